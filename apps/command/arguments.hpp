@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace command {
+
+/// The command line as typed. Numbers that may be expressions or lists are still text.
+struct Arguments {
+  std::string subcommand, file;
+  std::vector<std::string> settings;
+  bool json = false;
+  std::string csv, plot, at, save, guess;
+
+  std::optional<double> tol, atol, rtol;
+  std::vector<std::string> tol_for;
+  std::string nodes, estimator, linear_solver, algebraic, closing;
+  std::size_t stages = 0, intervals = 0;
+  bool no_adapt = false;
+  std::optional<std::size_t> resolution, max_intervals, max_meshes, max_iterations, threads;
+  std::string continue_from;
+
+  std::vector<std::size_t> meshes;
+  std::size_t count = 0;
+  std::optional<double> shift;
+  std::string constant, to;
+  std::optional<std::size_t> max_steps;
+};
+
+/// Returns the exit status if the program is to stop: after the help, or a complaint on standard error.
+std::optional<int> parse_arguments(int count, const char* const* words, Arguments& arguments);
+
+}  // namespace command

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <vector>
+
+#include "arguments.hpp"
+#include "bvpkit/options.hpp"
+#include "bvpkit/problem_file.hpp"
+
+namespace command {
+
+/// What every subcommand starts from. Bad input throws `bvpkit::InvalidInput`.
+struct Job {
+  explicit Job(const Arguments& given);
+
+  /// The names of the unknowns that the user declared.
+  [[nodiscard]] std::vector<std::string> unknown_names() const;
+  /// The file's title, or its name.
+  [[nodiscard]] std::string title() const;
+  /// The points of `--at`, or none.
+  [[nodiscard]] std::vector<double> read_points() const;
+
+  const Arguments& arguments;
+  bvpkit::ProblemFile file;
+  bvpkit::Problem problem;
+  bvpkit::Options options;
+};
+
+/// The two sides of NAME=VALUE.
+std::pair<std::string, std::string> split_setting(const std::string& setting, const char* flag);
+
+int run_solve(const Job& job);
+
+}  // namespace command

@@ -1,0 +1,34 @@
+#include <cstdio>
+#include <exception>
+#include <new>
+
+#include "job.hpp"
+
+namespace {
+
+constexpr int wrong_input = 2;
+
+int run(const command::Arguments& arguments) {
+  const command::Job job(arguments);
+  return command::run_solve(job);
+}
+
+int complain(const char* message) {
+  static_cast<void>(std::fprintf(stderr, "bvpkit: %s\n", message));
+  return wrong_input;
+}
+
+}  // namespace
+
+int main(int count, char** words) {
+  try {
+    command::Arguments arguments;
+    if (const auto status = command::parse_arguments(count, words, arguments)) return *status;
+    const int status = run(arguments);
+    return std::fflush(stdout) == 0 ? status : complain("cannot write to standard output");
+  } catch (const std::bad_alloc&) {
+    return complain("out of memory; use fewer intervals, stages or unknowns");
+  } catch (const std::exception& error) {
+    return complain(error.what());
+  }
+}

@@ -1,0 +1,123 @@
+#include "bvpkit/solve.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "bvpkit/error.hpp"
+#include "bvpkit/solution_file.hpp"
+#include "driver/plan.hpp"
+#include "file/sampling.hpp"
+#include "job.hpp"
+#include "output.hpp"
+
+namespace command {
+namespace {
+
+using namespace bvpkit;
+
+/// Against `[exact]`, in units of the tolerance. Nothing if the file has none.
+std::optional<double> true_error(const Job& job, const Solution& solution) {
+  std::optional<double> worst;
+  const auto include = [&](double computed, double exact, const Tolerance& tolerance) {
+    if (!std::isfinite(exact)) return;
+    const double error =
+        std::abs(computed - exact) / (tolerance.absolute + tolerance.relative * std::abs(exact));
+    worst = std::max(error, worst.value_or(0));
+  };
+  if (const Guess::Function exact = job.file.exact()) {
+    const detail::Accuracy accuracy = detail::accuracy_of(job.options, job.problem.shape());
+    for (const double t :
+         detail::sample_points(solution, std::min<std::size_t>(200'000, 4000 + 20 * solution.intervals()))) {
+      const Values computed = solution(t);
+      const std::vector<double> known = exact(t);
+      for (const auto& [j, derivative, tolerance] : accuracy.demands) {
+        if (derivative == 0) include(computed[j], known[j], tolerance);
+      }
+    }
+  }
+  const std::vector<double> parameters = job.file.exact_parameters();
+  for (std::size_t p = 0; p < parameters.size(); ++p)
+    include(solution.parameters()[p], parameters[p], job.options.tolerance);
+  return worst;
+}
+
+Columns tabulate(const Job& job, const Solution& solution, const std::vector<double>& points) {
+  Columns columns;
+  columns.add(job.problem.shape().variable, points);
+  columns.add_solution(job.unknown_names(), solution, points);
+  return columns;
+}
+
+void report_as_json(const Job& job, const Result& result, double seconds, const std::vector<double>& points) {
+  const Solution& solution = result.solution;
+  Json json = json_head(result.status, result.message);
+  json["intervals"] = solution.empty() ? 0 : solution.intervals();
+  json["seconds"] = seconds;
+  json["estimated_error"] = result.estimated_error;
+  json["conditioning"] = result.conditioning;
+  if (result.place) json["place"] = *result.place;
+  if (!result.strategy.empty()) json["strategy"] = result.strategy;
+  json["work"] = {{"meshes", result.work.meshes},
+                  {"newton_iterations", result.work.newton_iterations},
+                  {"factorisations", result.work.factorisations},
+                  {"evaluations", result.work.evaluations}};
+  if (!solution.empty()) {
+    json["stages"] = solution.stages();
+    if (const auto error = true_error(job, solution)) json["true_error"] = *error;
+    json["parameters"] = json_by_name(job.file.parameter_names(), solution.parameters());
+    json["points"] = points;
+    json["solution"] = tabulate(job, solution, points).json(1);
+  }
+  print_json(json);
+}
+
+void report_as_text(const Job& job, const Result& result, double seconds) {
+  print_head(job.title(), result.status, result.message);
+  const Solution& solution = result.solution;
+  if (solution.empty() || !std::isfinite(result.estimated_error)) return;
+  fmt::print("  tolerance        {:g} + {:g} |x|\n", job.options.tolerance.absolute,
+             job.options.tolerance.relative);
+  fmt::print("  estimated error  {:.2g} of the tolerance\n", result.estimated_error);
+  if (const auto error = true_error(job, solution))
+    fmt::print("  true error       {:.2g} of the tolerance\n", *error);
+  if (!std::isnan(result.conditioning)) fmt::print("  conditioning     {:.2g}\n", result.conditioning);
+  fmt::print("  mesh             {} intervals of {} stages\n", solution.intervals(), solution.stages());
+  fmt::print("  work             meshes {}, Newton iterations {}, {:.3g} ms\n", result.work.meshes,
+             result.work.newton_iterations, 1e3 * seconds);
+  const std::vector<std::string> names = job.file.parameter_names();
+  for (std::size_t p = 0; p < names.size(); ++p)
+    fmt::print("  {:<16} {:.12g}\n", names[p], solution.parameters()[p]);
+}
+
+}  // namespace
+
+int run_solve(const Job& job) {
+  const Arguments& arguments = job.arguments;
+  if (job.file.has_eigenvalue())
+    throw InvalidInput(arguments.file + " names an eigenvalue: use 'bvpkit eigen'");
+  std::vector<double> points = job.read_points();
+  Options options = job.options;
+  Stopwatch stopwatch(options);
+  const Result result = solve(job.problem, options);
+  const double seconds = stopwatch.stop();
+
+  const Solution& solution = result.solution;
+  if (!solution.empty()) {
+    if (points.empty()) points = detail::sample_points(solution, 200);
+    if (!arguments.csv.empty()) tabulate(job, solution, points).write_csv(arguments.csv);
+    if (!arguments.plot.empty())
+      plot_solution(arguments.plot, solution, job.problem.shape(), job.options, job.title());
+    if (!arguments.save.empty()) save_solution(arguments.save, solution);
+  }
+  if (arguments.json) {
+    report_as_json(job, result, seconds, points);
+  } else {
+    report_as_text(job, result, seconds);
+    if (!solution.empty() && !arguments.at.empty() && arguments.csv.empty())
+      tabulate(job, solution, points).print();
+  }
+  return exit_status(result.status);
+}
+
+}  // namespace command

@@ -1,0 +1,56 @@
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
+find_package(Boost 1.74 REQUIRED)
+find_package(xsimd REQUIRED)
+find_package(UMFPACK REQUIRED)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/src/file/[^/]*$|/src/simd/kernels.cpp$")
+
+add_library(bvpkit ${sources})
+add_library(bvpkit::bvpkit ALIAS bvpkit)
+bvpkit_configure(bvpkit)
+target_compile_features(bvpkit PUBLIC cxx_std_20)
+target_include_directories(bvpkit PRIVATE src PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# The header-only libraries are compiled in, so users of the installed library do not need them.
+target_link_libraries(bvpkit PRIVATE UMFPACK::UMFPACK $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
+set_target_properties(bvpkit PROPERTIES
+  POSITION_INDEPENDENT_CODE ON VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(bvpkit PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+endif()
+
+# The inner loops, once for each instruction set. The library picks one when it runs.
+function(bvpkit_add_kernels name)
+  add_library(bvpkit_${name} OBJECT src/simd/kernels.cpp)
+  bvpkit_configure(bvpkit_${name})
+  target_include_directories(bvpkit_${name} PRIVATE src)
+  target_compile_definitions(bvpkit_${name} PRIVATE BVPKIT_KERNELS=${name})
+  target_compile_options(bvpkit_${name} PRIVATE ${ARGN})
+  target_link_libraries(bvpkit_${name} PRIVATE xsimd)
+  set_target_properties(bvpkit_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+  target_sources(bvpkit PRIVATE $<TARGET_OBJECTS:bvpkit_${name}>)
+endfunction()
+
+bvpkit_add_kernels(kernels_baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  bvpkit_add_kernels(kernels_avx2 -mavx2 -mfma -ffp-contract=fast)
+  bvpkit_add_kernels(kernels_avx512 -mavx512f -mavx512dq -mavx512cd -mavx512bw -mfma -ffp-contract=fast
+    # GCC 12 warns inside its own intrinsics (its bug 105593).
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
+  target_compile_definitions(bvpkit PRIVATE BVPKIT_X86_KERNELS)
+endif()
+
+if(BVPKIT_FILES OR BVPKIT_APPS OR BVPKIT_TESTS)
+  find_package(tomlplusplus REQUIRED)
+  find_package(nlohmann_json REQUIRED)
+  file(GLOB sources CONFIGURE_DEPENDS src/file/*.cpp)
+  add_library(bvpkit_files ${sources})
+  add_library(bvpkit::files ALIAS bvpkit_files)
+  bvpkit_configure(bvpkit_files)
+  target_include_directories(bvpkit_files PRIVATE src)
+  target_link_libraries(bvpkit_files PUBLIC bvpkit
+    PRIVATE tomlplusplus::tomlplusplus $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+  set_target_properties(bvpkit_files PROPERTIES EXPORT_NAME files
+    POSITION_INDEPENDENT_CODE ON VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+endif()

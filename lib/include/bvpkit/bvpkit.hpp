@@ -1,0 +1,4 @@
+#pragma once
+
+#include "bvpkit/error.hpp"
+#include "bvpkit/solve.hpp"

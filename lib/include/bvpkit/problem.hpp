@@ -1,0 +1,82 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <string>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include "bvpkit/detail/callables.hpp"
+#include "bvpkit/state.hpp"
+
+namespace bvpkit {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+
+struct Interval {
+  double left = 0;
+  double right = 0;
+};
+
+/// A range that Newton's iterates of an unknown never leave.
+struct Bound {
+  std::size_t unknown = 0;
+  double lower = -infinity;
+  double upper = infinity;
+};
+
+/// Everything about a problem but its equations and conditions.
+struct Shape {
+  Interval interval{};
+  /// The highest derivative of each unknown in the equations. Order 0 makes an unknown algebraic.
+  std::vector<std::size_t> orders{};
+  /// Starting values of the unknown scalars. Each takes one more condition.
+  std::vector<double> parameters{};
+  /// Points that every mesh contains, where the equations may jump.
+  std::vector<double> breakpoints{};
+  std::vector<Bound> bounds{};
+  /// How many of the last unknowns only serve to state the problem. No tolerance applies to them.
+  std::size_t auxiliary = 0;
+  /// What messages call the unknowns and the independent variable.
+  std::vector<std::string> names{};
+  std::string variable = "t";
+};
+
+/// Equations F(t, x, x', ..., p) = 0, one for each unknown, and conditions G = 0 on x at any points.
+///
+/// The callables are `equations(t, x, f)` and `conditions(x, g)`, each in one of these forms:
+/// - generic, `(auto t, const auto& x, auto& f)`: differentiated exactly, and by far the fastest;
+/// - generic with `double t`: differentiated exactly, point by point;
+/// - plain, `(double t, const State<double>& x, Residuals<double>& f)`: finite differences, or the Jacobian.
+///
+/// They are copied, and called during `solve` only. What they throw passes through `solve`.
+class Problem {
+ public:
+  /// Throws `InvalidInput` if the shape is malformed.
+  template <class Equations, class Conditions>
+  Problem(Shape shape, Equations equations, Conditions conditions)
+      : Problem(std::move(shape), detail::Callables{detail::wrap_equations(std::move(equations)),
+                                                    detail::wrap_conditions(std::move(conditions)),
+                                                    {}}) {}
+
+  /// Plain equations with their own partial derivatives, `jacobian(t, x, partials)`.
+  template <class Conditions>
+  Problem(Shape shape, detail::PlainEquations equations, Conditions conditions,
+          detail::PlainJacobian jacobian)
+      : Problem(std::move(shape),
+                detail::Callables{std::move(equations), detail::wrap_conditions(std::move(conditions)),
+                                  std::move(jacobian)}) {}
+
+  [[nodiscard]] const Shape& shape() const { return shape_; }
+
+ private:
+  friend struct detail::Access;
+  Problem(Shape shape, detail::Callables callables);
+
+  Shape shape_;
+  detail::Callables callables_;
+};
+
+}  // namespace bvpkit

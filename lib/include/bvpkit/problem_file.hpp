@@ -1,0 +1,50 @@
+#pragma once
+
+// Needs the target bvpkit::files.
+
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bvpkit/guess.hpp"
+#include "bvpkit/problem.hpp"
+
+namespace bvpkit {
+
+/// A problem written in TOML. It is immutable and cheap to copy. A mistake in it throws `InvalidInput`, with
+/// the line and the place.
+class ProblemFile {
+ public:
+  static ProblemFile read(const std::filesystem::path& path);
+  /// `name` stands for the file in messages.
+  static ProblemFile parse(std::string_view text, const std::string& name = "problem");
+
+  /// The same file with another value for one of its constants.
+  [[nodiscard]] ProblemFile with(std::string_view constant, double value) const;
+  [[nodiscard]] ProblemFile with(std::string_view constant, std::string_view expression) const;
+  [[nodiscard]] double constant(std::string_view name) const;
+
+  /// Primed brackets are its auxiliary unknowns. An eigenvalue is its last parameter.
+  [[nodiscard]] Problem problem() const;
+  /// The problem with a constant as its last parameter, as `follow` takes it.
+  [[nodiscard]] Problem problem_in(std::string_view constant) const;
+  [[nodiscard]] Guess guess() const;
+
+  [[nodiscard]] const std::string& title() const;
+  [[nodiscard]] std::vector<std::string> parameter_names() const;
+  [[nodiscard]] bool has_eigenvalue() const;
+
+  /// The `[exact]` section, with NaN for what it leaves out. The function is empty if it has no unknown.
+  [[nodiscard]] Guess::Function exact() const;
+  [[nodiscard]] std::vector<double> exact_parameters() const;
+
+ private:
+  struct Contents;
+  explicit ProblemFile(std::shared_ptr<const Contents> contents) : contents_(std::move(contents)) {}
+
+  std::shared_ptr<const Contents> contents_;
+};
+
+}  // namespace bvpkit

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bvpkit/options.hpp"
+#include "bvpkit/solution.hpp"
+
+namespace bvpkit {
+
+/// How a solve ended. Unless an entry says otherwise, `Result::solution` is then the solution with the
+/// smallest estimated error so far, Newton's last iterate if there is none, or empty.
+enum class Status {
+  /// The error is within the tolerance, for every unknown, everywhere.
+  converged,
+  /// `Options::adapt` is off, and the solution on the given mesh misses the tolerance.
+  tolerance_not_met,
+  /// The problem has no solution, many, or one too sensitive for double precision. Do not use the solution.
+  singular,
+  /// Newton's method found no solution. Do not use the iterate, except to improve the guess.
+  newton_failed,
+  /// The solution is unbounded or jumps near `Result::place`.
+  blow_up,
+  /// An equation or condition is infinite or NaN at `Result::place`.
+  not_finite,
+  /// Rounding errors exceed the tolerance. The solution is good to `Result::estimated_error`.
+  limited_by_rounding,
+  /// `Options::max_intervals` or `Options::max_meshes` was reached.
+  limit_reached,
+  /// The chosen nodes cannot work on this problem.
+  unsuitable_scheme,
+  /// The progress callback returned `false`.
+  cancelled,
+};
+
+/// The enumerator's name, as in the command's JSON.
+std::string_view to_string(Status status);
+
+/// Counts over the whole solve, error estimates included.
+struct Work {
+  std::size_t meshes = 0;
+  std::size_t newton_iterations = 0;
+  std::size_t factorisations = 0;
+  /// Points at which the equations were evaluated.
+  std::size_t evaluations = 0;
+};
+
+struct Result {
+  Status status = Status::cancelled;
+  /// What happened and, after a failure, what to try.
+  std::string message{};
+  Solution solution{};
+  /// The largest estimated |error| / (absolute + relative * |x|): at most 1 when converged.
+  double estimated_error = std::numeric_limits<double>::infinity();
+  /// How much the problem amplifies relative perturbations of its equations. NaN if it was not estimated.
+  double conditioning = std::numeric_limits<double>::quiet_NaN();
+  /// Where the trouble is, if it has a place.
+  std::optional<double> place{};
+  /// What it took to make Newton's method converge. Empty if the guess was enough.
+  std::string strategy{};
+  Work work{};
+  std::vector<MeshStep> history{};
+
+  [[nodiscard]] bool converged() const { return status == Status::converged; }
+
+  /// Status, message and work in two lines.
+  [[nodiscard]] std::string summary() const;
+};
+
+}  // namespace bvpkit

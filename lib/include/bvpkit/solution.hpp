@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstddef>
+#include <iosfwd>
+#include <memory>
+#include <vector>
+
+namespace bvpkit {
+namespace detail {
+struct Access;
+struct SolutionData;
+}  // namespace detail
+
+/// One number for each unknown or parameter: a vector that can be printed.
+struct Values : std::vector<double> {
+  using std::vector<double>::vector;
+};
+std::ostream& operator<<(std::ostream& out, const Values& values);
+
+/// A piecewise polynomial solution. It is immutable, cheap to copy and safe to share between threads.
+/// Where it jumps, a mesh point gives the limit from the right.
+///
+/// A point outside the interval throws `InvalidInput`, and so does any query of an empty solution.
+class Solution {
+ public:
+  Solution() = default;
+
+  /// Whether a solve failed before it had any solution.
+  [[nodiscard]] bool empty() const { return !data_; }
+
+  /// The unknowns at `t`, or one of their derivatives.
+  Values operator()(double t, std::size_t derivative = 0) const;
+
+  /// The estimated error at `t`, computed minus true. NaN if the solve ended without an estimate.
+  [[nodiscard]] Values error(double t, std::size_t derivative = 0) const;
+
+  [[nodiscard]] Values parameters() const;
+  [[nodiscard]] Values parameter_errors() const;
+
+  /// The mesh points, both ends included.
+  [[nodiscard]] std::vector<double> mesh() const;
+  [[nodiscard]] std::size_t intervals() const;
+  [[nodiscard]] std::size_t stages() const;
+  [[nodiscard]] std::size_t unknowns() const;
+
+ private:
+  friend struct detail::Access;
+  [[nodiscard]] const detail::SolutionData& data() const;
+
+  std::shared_ptr<const detail::SolutionData> data_;
+};
+
+}  // namespace bvpkit

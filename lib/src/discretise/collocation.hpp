@@ -1,0 +1,67 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "bvpkit/result.hpp"
+#include "discretise/sampler.hpp"
+#include "linear/condensed.hpp"
+
+namespace bvpkit::detail {
+
+/// The collocation equations of a model: their residual, and solves with their Jacobian.
+/// It keeps its memory from one mesh, scheme or model to the next.
+class Collocation {
+ public:
+  enum class Outcome { ready, not_finite, singular };
+
+  /// The arguments must outlive their use. Any factorisation is lost.
+  void select(const Model& model, const Scheme& scheme) {
+    model_ = &model;
+    shape_.scheme = &scheme;
+  }
+
+  [[nodiscard]] const Model& model() const { return *model_; }
+  [[nodiscard]] const Scheme& scheme() const { return *shape_.scheme; }
+
+  /// Returns whether the residual is finite.
+  bool evaluate(const Piecewise& x, Piecewise& residual);
+
+  /// Evaluates the residual and factorises the Jacobian. `scales` are the typical sizes of the unknowns and
+  /// then the parameters.
+  Outcome linearise(const Piecewise& x, std::span<const double> scales, Piecewise& residual);
+
+  /// Sets only the tail of a residual.
+  void evaluate_conditions(const Piecewise& x, Piecewise& residual, bool with_terms = false);
+
+  /// Turns a residual into the coefficients that would produce it.
+  void solve(Piecewise& vector) { active_->solve(vector); }
+
+  /// The derivatives of the conditions at the last linearisation.
+  [[nodiscard]] const std::vector<ConditionTerm>& condition_terms() const { return terms_; }
+
+  /// The first node at which a residual is not finite. Nothing if only a condition is at fault.
+  [[nodiscard]] std::optional<double> first_non_finite(const Piecewise& residual) const;
+
+  Sampler sampler;
+  LinearSolver choice = LinearSolver::automatic;
+  size_t factorisations = 0;
+
+ private:
+  void evaluate_blocks(const Piecewise& x, Piecewise& residual, Factorisation* factorisation);
+  void add_terms(const Piecewise& x, size_t condition, const Sample& sample, double partial);
+  Outcome linearise_with(Factorisation& factorisation, const Piecewise& x, Piecewise& residual);
+
+  const Model* model_ = nullptr;
+  JacobianShape shape_;
+  MeshPtr mesh_;
+  std::vector<double> scales_;
+  std::vector<ConditionTerm> terms_;
+  Packs condition_rows_;
+  Condensed condensed_;
+  std::unique_ptr<Factorisation> general_;
+  Factorisation* active_ = nullptr;
+};
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "expression/program.hpp"
+#include "piecewise/piecewise.hpp"
+#include "problem/form.hpp"
+
+namespace bvpkit::detail {
+
+/// A derivative of an unknown at a fixed point.
+struct Sample {
+  double point;
+  size_t unknown, derivative;
+};
+
+/// Expressions in samples and parameters, compiled. The inputs are the samples, then the parameters.
+struct Conditions {
+  Conditions(const Form& form, const Numbers& expressions);
+
+  /// The inputs that a solution gives.
+  [[nodiscard]] std::vector<double> inputs_from(const Piecewise& x) const;
+
+  std::vector<Sample> samples;
+  Program program;
+};
+
+/// The leaves of the equations, in the order of `Layout`.
+Numbers equation_inputs(const Form& form);
+
+/// The ends, the breakpoints and the points of the conditions: those that every mesh contains.
+std::vector<double> fixed_points(const Form& form);
+
+/// A form, compiled.
+struct Model {
+  explicit Model(Form source);
+
+  Form form;
+  std::shared_ptr<const Layout> layout;
+  Program equations;
+  Conditions conditions;
+  bool linear;
+  /// The ends and the breakpoints, where the equations may be singular or jump.
+  std::vector<double> edges;
+
+  [[nodiscard]] bool is_edge(double t) const { return std::binary_search(edges.begin(), edges.end(), t); }
+};
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "bvpkit/result.hpp"
+#include "driver/plan.hpp"
+#include "estimate/estimator.hpp"
+#include "newton/newton.hpp"
+
+namespace bvpkit::detail {
+
+/// The memory and the counts of a solve. Reusing one saves allocations.
+struct Engine {
+  Newton newton;
+  ErrorEstimator estimator;
+  std::vector<MeshStep> history;
+
+  /// Forgets the counts of the last solve.
+  void reset(LinearSolver choice);
+  [[nodiscard]] Work work() const;
+};
+
+/// How one run of the adaptive loop ended.
+struct Attempt {
+  Status status = Status::newton_failed;
+  /// The best solution and its error, or only Newton's last iterate.
+  Piecewise solution, error;
+  double estimate = unbounded;
+  double conditioning = not_a_number;
+  std::optional<double> place;
+  /// With `Status::newton_failed`, whether the Jacobian was singular at the start.
+  bool singular_start = false;
+
+  [[nodiscard]] bool converged() const { return status == Status::converged; }
+};
+
+/// Solves, estimates and remeshes, from a first iterate on a first mesh, until the plan's accuracy holds or
+/// is seen to be out of reach.
+Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start);
+
+}  // namespace bvpkit::detail

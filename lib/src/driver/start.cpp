@@ -1,0 +1,165 @@
+#include "driver/start.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bvpkit/error.hpp"
+#include "driver/polynomial_fit.hpp"
+#include "piecewise/transfer.hpp"
+#include "support/text.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+constexpr size_t default_intervals = lanes;
+
+/// The fixed points, and those of the others that do not crowd them.
+MeshPtr merged(const std::vector<double>& others, const std::vector<double>& fixed) {
+  std::vector<double> points = fixed;
+  for (size_t i = 0; i < others.size(); ++i) {
+    const auto next = std::lower_bound(fixed.begin(), fixed.end(), others[i]);
+    if (next == fixed.begin() || next == fixed.end()) continue;
+    const double gap = std::min(*next - others[i], others[i] - *(next - 1));
+    if (gap > shortest_width(others[i], fixed.back() - fixed.front())) points.push_back(others[i]);
+  }
+  std::sort(points.begin(), points.end());
+  points.erase(std::unique(points.begin(), points.end()), points.end());
+  return make_mesh(std::move(points));
+}
+
+/// Where a point of one interval lies in another.
+double stretch(double t, const std::vector<double>& from, const std::vector<double>& to) {
+  if (from.front() == to.front() && from.back() == to.back()) return t;
+  return to.front() + (t - from.front()) / (from.back() - from.front()) * (to.back() - to.front());
+}
+
+MeshPtr first_mesh(const Plan& plan, const Start& start) {
+  const Options& options = *plan.options;
+  if (!options.mesh.empty()) return merged(options.mesh, plan.fixed);
+  if (options.intervals > 0) {
+    return merged(
+        uniform_mesh(std::array{plan.fixed.front(), plan.fixed.back()}, options.intervals)->points(),
+        plan.fixed);
+  }
+  if (start.earlier == nullptr)
+    return uniform_mesh(plan.fixed, std::min(default_intervals, options.max_intervals));
+  std::vector<double> points = start.earlier->mesh().points();
+  for (double& point : points) point = stretch(point, start.earlier->mesh().points(), plan.fixed);
+  return merged(points, plan.fixed);
+}
+
+/// Sets the unknowns that the function has values for, and returns which they are.
+std::vector<char> interpolate_function(const Guess::Function& function, size_t unknowns, Piecewise& x) {
+  const auto row_at = [&](double t) {
+    std::vector<double> row = function(t);
+    if (row.size() > unknowns) {
+      throw InvalidInput("the guess has " + counted(row.size(), "value") + " for " +
+                         counted(unknowns, "unknown"));
+    }
+    return row;
+  };
+  std::vector<char> given(x.layout().unknowns());
+  for (const double s : {0.13, 0.57, 0.91}) {
+    const std::vector<double> row = row_at(x.mesh()[0] + s * (x.mesh().points().back() - x.mesh()[0]));
+    for (size_t j = 0; j < row.size(); ++j)
+      given[j] = static_cast<char>(given[j] != 0 || !std::isnan(row[j]));
+  }
+  // Unknowns of one order ask for the same points.
+  std::vector<double> known_points;
+  std::vector<std::vector<double>> rows;
+  for (size_t j = 0; j < given.size(); ++j) {
+    size_t next = 0;
+    const auto profile = [&](std::span<const double> points, std::span<double> values) {
+      for (size_t q = 0; q < points.size(); ++q, ++next) {
+        if (next == rows.size()) known_points.push_back(not_a_number), rows.emplace_back();
+        if (known_points[next] != points[q]) rows[next] = row_at(known_points[next] = points[q]);
+        values[q] = j < rows[next].size() ? rows[next][j] : not_a_number;
+        if (!std::isfinite(values[q])) throw InvalidInput("the guess is not finite at " + text(points[q]));
+      }
+    };
+    if (given[j] != 0) interpolate(profile, j, x);
+  }
+  return given;
+}
+
+std::vector<char> copy_earlier(const Start& start, Piecewise& x) {
+  const Piecewise& earlier = *start.earlier;
+  const bool is_alike = earlier.layout().unknowns() == x.layout().unknowns();
+  std::vector<char> given(x.layout().unknowns());
+  std::vector<double> moved;
+  for (size_t j = 0; j < (is_alike ? given.size() : start.unknowns); ++j) {
+    const Profile profile = profile_of(earlier, j);
+    interpolate(
+        [&](std::span<const double> points, std::span<double> values) {
+          moved.assign(points.begin(), points.end());
+          for (double& point : moved) point = stretch(point, x.mesh().points(), earlier.mesh().points());
+          profile(moved, values);
+        },
+        j, x);
+    given[j] = 1;
+  }
+  const size_t parameters = earlier.layout().parameters();
+  std::copy_n(earlier.tail(),
+              parameters == x.layout().parameters() ? parameters : std::min(parameters, start.parameters),
+              x.tail());
+  return given;
+}
+
+/// The mesh with the intervals halved in which the interpolant of a function guess is poor, or null.
+MeshPtr finer_for_guess(const Piecewise& x) {
+  constexpr size_t most_intervals = 400;
+  std::vector<double> sizes;
+  measure_sizes(x, sizes);
+  const Mesh& mesh = x.mesh();
+  std::vector<double> points{mesh[0]};
+  for (size_t i = 0; i < mesh.intervals(); ++i) {
+    bool is_poor = false;
+    for (size_t j = 0; j < x.layout().unknowns(); ++j) {
+      const auto series = x.series(i, j, 0);
+      const double tail = std::abs(series.term[series.size - 1]) + std::abs(series.term[series.size - 2]);
+      is_poor = is_poor || tail > 0.01 * sizes[j];
+    }
+    if (is_poor) points.push_back(mesh.middle(i));
+    points.push_back(mesh[i + 1]);
+  }
+  const bool is_finer = points.size() > mesh.points().size() && points.size() <= most_intervals;
+  return is_finer ? make_mesh(std::move(points)) : nullptr;
+}
+
+}  // namespace
+
+MeshPtr refined(const Mesh& mesh, double factor, std::span<const Spot> spots, const Plan& plan) {
+  std::vector<double> widths(mesh.intervals());
+  for (size_t i = 0; i < widths.size(); ++i) widths[i] = factor * mesh.width(i);
+  SizeField field(mesh, widths);
+  for (const Spot& spot : spots) field.refine_at(spot);
+  return field.equidistribute(plan.fixed, plan.options->max_intervals);
+}
+
+Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start, double fill) {
+  MeshPtr mesh = first_mesh(plan, start);
+  if (plan.adapt && !plan.spots.empty()) {
+    if (MeshPtr finer = refined(*mesh, 1, plan.spots, plan)) mesh = std::move(finer);
+  }
+  const Space space{model.layout, plan.scheme->stages()};
+  if (mesh->intervals() > max_discrete_unknowns / space.rows()) {
+    throw InvalidInput("the first mesh exceeds the limit of " +
+                       counted(max_discrete_unknowns, "coefficient"));
+  }
+  Piecewise x(std::move(mesh), space);
+  std::vector<char> given(model.layout->unknowns());
+  constexpr int most_halvings = 10;
+  for (int halving = 0; start.function; ++halving) {
+    given = interpolate_function(start.function, start.unknowns, x);
+    const bool may_refine = plan.adapt && !model.linear && space.stages > 2 && halving < most_halvings;
+    mesh = may_refine ? finer_for_guess(x) : nullptr;
+    if (!mesh || mesh->intervals() > plan.options->max_intervals) break;
+    x = Piecewise(std::move(mesh), space);
+  }
+  std::copy(model.form.parameters.begin(), model.form.parameters.end(), x.tail());
+  if (start.earlier != nullptr) given = copy_earlier(start, x);
+  if (!model.linear) fit_polynomials(model, given, plan.bounds, fill, x);
+  return x;
+}
+
+}  // namespace bvpkit::detail

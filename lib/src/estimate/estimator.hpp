@@ -1,0 +1,79 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "discretise/collocation.hpp"
+#include "estimate/defect.hpp"
+#include "newton/step_norm.hpp"
+
+namespace bvpkit::detail {
+
+/// What is known of the error of a collocation solution, in units of the tolerance.
+struct Estimate {
+  /// The difference from the reference solution.
+  ErrorProfile difference;
+  /// For each interval, how badly polynomials of the scheme's degree fit the reference solution. Unlike the
+  /// difference, it is blind to the undamped error that a stiff problem carries over from elsewhere.
+  std::vector<double> misfit;
+
+  /// Only after `ErrorEstimator::verify`.
+  struct Verification {
+    /// The error that the reference solution may have itself, and the part of it due to each interval.
+    double unexplained = 0;
+    std::vector<double> blame;
+    /// Whether the solution in an interval is too rough for more stages to gain much.
+    std::vector<char> rough;
+    double rounding = 0;
+    double conditioning = 0;
+    /// The estimate with all of these.
+    double total = 0;
+  };
+  std::optional<Verification> verified;
+
+  [[nodiscard]] double total() const { return verified ? verified->total : difference.worst; }
+};
+
+/// Estimates the global error by one Newton step in a more accurate discretisation, the reference.
+class ErrorEstimator {
+ public:
+  /// Returns why there is no estimate, or `ready`.
+  Collocation::Outcome estimate(const Model& model, const Scheme& scheme, Estimator kind,
+                                const Accuracy& accuracy, const Piecewise& solution);
+
+  /// Adds what the reference cannot see: its own defect, sampled no further apart than `spacing`, and
+  /// rounding.
+  void verify(const Accuracy& accuracy, double spacing);
+
+  /// Sets `Estimate::misfit`.
+  void measure_misfit(const Accuracy& accuracy);
+
+  [[nodiscard]] const Estimate& result() const { return estimate_; }
+  /// Computed minus true, as a function.
+  [[nodiscard]] const Piecewise& error() const { return error_; }
+  /// The solution less its error.
+  [[nodiscard]] const Piecewise& reference() const { return reference_; }
+  /// Where the equations were not finite, after `Outcome::not_finite`.
+  [[nodiscard]] std::optional<double> fault() const { return collocation.first_non_finite(error_); }
+
+  Collocation collocation;
+
+ private:
+  void measure_rounding(const Accuracy& accuracy, Estimate::Verification& verified);
+  void propagate_defect(const Accuracy& accuracy, bool keep_signs);
+  void assign_blame(Estimate::Verification& verified) const;
+
+  std::shared_ptr<const Scheme> reference_scheme_;
+  size_t stages_ = 0;
+  bool halved_ = false;
+  StepNorm norm_;
+  Defect defect_;
+  /// The solution in the reference's space, and its residual there.
+  Piecewise embedded_, residual_;
+  Piecewise error_, reference_, terms_, response_;
+  ErrorProfile profile_;
+  std::vector<double> floors_, sizes_, response_sizes_, margins_;
+  Estimate estimate_;
+};
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace bvpkit::detail {
+
+/// A piece of a user's text, and where it stands.
+struct Passage {
+  std::string text;
+  /// "file:line"
+  std::string origin;
+
+  /// Throws `InvalidInput` with the origin.
+  [[noreturn]] void reject(const std::string& complaint) const;
+  /// The same with the text, and a mark under the code point at `column`.
+  [[noreturn]] void reject(const std::string& complaint, std::size_t column) const;
+};
+
+/// User's text for a message: in quotes, shortened, and without control characters.
+std::string quoted(std::string_view text);
+
+/// "; did you mean 'x'?" with the nearest of the candidates, or nothing if none is near.
+std::string suggestion(std::string_view word, std::span<const std::string> candidates);
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,186 @@
+#include "mesh/features.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "expression/program.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+constexpr size_t survey_packs = 16;
+constexpr size_t most_roots = 1000;
+constexpr size_t most_watched = 2000;
+/// Anything wider than this share of the interval is seen by the first mesh.
+constexpr double widest_spot = 1.0 / 32;
+
+bool can_be_sharp(const Graph& graph, const Node& node) {
+  switch (node.op) {
+    case Op::divide: return graph[node.b].dependence == Dependence::data;
+    case Op::exp:
+    case Op::tanh:
+    case Op::erf:
+    case Op::erfc:
+    case Op::atan:
+    case Op::atan2:
+    case Op::cosh:
+    case Op::power:
+    case Op::sqrt:
+    case Op::log:
+    case Op::less:
+    case Op::abs: return node.dependence == Dependence::data;
+    default: return false;
+  }
+}
+
+/// A feature sits where some subexpression of a sharp function changes sign.
+class Finder {
+ public:
+  explicit Finder(const Form& form) : interval_(form.interval) {
+    Graph& graph = *form.graph;
+    std::vector<NodeId> nodes = graph.reachable(form.equations, false);
+    std::erase_if(nodes, [&](NodeId id) { return !can_be_sharp(graph, graph[id]); });
+    if (nodes.empty()) return;
+    nodes.resize(std::min(nodes.size(), most_watched));
+    Numbers outputs;
+    Numbers switches;
+    for (const NodeId id : nodes) {
+      const Node node = graph[id];
+      const Number a = graph.number(node.a);
+      if (node.op == Op::less) {
+        switches.push_back(a - graph.number(node.b));
+      } else if (node.op == Op::abs) {
+        switches.push_back(a);
+      } else {
+        outputs.push_back(node.op == Op::divide ? 1 / graph.number(node.b)
+                          : node.op == Op::cosh ? 1 / graph.number(id)
+                                                : graph.number(id));
+      }
+    }
+    shapes_ = outputs.size();
+    const std::vector<NodeId> parts = graph.reachable(outputs);
+    outputs.insert(outputs.end(), switches.begin(), switches.end());
+    switches_end_ = outputs.size();
+    for (const NodeId id : parts) {
+      const Op op = graph[id].op;
+      const bool has_own_roots =
+          op == Op::variable || op == Op::add || op == Op::subtract || op == Op::sin || op == Op::cos;
+      if (has_own_roots) outputs.push_back(graph.number(id));
+    }
+    const Number variable = graph.variable();
+    program_ = Program(graph, {&variable, 1}, outputs, 1);
+  }
+
+  Features find() {
+    Features features;
+    if (program_.outputs() == 0) return features;
+    std::vector<double> places{interval_.left, interval_.right};
+    for (const Bracket& bracket : survey()) {
+      const double root = bisect(bracket);
+      (bracket.output < switches_end_ ? features.breakpoints : places).push_back(root);
+    }
+    places.insert(places.end(), features.breakpoints.begin(), features.breakpoints.end());
+    std::sort(places.begin(), places.end());
+    places.erase(std::unique(places.begin(), places.end()), places.end());
+    for (size_t p = 0; p < places.size() && shapes_ > 0; ++p) inspect(places[p], features);
+    return features;
+  }
+
+ private:
+  struct Bracket {
+    size_t output;
+    double low, high, at_low, at_high;
+  };
+
+  template <class Place>
+  void evaluate(size_t packs, Place place) {
+    packs_ = packs;
+    make_room(rows_, program_.rows() * packs);
+    for (size_t q = 0; q < packs * lanes; ++q) {
+      flat(rows_.data())[q] = std::clamp(place(static_cast<double>(q)), interval_.left, interval_.right);
+    }
+    program_.run(rows_.data(), packs, false);
+  }
+  [[nodiscard]] const double* places() const { return flat(rows_.data()); }
+  [[nodiscard]] const double* values(size_t output) const {
+    return flat(&rows_[program_.value_row(output) * packs_]);
+  }
+  [[nodiscard]] double length() const { return interval_.right - interval_.left; }
+
+  std::vector<Bracket> survey() {
+    constexpr size_t count = survey_packs * lanes;
+    evaluate(survey_packs, [&](double q) { return interval_.left + length() * q / (count - 1); });
+    std::vector<Bracket> brackets;
+    for (size_t o = shapes_; o < program_.outputs(); ++o) {
+      const double* const value = values(o);
+      for (size_t q = 1; q < count && brackets.size() < most_roots; ++q) {
+        if ((value[q - 1] < 0 && value[q] >= 0) || (value[q - 1] > 0 && value[q] <= 0)) {
+          brackets.push_back({o, places()[q - 1], places()[q], value[q - 1], value[q]});
+        }
+      }
+    }
+    return brackets;
+  }
+
+  /// Each round tries the secant's root, points ever closer on both sides of it, and the middle.
+  double bisect(Bracket b) {
+    constexpr int most_rounds = 80;
+    for (int round = 0; round < most_rounds && b.at_high != 0; ++round) {
+      const double width = b.high - b.low;
+      if (width <= 2 * epsilon * std::max({std::abs(b.low), std::abs(b.high), epsilon * length()})) break;
+      const double secant = b.low + width * (b.at_low / (b.at_low - b.at_high));
+      constexpr std::array<double, lanes - 1> offsets{0, -1e-12, 1e-12, -1e-6, 1e-6, -1e-2, 1e-2};
+      evaluate(1, [&](double q) {
+        const bool is_middle = q == lanes - 1 || !std::isfinite(secant);
+        return is_middle ? b.low + width / 2 : secant + width * offsets[static_cast<size_t>(q)];
+      });
+      for (size_t q = 0; q < lanes; ++q) {
+        const double place = places()[q];
+        const double value = values(b.output)[q];
+        if (!(place > b.low && place < b.high)) continue;
+        const bool is_before = b.at_low < 0 ? value < 0 : value > 0;
+        (is_before ? b.low : b.high) = place;
+        (is_before ? b.at_low : b.at_high) = value;
+      }
+    }
+    return std::abs(b.high) < 4 * epsilon * epsilon * length() ? 0 : b.high;
+  }
+
+  /// Looks for the shortest distance over which some function changes by a good part of its size.
+  void inspect(double place, Features& features) {
+    constexpr size_t packs = 6;
+    constexpr size_t count = packs * lanes;
+    double distance = length();
+    evaluate(packs, [&](double q) {  // the place, then pairs at shrinking distances
+      if (q < 2) return place;
+      distance = -distance * (distance < 0 ? 0.3 : 1);
+      return place + distance;
+    });
+    double width = unbounded;
+    for (size_t o = 0; o < shapes_; ++o) {
+      const double* const value = values(o);
+      double size = 0;
+      for (size_t q = 0; q < count; ++q) size = std::max(size, std::abs(value[q]));
+      size_t q = count;
+      while (q > 2 && std::abs(value[q - 1] - value[0]) <= 0.3 * size) --q;
+      if (q >= count - 1 || !std::isfinite(size)) {
+        features.breakpoints.push_back(place);
+      } else if (q > 2) {
+        width = std::min(width, std::abs(places()[q - 1] - place));
+      }
+    }
+    if (width < widest_spot * length()) features.spots.push_back({place, width});
+  }
+
+  Interval interval_;
+  /// Its outputs are the sharp functions, the arguments of the switches, and the subexpressions.
+  Program program_;
+  size_t shapes_ = 0, switches_end_ = 0, packs_ = 0;
+  Packs rows_;
+};
+
+}  // namespace
+
+Features find_features(const Form& form) { return Finder(form).find(); }
+
+}  // namespace bvpkit::detail

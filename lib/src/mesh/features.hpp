@@ -1,0 +1,20 @@
+#pragma once
+
+#include <vector>
+
+#include "mesh/size_field.hpp"
+#include "problem/form.hpp"
+
+namespace bvpkit::detail {
+
+/// What the expressions in the variable alone reveal before any solve, however narrow it is.
+struct Features {
+  /// Where a comparison switches, or a formula has a kink or a pole.
+  std::vector<double> breakpoints;
+  /// Peaks and steps such as exp(-((t - c) / w)^2) or tanh((t - c) / w).
+  std::vector<Spot> spots;
+};
+
+Features find_features(const Form& form);
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,102 @@
+#include "mesh/modes.hpp"
+
+#include <Eigen/Eigenvalues>
+#include <Eigen/LU>
+#include <cmath>
+#include <complex>
+
+namespace bvpkit::detail {
+namespace {
+
+constexpr size_t largest_system = 40;
+
+void include(Modes& modes, std::complex<double> rate) {
+  const double size = std::sqrt(std::norm(rate));
+  if (!(size < unbounded)) return;
+  if (rate.real() < -0.1 * size) modes.decaying = std::max(modes.decaying, size);
+  if (rate.real() > 0.1 * size) modes.growing = std::max(modes.growing, size);
+}
+
+/// a y'' + b y' + c y
+Modes second_order_modes(double a, double b, double c, bool trace_only) {
+  Modes modes{.trace = -b / a};
+  if (trace_only) return modes;
+  const double half = modes.trace / 2;
+  const double discriminant = half * half - c / a;
+  if (discriminant < 0) {
+    include(modes, {half, std::sqrt(-discriminant)});
+  } else {
+    const double fast = half + std::copysign(std::sqrt(discriminant), half);
+    include(modes, fast);
+    include(modes, c / a / fast);
+  }
+  return modes;
+}
+
+/// Makes the norms of each row and its column alike, as the eigenvalue solver does not.
+void balance(Eigen::MatrixXd& matrix) {
+  for (int sweep = 0; sweep < 4; ++sweep) {
+    for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
+      const double own = std::abs(matrix(i, i));
+      const double factor = std::sqrt((matrix.row(i).lpNorm<1>() - own) / (matrix.col(i).lpNorm<1>() - own));
+      if (!(factor > 0 && factor < unbounded)) continue;
+      matrix.col(i) *= factor;
+      matrix.row(i) /= factor;
+    }
+  }
+}
+
+Eigen::Index signed_index(size_t index) { return static_cast<Eigen::Index>(index); }
+
+/// The matrix of the equivalent explicit first-order system.
+Eigen::MatrixXd companion(const Model& model, const Sampler& sampler, size_t point) {
+  const Layout& layout = *model.layout;
+  const Eigen::Index size = signed_index(layout.total_order());
+  Eigen::MatrixXd leading =
+      Eigen::MatrixXd::Zero(signed_index(layout.unknowns()), signed_index(layout.unknowns()));
+  Eigen::MatrixXd lower = Eigen::MatrixXd::Zero(leading.rows(), size);
+  const std::vector<Entry>& pattern = model.equations.pattern();
+  for (size_t e = 0; e < pattern.size(); ++e) {
+    if (pattern[e].input >= layout.first_parameter_input()) continue;
+    const auto [j, derivative] = layout.slot(pattern[e].input);
+    const bool leads = derivative == layout.order(j);
+    (leads ? leading : lower)(signed_index(pattern[e].output),
+                              signed_index(leads ? j : layout.orders_before(j) + derivative)) =
+        flat(sampler.partials(e))[point];
+  }
+  const Eigen::MatrixXd highest = leading.partialPivLu().solve(lower);
+  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
+  matrix.diagonal(1).setOnes();
+  for (size_t j = 0; j < layout.unknowns(); ++j) {
+    if (layout.order(j) > 0)
+      matrix.row(signed_index(layout.orders_before(j + 1) - 1)) = -highest.row(signed_index(j));
+  }
+  return matrix;
+}
+
+}  // namespace
+
+Modes local_modes(const Model& model, const Sampler& sampler, size_t point, bool trace_only) {
+  const Layout& layout = *model.layout;
+  if (layout.total_order() == 0 || std::max(layout.total_order(), layout.unknowns()) > largest_system)
+    return {};
+  if (layout.unknowns() == 1 && layout.order(0) == 2) {
+    std::array<double, 3> coefficient{};
+    const std::vector<Entry>& pattern = model.equations.pattern();
+    for (size_t e = 0; e < pattern.size() && pattern[e].input < layout.first_parameter_input(); ++e) {
+      coefficient[layout.slot(pattern[e].input).derivative] = flat(sampler.partials(e))[point];
+    }
+    return second_order_modes(coefficient[2], coefficient[1], coefficient[0], trace_only);
+  }
+  Eigen::MatrixXd matrix = companion(model, sampler, point);
+  if (!matrix.allFinite()) return {};
+  Modes modes{.trace = matrix.trace()};
+  if (trace_only) return modes;
+  balance(matrix);
+  const Eigen::EigenSolver<Eigen::MatrixXd> solver(matrix, false);
+  if (solver.info() != Eigen::Success) return modes;
+  for (const std::complex<double>& rate : solver.eigenvalues()) include(modes, rate);
+  return modes;
+}
+
+}  // namespace bvpkit::detail

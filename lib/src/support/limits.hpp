@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+
+namespace bvpkit::detail {
+
+using std::size_t;
+
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
+inline constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
+inline constexpr double unbounded = std::numeric_limits<double>::infinity();
+
+// The limits that the manual states.
+inline constexpr size_t max_order = 16;
+/// A condition may name derivatives beyond the order: the shear force, where the moment is an unknown.
+inline constexpr size_t derivatives_beyond_order = 2;
+inline constexpr size_t max_stages = 20;
+inline constexpr size_t max_unknowns = 5000;
+inline constexpr size_t max_mesh_intervals = 10'000'000;
+inline constexpr size_t max_resolution = 100'000'000;
+inline constexpr size_t max_graph_nodes = 5'000'000;
+inline constexpr size_t max_discrete_unknowns = 200'000'000;
+
+/// The error estimate uses two more stages than the solution.
+inline constexpr size_t extra_stages = 2;
+inline constexpr size_t max_coefficients = max_order + max_stages + extra_stages;
+
+}  // namespace bvpkit::detail
