@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <functional>
 #include <vector>
@@ -32,6 +33,21 @@ enum class Nodes {
   lobatto,      ///< order 2k - 2; both ends are nodes
   equidistant,  ///< j / (k + 1); order k, or k + 1 for odd k
   custom,       ///< `Options::custom_nodes`
+  spline,       ///< Mahmoud's C2 quintic spline for initial value problems, with nodes c1, c2 and 1
+};
+
+/// The space of the algebraic unknowns of an index-1 DAE, for k stages.
+enum class Algebraic {
+  discontinuous,  ///< degree k - 1
+  continuous,     ///< degree k, which takes one closing condition for each
+};
+
+/// Where the closing conditions of continuous algebraic unknowns come from.
+enum class Closing {
+  automatic,  ///< the constraints at the left end, or at the right one if they are singular on the left
+  left,
+  right,
+  given,  ///< they are among the problem's conditions
 };
 
 enum class Estimator {
@@ -61,8 +77,14 @@ struct Options {
   Nodes nodes = Nodes::automatic;
   /// Nodes in each interval, at most 20. With 0 the count follows the tolerance.
   std::size_t stages = 0;
-  /// Increasing nodes in [0, 1], for `Nodes::custom`.
+  /// For `Nodes::custom`, increasing nodes in [0, 1]. For `Nodes::spline`, c1 and c2; 0.53 and 0.994 if
+  /// empty.
   std::vector<double> custom_nodes{};
+  /// For `Nodes::spline`, the first and the second derivative of each unknown at the left end. If empty, they
+  /// are computed from the derivatives of the equations.
+  std::vector<std::array<double, 2>> spline_start{};
+  Algebraic algebraic = Algebraic::discontinuous;
+  Closing closing = Closing::automatic;
 
   /// The first mesh: this many equal intervals, or these points. Breakpoints and the points of conditions
   /// are added to it.

@@ -33,6 +33,12 @@ enum class Status {
   limit_reached,
   /// The chosen nodes cannot work on this problem.
   unsuitable_scheme,
+  /// The conditions beyond the degrees of freedom contradict the others. The solution ignores them.
+  inconsistent_conditions,
+  /// On an infinite interval, the solution approaches no limit and no polynomial.
+  unsettled,
+  /// `follow` ended before it came to its target. The path so far is valid.
+  target_not_reached,
   /// The progress callback returned `false`.
   cancelled,
 };
@@ -47,6 +53,8 @@ struct Work {
   std::size_t factorisations = 0;
   /// Points at which the equations were evaluated.
   std::size_t evaluations = 0;
+
+  Work& operator+=(const Work& other);
 };
 
 struct Result {
@@ -60,6 +68,9 @@ struct Result {
   double conditioning = std::numeric_limits<double>::quiet_NaN();
   /// Where the trouble is, if it has a place.
   std::optional<double> place{};
+  /// The differentiation index, 0 for an ODE, and the number of conditions that the equations take.
+  std::size_t index = 0;
+  std::size_t degrees_of_freedom = 0;
   /// What it took to make Newton's method converge. Empty if the guess was enough.
   std::string strategy{};
   Work work{};

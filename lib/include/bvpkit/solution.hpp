@@ -37,7 +37,7 @@ class Solution {
   [[nodiscard]] Values parameters() const;
   [[nodiscard]] Values parameter_errors() const;
 
-  /// The mesh points, both ends included.
+  /// The mesh points, both ends included. On an infinite interval they end where the solution has settled.
   [[nodiscard]] std::vector<double> mesh() const;
   [[nodiscard]] std::size_t intervals() const;
   [[nodiscard]] std::size_t stages() const;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "integral/solvers.hpp"
 #include "linear/umfpack.hpp"
 #include "simd/dispatch.hpp"
 
@@ -74,6 +75,12 @@ Collocation::Outcome Collocation::linearise(const Piecewise& x, std::span<const 
   scales_.assign(scales.begin(), scales.end());
   shape_ = {mesh_.get(), x.space(), shape_.scheme, model_->equations.pattern(), scales_};
   ++factorisations;
+  if (!model_->kernels.empty()) {
+    const auto make = model_->is_initial_value_problem() ? make_marching_solver : make_dense_solver;
+    with_integrals_.reset();  // before the next one takes its memory
+    with_integrals_ = make(model_->kernels, x, sampler.fineness);
+    return linearise_with(*with_integrals_, x, residual);
+  }
   if (choice == LinearSolver::automatic && Condensed::suits(shape_)) {
     const Outcome outcome = linearise_with(condensed_, x, residual);
     if (outcome != Outcome::singular) return outcome;

@@ -60,7 +60,7 @@ class Collocation {
   std::vector<ConditionTerm> terms_;
   Packs condition_rows_;
   Condensed condensed_;
-  std::unique_ptr<Factorisation> general_;
+  std::unique_ptr<Factorisation> general_, with_integrals_;
   Factorisation* active_ = nullptr;
 };
 

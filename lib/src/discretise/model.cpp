@@ -55,6 +55,7 @@ Numbers equation_inputs(const Form& form) {
     for (size_t d = 0; d <= form.orders[j]; ++d) inputs.push_back(form.graph->unknown(j, d));
   }
   for (size_t p = 0; p < form.parameters.size(); ++p) inputs.push_back(form.graph->parameter(p));
+  for (const Number& integral : integrals_in(form)) inputs.push_back(integral);
   return inputs;
 }
 
@@ -71,6 +72,22 @@ Model::Model(Form source)
       equations(*form.graph, equation_inputs(form), form.equations, 1),
       conditions(form, form.conditions),
       linear(form.is_linear()),
-      edges(edges_of(form)) {}
+      edges(edges_of(form)) {
+  for (const Number& integral : integrals_in(form)) kernels.emplace_back(form, integral);
+}
+
+bool Model::is_initial_value_problem() const {
+  const auto is_at_start = [&](const Sample& sample) { return sample.point == form.interval.left; };
+  return form.parameters.empty() &&
+         std::all_of(conditions.samples.begin(), conditions.samples.end(), is_at_start) &&
+         std::all_of(kernels.begin(), kernels.end(), [](const Kernel& kernel) { return kernel.is_causal; });
+}
+
+size_t Model::most_intervals(size_t stages, Estimator estimator) const {
+  const size_t rows = estimator == Estimator::mesh_halving ? 2 * Space{layout, stages}.rows()
+                                                           : Space{layout, stages + extra_stages}.rows();
+  if (kernels.empty()) return max_discrete_unknowns / rows;
+  return is_initial_value_problem() ? max_marching_intervals : max_dense_size / rows;
+}
 
 }  // namespace bvpkit::detail

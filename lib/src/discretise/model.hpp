@@ -3,7 +3,9 @@
 #include <memory>
 #include <vector>
 
+#include "bvpkit/options.hpp"
 #include "expression/program.hpp"
+#include "integral/kernel.hpp"
 #include "piecewise/piecewise.hpp"
 #include "problem/form.hpp"
 
@@ -26,7 +28,7 @@ struct Conditions {
   Program program;
 };
 
-/// The leaves of the equations, in the order of `Layout`.
+/// The leaves of the equations, in the order of `Layout`, and then their integrals.
 Numbers equation_inputs(const Form& form);
 
 /// The ends, the breakpoints and the points of the conditions: those that every mesh contains.
@@ -38,11 +40,18 @@ struct Model {
 
   Form form;
   std::shared_ptr<const Layout> layout;
+  /// The integrals are its last inputs.
   Program equations;
+  std::vector<Kernel> kernels;
   Conditions conditions;
   bool linear;
   /// The ends and the breakpoints, where the equations may be singular or jump.
   std::vector<double> edges;
+
+  /// Whether the solution in each interval follows from the earlier ones.
+  [[nodiscard]] bool is_initial_value_problem() const;
+  /// The most intervals that memory and the linear solver allow with these stages, and with their reference.
+  [[nodiscard]] size_t most_intervals(size_t stages, Estimator estimator) const;
 
   [[nodiscard]] bool is_edge(double t) const { return std::binary_search(edges.begin(), edges.end(), t); }
 };

@@ -29,6 +29,16 @@ void Sampler::evaluate_block(const Model& model, const Piecewise& x, size_t bloc
       if (program_->uses(input)) x.sample(block, grid, j, d, factor, &rows_[input * packs_]);
     }
   }
+  for (size_t k = 0; k < model.kernels.size(); ++k) {
+    Quadrature quadrature(model.kernels[k], x, fineness);
+    for (size_t q = 0; q < packs_; ++q) {
+      Pack& values = rows_[(layout.inputs() + k) * packs_ + q];
+      for (size_t l = 0; l < lanes; ++l) {
+        values[l] = l < x.mesh().lanes_in(block) ? quadrature.integrate(block * lanes + l, grid.points()[q])
+                                                 : values[l - 1];
+      }
+    }
+  }
   evaluations += packs_ * x.mesh().lanes_in(block);
   run(x, with_partials);
 }
@@ -59,6 +69,13 @@ void Sampler::evaluate_interval(const Model& model, const Piecewise& x, size_t i
     const auto series = x.series(interval, unknown, derivative);
     kernels().sum_series(series.term.data(), series.size, positions.data(), packs_,
                          1 / whole_power(width, derivative), &rows_[input * packs_]);
+  }
+  for (size_t k = 0; k < model.kernels.size(); ++k) {
+    Quadrature quadrature(model.kernels[k], x, fineness);
+    for (size_t q = 0; q < packs_; ++q) {
+      rows_[(layout.inputs() + k) * packs_ + q] =
+          generate([&](size_t l) { return quadrature.integrate(interval, positions[q][l]); });
+    }
   }
   evaluations += packs_ * lanes;
   run(x, with_partials);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretise/model.hpp"
+#include "integral/quadrature.hpp"
 
 namespace bvpkit::detail {
 
@@ -26,6 +27,8 @@ class Sampler {
 
   /// Points evaluated so far.
   size_t evaluations = 0;
+  /// Of the quadrature for integrals.
+  Fineness fineness;
 
  private:
   void prepare(const Model& model, size_t packs);

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "driver/start.hpp"
-#include "expression/rewrite.hpp"
 #include "mesh/layers.hpp"
 #include "mesh/monitor.hpp"
 #include "piecewise/transfer.hpp"
@@ -59,14 +58,14 @@ class Adaptation {
   }
 
   [[nodiscard]] size_t interval_limit() const {
-    const size_t affordable = max_discrete_unknowns / x_.space().rows();
+    const size_t affordable = model_.most_intervals(plan_.scheme->stages(), options_.estimator);
     return std::min(
         {options_.max_intervals, affordable, plan_.stepping_stone ? stepping_stone_intervals : affordable});
   }
 
   /// Equations with constant coefficients can hide nothing between the nodes.
   [[nodiscard]] double scan_spacing() const {
-    const bool is_uniform = model_.linear && !model_.equations.uses(0);
+    const bool is_uniform = model_.linear && !model_.equations.uses(0) && model_.kernels.empty();
     return is_uniform ? unbounded : model_.form.length() / static_cast<double>(options_.resolution);
   }
 
@@ -88,7 +87,7 @@ class Adaptation {
     }
     total_ = estimate().total();
     const bool is_slow = total_ > 0.5 * lowest_;
-    if (!plan_.stepping_stone && (total_ <= acceptable || is_slow || !plan_.adapt)) {
+    if (!plan_.stepping_stone && (total_ <= acceptable || is_slow || singular_meshes_ > 0 || !plan_.adapt)) {
       estimator.verify(plan_.accuracy, scan_spacing());
       total_ = estimate().total() + monitor_.singular_margin(x_.mesh(), estimate(), plan_.scheme->stages());
       last_conditioning_ = std::exchange(best_.conditioning, estimate().verified->conditioning);
@@ -121,10 +120,7 @@ class Adaptation {
   /// Prepares another try after a mesh gave no solution, or passes the failure on.
   std::optional<Status> recover(Status failure) {
     const bool is_first = best_.solution.empty();
-    if (is_first && !model_.linear && failure == Status::singular) {
-      best_.singular_start = true;
-      return Status::newton_failed;
-    }
+    if (is_first && !model_.linear && failure == Status::singular) return Status::newton_failed;
     constexpr size_t most_retries = 3;
     const bool is_hopeless = model_.linear ? failure == Status::not_finite : is_first;
     if (!plan_.adapt || is_hopeless || ++retries_ > (plan_.stepping_stone ? 1 : most_retries)) return failure;
@@ -189,7 +185,10 @@ class Adaptation {
 
   std::optional<Status> remesh() {
     const MeshPtr mesh = next_mesh();
-    if (!mesh) return Status::limit_reached;
+    if (!mesh) {
+      best_.limit = interval_limit();
+      return Status::limit_reached;
+    }
     if (model_.linear && x_.layout().unknowns() == 1) {
       x_.reshape(mesh, x_.space());  // no scales to carry over
       x_.set_zero();
@@ -255,9 +254,9 @@ class Adaptation {
 
 }  // namespace
 
-void Engine::reset(LinearSolver choice) {
+void Engine::reset(const Options& options) {
   for (Collocation* collocation : {&newton.collocation, &estimator.collocation}) {
-    collocation->choice = choice;
+    collocation->choice = options.linear_solver;
     collocation->factorisations = collocation->sampler.evaluations = 0;
   }
   newton.iterations = 0;

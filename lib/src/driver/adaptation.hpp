@@ -17,7 +17,7 @@ struct Engine {
   std::vector<MeshStep> history;
 
   /// Forgets the counts of the last solve.
-  void reset(LinearSolver choice);
+  void reset(const Options& options);
   [[nodiscard]] Work work() const;
 };
 
@@ -29,8 +29,8 @@ struct Attempt {
   double estimate = unbounded;
   double conditioning = not_a_number;
   std::optional<double> place;
-  /// With `Status::newton_failed`, whether the Jacobian was singular at the start.
-  bool singular_start = false;
+  /// With `Status::limit_reached`, the limit on intervals that was, or 0 if it was the one on meshes.
+  size_t limit = 0;
 
   [[nodiscard]] bool converged() const { return status == Status::converged; }
 };

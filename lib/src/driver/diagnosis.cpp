@@ -25,12 +25,13 @@ std::string rounding_advice(const Result& result, const Shape& shape, const Opti
          text(3 * result.estimated_error * asked, 1) + " can be had; more intervals would not help.";
 }
 
-std::string limit_advice(const Result& result, const Options& options) {
-  const bool ran_out_of_meshes = result.history.size() >= options.max_meshes;
-  const std::string limit =
-      ran_out_of_meshes ? counted(options.max_meshes, "mesh") : counted(options.max_intervals, "interval");
+std::string limit_advice(const Result& result, size_t limit, const Options& options) {
   const std::string reached =
-      "The limit of " + limit + " was reached with an error of " + times_tolerance(result);
+      "The limit of " + (limit == 0 ? counted(options.max_meshes, "mesh") : counted(limit, "interval")) +
+      " was reached with an error of " + times_tolerance(result);
+  if (limit > 0 && limit < options.max_intervals)
+    return reached +
+           ". A problem of this kind and size takes no more; use more stages, or loosen the tolerance.";
   const size_t count = result.history.size();
   const bool was_falling =
       count < 3 || result.history.back().estimated_error < 0.5 * result.history[count - 3].estimated_error;
@@ -40,7 +41,7 @@ std::string limit_advice(const Result& result, const Options& options) {
 
 }  // namespace
 
-std::string diagnose(const Result& result, const Shape& shape, const Options& options) {
+std::string diagnose(const Result& result, size_t limit, const Shape& shape, const Options& options) {
   switch (result.status) {
     case Status::converged:
       return "The error is within the tolerance" +
@@ -67,12 +68,12 @@ std::string diagnose(const Result& result, const Shape& shape, const Options& op
              ". Look for a division by zero, an overflow, or a root or logarithm of a negative number, also "
              "at the guess.";
     case Status::limited_by_rounding: return rounding_advice(result, shape, options);
-    case Status::limit_reached: return limit_advice(result, options);
+    case Status::limit_reached: return limit_advice(result, limit, options);
     case Status::unsuitable_scheme:
-      return "These nodes cannot work on this problem" +
+      return "Nodes at the ends of an interval cannot work on this problem" +
              (result.place ? ", whose equations are singular at " + where(result, shape) : "") +
-             ". Use the default nodes.";
-    case Status::cancelled: break;
+             ". Use Gauss nodes.";
+    default: break;
   }
   return "The progress callback cancelled the solve.";
 }

@@ -35,6 +35,11 @@ void validate_nodes(const Options& options) {
   const std::vector<double>& nodes = options.custom_nodes;
   require_at_most(std::max(options.stages, nodes.size()), max_stages, "stage");
   require(options.nodes != Nodes::lobatto || options.stages != 1, "Lobatto nodes need at least 2 stages");
+  if (options.nodes == Nodes::spline) {
+    require(nodes.empty() || (nodes.size() == 2 && 0 < nodes[0] && nodes[0] < nodes[1] && nodes[1] < 1),
+            "the spline takes two nodes with 0 < c1 < c2 < 1");
+    return require(options.stages == 0 || options.stages == 3, "the spline has 3 stages");
+  }
   require((options.nodes == Nodes::custom) == !nodes.empty(), "custom_nodes and Nodes::custom go together");
   if (nodes.empty()) return;
   require(increases(nodes) && nodes.front() >= 0 && nodes.back() <= 1,

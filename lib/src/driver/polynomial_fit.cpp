@@ -133,12 +133,12 @@ double inside(const Bound& bound, double value) {
 }  // namespace
 
 void fit_polynomials(const Model& model, std::span<const char> given, std::span<const Bound> bounds,
-                     double fill, Piecewise& x) {
+                     double fill, bool fitted, Piecewise& x) {
   if (std::find(given.begin(), given.end(), 0) == given.end()) return;
   Fit fit(model, given, x);
   std::fill_n(fit.coefficients.begin(), given.size(), fill);
   for (const Bound& bound : bounds) fit.coefficients[bound.unknown] = inside(bound, fill);
-  fit.run();
+  if (fitted) fit.run();
   for (size_t j = 0; j < given.size(); ++j) {
     if (given[j] != 0) continue;
     const auto profile = [&](std::span<const double> points, std::span<double> values) {

@@ -82,12 +82,9 @@ std::vector<char> interpolate_function(const Guess::Function& function, size_t u
   return given;
 }
 
-std::vector<char> copy_earlier(const Start& start, Piecewise& x) {
-  const Piecewise& earlier = *start.earlier;
-  const bool is_alike = earlier.layout().unknowns() == x.layout().unknowns();
-  std::vector<char> given(x.layout().unknowns());
+void copy_earlier(const Piecewise& earlier, size_t unknowns, size_t parameters, Piecewise& x) {
   std::vector<double> moved;
-  for (size_t j = 0; j < (is_alike ? given.size() : start.unknowns); ++j) {
+  for (size_t j = 0; j < unknowns; ++j) {
     const Profile profile = profile_of(earlier, j);
     interpolate(
         [&](std::span<const double> points, std::span<double> values) {
@@ -96,13 +93,8 @@ std::vector<char> copy_earlier(const Start& start, Piecewise& x) {
           profile(moved, values);
         },
         j, x);
-    given[j] = 1;
   }
-  const size_t parameters = earlier.layout().parameters();
-  std::copy_n(earlier.tail(),
-              parameters == x.layout().parameters() ? parameters : std::min(parameters, start.parameters),
-              x.tail());
-  return given;
+  std::copy_n(earlier.tail(), std::min(parameters, earlier.layout().parameters()), x.tail());
 }
 
 /// The mesh with the intervals halved in which the interpolant of a function guess is poor, or null.
@@ -126,6 +118,18 @@ MeshPtr finer_for_guess(const Piecewise& x) {
   return is_finer ? make_mesh(std::move(points)) : nullptr;
 }
 
+/// Interpolates the function, on a finer mesh of at most `limit` intervals if it needs one.
+std::vector<char> resolve_function(const Start& start, size_t limit, Piecewise& x) {
+  constexpr int most_halvings = 30;
+  for (int halving = 0;; ++halving) {
+    std::vector<char> given = interpolate_function(start.function, start.unknowns, x);
+    MeshPtr mesh =
+        limit > 0 && x.space().stages > 2 && halving < most_halvings ? finer_for_guess(x) : nullptr;
+    if (!mesh || mesh->intervals() > limit) return given;
+    x = Piecewise(std::move(mesh), x.space());
+  }
+}
+
 }  // namespace
 
 MeshPtr refined(const Mesh& mesh, double factor, std::span<const Spot> spots, const Plan& plan) {
@@ -136,30 +140,38 @@ MeshPtr refined(const Mesh& mesh, double factor, std::span<const Spot> spots, co
   return field.equidistribute(plan.fixed, plan.options->max_intervals);
 }
 
-Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start, double fill) {
+Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start, Filling filling) {
   MeshPtr mesh = first_mesh(plan, start);
   if (plan.adapt && !plan.spots.empty()) {
     if (MeshPtr finer = refined(*mesh, 1, plan.spots, plan)) mesh = std::move(finer);
   }
-  const Space space{model.layout, plan.scheme->stages()};
-  if (mesh->intervals() > max_discrete_unknowns / space.rows()) {
-    throw InvalidInput("the first mesh exceeds the limit of " +
-                       counted(max_discrete_unknowns, "coefficient"));
+  const size_t stages = plan.scheme->stages();
+  const size_t limit = model.most_intervals(stages, plan.options->estimator);
+  if (mesh->intervals() > limit) {
+    throw InvalidInput("the first mesh has " + counted(mesh->intervals(), "interval") +
+                       ", and the limit for this problem is " + std::to_string(limit) +
+                       (model.kernels.empty() ? "" : ", because of its integrals"));
   }
-  Piecewise x(std::move(mesh), space);
-  std::vector<char> given(model.layout->unknowns());
-  constexpr int most_halvings = 10;
-  for (int halving = 0; start.function; ++halving) {
-    given = interpolate_function(start.function, start.unknowns, x);
-    const bool may_refine = plan.adapt && !model.linear && space.stages > 2 && halving < most_halvings;
-    mesh = may_refine ? finer_for_guess(x) : nullptr;
-    if (!mesh || mesh->intervals() > plan.options->max_intervals) break;
-    x = Piecewise(std::move(mesh), space);
+  const Model& source = *start.source;
+  Piecewise x(std::move(mesh), {source.layout, stages});
+  std::vector<char> given(source.layout->unknowns());
+  if (start.function)
+    given = resolve_function(
+        start, plan.adapt && !source.linear ? std::min(limit, plan.options->max_intervals) : 0, x);
+  std::copy(source.form.parameters.begin(), source.form.parameters.end(), x.tail());
+  if (start.earlier != nullptr) {
+    copy_earlier(*start.earlier, start.unknowns, start.parameters, x);
+    std::fill_n(given.begin(), start.unknowns, 1);
   }
-  std::copy(model.form.parameters.begin(), model.form.parameters.end(), x.tail());
-  if (start.earlier != nullptr) given = copy_earlier(start, x);
-  if (!model.linear) fit_polynomials(model, given, plan.bounds, fill, x);
-  return x;
+  if (!source.linear) {
+    fit_polynomials(source, given, plan.bounds, filling.constant, filling.fitted, x);
+    start.additions.complete(source.form, x);
+  }
+  if (&model == &source) return x;
+  Piecewise lifted = transfer(x, x.shared_mesh(), {model.layout, stages});
+  for (const auto& [unknown, base, derivative] : start.derived)
+    interpolate(profile_of(x, base, derivative), unknown, lifted);
+  return lifted;
 }
 
 }  // namespace bvpkit::detail

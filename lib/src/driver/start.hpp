@@ -1,22 +1,35 @@
 #pragma once
 
+#include "dae/chains.hpp"
 #include "driver/plan.hpp"
+#include "transform/localise.hpp"
 
 namespace bvpkit::detail {
 
-/// A guess in the terms of the model.
+/// A guess, and how to carry it through the transforms.
 struct Start {
   /// Values of the first unknowns, NaN where there is none. May be empty.
   Guess::Function function;
   /// An earlier solution, or null.
   const Piecewise* earlier = nullptr;
-  /// How many of its unknowns and parameters belong to the problem, whatever transforms added then or now.
+  /// How many unknowns and parameters belong to the problem, whatever transforms added.
   size_t unknowns = 0, parameters = 0;
+
+  /// The model before any index reduction or change of space, in which the guess is made.
+  std::shared_ptr<const Model> source;
+  Additions additions;
+  std::vector<DerivedUnknown> derived;
 };
 
-/// The first mesh and the first iterate on it. Unknowns without a guess start from `fill`, plus the simplest
-/// polynomial that fits the conditions.
-Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start, double fill = 0);
+/// What the unknowns without a guess start from.
+struct Filling {
+  double constant = 0;
+  /// Whether the simplest polynomial that fits the conditions is added.
+  bool fitted = true;
+};
+
+/// The first mesh and the first iterate on it.
+Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start, Filling filling = {});
 
 /// The mesh with the spots resolved, and otherwise at most `factor` times as wide. Null beyond the limit.
 MeshPtr refined(const Mesh& mesh, double factor, std::span<const Spot> spots, const Plan& plan);

@@ -2,12 +2,16 @@
 
 #include <array>
 #include <cmath>
+#include <functional>
 #include <utility>
 
+#include "driver/integration.hpp"
 #include "driver/step_control.hpp"
 #include "expression/rewrite.hpp"
 #include "mesh/layers.hpp"
+#include "piecewise/solution_data.hpp"
 #include "piecewise/transfer.hpp"
+#include "transform/move_ends.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -20,9 +24,32 @@ struct Situation {
   const Piecewise& guess;
 
   [[nodiscard]] Attempt finish_from(const Piecewise& x) const { return adapt(engine, model, plan, x); }
+
+  [[nodiscard]] Attempt stepping_stone(Form form, const Piecewise& x) const {
+    Plan easy = plan.as_stepping_stone();
+    if (form.length() < model.form.length()) {
+      easy.fixed = fixed_points(form);
+      std::erase_if(easy.spots, [&](const Spot& spot) { return spot.place > form.interval.right; });
+    }
+    return adapt(engine, Model(std::move(form)), easy, x);
+  }
 };
 
 bool is_settled(const Attempt& attempt) { return attempt.converged() || attempt.status == Status::cancelled; }
+
+/// Carries a solution from 0 to 1. `step(to, solution)` solves the problem at `to`.
+Attempt continue_from(const Situation& situation, Attempt last, StepControl& steps,
+                      const std::function<Attempt(double, const Piecewise&)>& step) {
+  while (last.converged() && !steps.arrived() && !steps.stuck()) {
+    Attempt next = step(steps.next(), last.solution);
+    steps.record(next.converged());
+    if (is_settled(next)) last = std::move(next);
+  }
+  if (steps.arrived()) return situation.finish_from(last.solution);
+  if (last.status != Status::cancelled) last.status = Status::newton_failed;
+  last.estimate = unbounded;
+  return last;
+}
 
 Attempt finer_mesh(const Situation& situation) {
   if (!situation.plan.adapt) return {};
@@ -30,47 +57,133 @@ Attempt finer_mesh(const Situation& situation) {
   const std::vector<Spot> layers =
       find_layers(situation.model, guess, {}, 4, situation.engine.newton.collocation.sampler);
   const MeshPtr mesh = refined(guess.mesh(), 0.25, layers, situation.plan);
-  return mesh ? situation.finish_from(transfer(guess, mesh, guess.space())) : Attempt();
-}
-
-Attempt constant_guess(const Situation& situation) {
-  Attempt attempt;
-  for (const double fill : {1.0, -1.0}) {
-    attempt = situation.finish_from(first_iterate(situation.model, situation.plan, situation.start, fill));
-    if (is_settled(attempt)) break;
-  }
-  return attempt;
-}
-
-/// The form with the highest derivative of each differential unknown multiplied by `factor`.
-Form with_diffusion(Form form, double factor) {
-  form.equations = rewrite(form.equations, [&](const Node& leaf) -> std::optional<Number> {
-    const bool is_highest = leaf.op == Op::unknown && leaf.c == static_cast<NodeId>(Scope::outer) &&
-                            leaf.b > 0 && leaf.b == form.orders[leaf.a];
-    return is_highest ? std::optional(factor * form.graph->unknown(leaf.a, leaf.b)) : std::nullopt;
-  });
-  return form;
+  const bool fits = mesh && mesh->intervals() <= situation.model.most_intervals(
+                                                     guess.space().stages, situation.plan.options->estimator);
+  return fits ? situation.finish_from(transfer(guess, mesh, guess.space())) : Attempt();
 }
 
 /// Widens every layer until Newton's method converges, and narrows them again step by step.
 Attempt added_diffusion(const Situation& situation) {
-  const Plan plan = situation.plan.as_stepping_stone();
   const auto solve = [&](double exponent, const Piecewise& x) {
-    return adapt(situation.engine, Model(with_diffusion(situation.model.form, std::exp(exponent))), plan, x);
+    Form form = situation.model.form;
+    form.equations = rewrite(form.equations, [&](const Node& leaf) -> std::optional<Number> {
+      const bool is_highest = leaf.op == Op::unknown && leaf.c == static_cast<NodeId>(Scope::outer) &&
+                              leaf.b > 0 && leaf.b == form.orders[leaf.a];
+      return is_highest ? std::optional(std::exp(exponent) * form.graph->unknown(leaf.a, leaf.b))
+                        : std::nullopt;
+    });
+    return situation.stepping_stone(std::move(form), x);
   };
-  Attempt last;
+  Attempt first;
   double widest = 0;
-  for (const double factor : {1e1, 1e2, 1e3, 1e5, 1e8, 1e12}) {
-    if (!is_settled(last)) last = solve(widest = std::log(factor), situation.guess);
+  for (const double factor : {1e1, 1e2, 1e4, 1e8, 1e16}) {
+    if (!is_settled(first)) first = solve(widest = std::log(factor), situation.guess);
   }
   StepControl steps(1 / widest);
-  while (last.converged() && !steps.arrived() && !steps.stuck()) {
-    Attempt next = solve(widest * (1 - steps.next()), last.solution);
-    steps.record(next.converged());
-    if (is_settled(next)) last = std::move(next);
+  return continue_from(situation, std::move(first), steps,
+                       [&](double to, const Piecewise& x) { return solve(widest * (1 - to), x); });
+}
+
+Attempt constant_guess(const Situation& situation) {
+  Attempt attempt;
+  for (const Filling filling : {Filling{0, false}, Filling{1, true}, Filling{1, false}, Filling{-1, true}}) {
+    if (!is_settled(attempt))
+      attempt =
+          situation.finish_from(first_iterate(situation.model, situation.plan, situation.start, filling));
   }
-  if (last.status == Status::cancelled) return last;
-  return steps.arrived() ? situation.finish_from(last.solution) : Attempt();
+  return attempt;
+}
+
+/// Subtracts the residual of a constant from the equations and conditions, and then less and less of it.
+Attempt newton_homotopy(const Situation& situation) {
+  Piecewise constant(situation.guess.shared_mesh(), situation.guess.space());
+  const Form& form = situation.model.form;
+  std::vector<double> values;
+  for (size_t j = 0; j < form.orders.size(); ++j) {
+    values.push_back(situation.guess(form.interval.left + form.length() / 2, j));
+    interpolate([&](auto /*points*/, std::span<double> out) { std::fill(out.begin(), out.end(), values[j]); },
+                j, constant);
+  }
+  std::copy_n(situation.guess.tail(), form.parameters.size(), constant.tail());
+  const auto at_constant = [&](const Node& leaf) -> std::optional<Number> {
+    if (leaf.op == Op::variable) return std::nullopt;
+    return leaf.op == Op::parameter ? constant.tail()[leaf.a] : leaf.b == 0 ? values[leaf.a] : 0;
+  };
+  const auto solve = [&](double to, const Piecewise& x) {
+    Form shifted = form;
+    for (Numbers* expressions : {&shifted.equations, &shifted.conditions}) {
+      const Numbers residuals = rewrite(*expressions, at_constant);
+      for (size_t i = 0; i < residuals.size(); ++i) (*expressions)[i] -= (1 - to) * residuals[i];
+    }
+    return situation.stepping_stone(std::move(shifted), x);
+  };
+  Attempt first;
+  first.status = Status::converged;
+  first.solution = constant;
+  StepControl steps(0.05);
+  return continue_from(situation, std::move(first), steps, solve);
+}
+
+/// `x` on a longer interval, constant beyond its end.
+Piecewise lengthened(const Piecewise& x, const Form& form) {
+  const double end = x.mesh().points().back();
+  std::vector<double> points = fixed_points(form);
+  std::erase_if(points, [&](double point) { return point <= end; });
+  points.insert(points.begin(), end);
+  const MeshPtr rest = uniform_mesh(points, 4);
+  points = x.mesh().points();
+  points.insert(points.end(), rest->points().begin() + 1, rest->points().end());
+  return transfer_beyond(x, make_mesh(std::move(points)), {});
+}
+
+/// Whether some unknown changes by half its size within the last two per cent of the interval.
+bool is_steep_at_end(const Piecewise& x) {
+  const double end = x.mesh().points().back();
+  const double before = end - 0.02 * (end - x.mesh()[0]);
+  std::vector<double> sizes;
+  measure_sizes(x, sizes);
+  for (size_t j = 0; j < x.layout().unknowns(); ++j) {
+    if (std::abs(x(end, j) - x(before, j)) > 0.5 * sizes[j] && std::abs(x(end, j)) > 0.9 * sizes[j])
+      return true;
+  }
+  return false;
+}
+
+/// Solves on a short interval at the left end and lengthens it. For an initial value problem that is time
+/// stepping, which stalls where the solution blows up.
+Attempt growing_interval(const Situation& situation) {
+  const Form& form = situation.model.form;
+  if (!situation.plan.adapt || fixed_points(form).size() > situation.model.edges.size()) return {};
+  const auto shortened = [&](double share) {
+    return share == 1 ? form
+                      : move_ends(form, {form.interval.left, form.interval.left + share * form.length()});
+  };
+  Attempt first;
+  double exponent = 0;
+  for (const double share : {1e-1, 1e-3, 1e-6}) {
+    if (is_settled(first) || share * form.length() < 1e3 * shortest_width(form.interval.left, 0)) break;
+    const Form part = shortened(share);
+    exponent = std::log(share);
+    first = situation.stepping_stone(
+        part, transfer(situation.guess, uniform_mesh(fixed_points(part), 4), situation.guess.space()));
+  }
+  if (!first.converged()) return first.status == Status::cancelled ? first : Attempt();
+  StepControl steps(-0.7 / exponent);
+  Attempt last = continue_from(situation, std::move(first), steps, [&](double to, const Piecewise& x) {
+    const Form part = shortened(std::exp(exponent * (1 - to)));
+    return situation.stepping_stone(part, lengthened(x, part));
+  });
+  if (last.status == Status::newton_failed && !steps.arrived() &&
+      situation.model.is_initial_value_problem()) {
+    last.place = last.solution.mesh().points().back();
+    if (is_steep_at_end(last.solution)) last.status = Status::blow_up;
+  }
+  return last;
+}
+
+Attempt integration(const Situation& situation) {
+  const std::optional<Piecewise> x = integrate_from_guess(situation.model, situation.plan, situation.guess);
+  return x ? situation.finish_from(*x) : Attempt();
 }
 
 struct Strategy {
@@ -80,14 +193,24 @@ struct Strategy {
 
 constexpr std::array strategies{
     Strategy{"a finer mesh", finer_mesh},
+    Strategy{"a guess by integration", integration},
     Strategy{"added diffusion", added_diffusion},
-    Strategy{"another constant guess", constant_guess},
+    Strategy{"a constant guess", constant_guess},
+    Strategy{"a growing interval", growing_interval},
+    Strategy{"a Newton homotopy", newton_homotopy},
 };
 
 /// Whether another start could change the outcome.
 bool is_worth_another_start(const Attempt& attempt) {
   return attempt.status == Status::newton_failed || attempt.status == Status::not_finite ||
          attempt.status == Status::singular || attempt.status == Status::blow_up;
+}
+
+/// A failure after a solution was found says more than one before, and one with a place more than one
+/// without.
+bool says_more(const Attempt& attempt, const Attempt& other) {
+  return other.status != Status::blow_up &&
+         (attempt.status == Status::blow_up || attempt.estimate < other.estimate);
 }
 
 }  // namespace
@@ -99,8 +222,7 @@ Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& pl
   for (const Strategy& strategy : strategies) {
     Attempt attempt = strategy.attempt({engine, model, plan, start, guess});
     if (!is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
-    // A failure after a solution was found says more than one before.
-    if (attempt.estimate < outcome.attempt.estimate) outcome.attempt = std::move(attempt);
+    if (says_more(attempt, outcome.attempt)) outcome.attempt = std::move(attempt);
   }
   return outcome;
 }

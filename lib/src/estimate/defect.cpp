@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "scheme/nodes.hpp"
+#include "scheme/lane_rule.hpp"
 #include "simd/dispatch.hpp"
 
 namespace bvpkit::detail {
@@ -42,23 +42,6 @@ struct Probes {
   double widest_gap = 0;
 };
 
-/// The Gauss rule with a node for each lane.
-struct Panel {
-  Panel() {
-    const std::vector<double> points = make_nodes(Nodes::gauss, lanes);
-    std::copy(points.begin(), points.end(), nodes.lane.begin());
-    std::copy_n(quadrature_weights(points).begin(), lanes, weights.lane.begin());
-  }
-
-  Pack nodes{}, weights{};
-  [[nodiscard]] double widest_gap() const { return nodes[lanes / 2] - nodes[lanes / 2 - 1]; }
-};
-
-const Panel& panel() {
-  static const Panel rule;
-  return rule;
-}
-
 /// The equations may be singular at an edge, where the defect says nothing about the error.
 double tamed(double at_edge, double beside) {
   const double limit = 4 * std::abs(beside);
@@ -81,7 +64,7 @@ void Defect::measure(const Model& model, const Piecewise& x, double spacing, Sam
     probe(model, x, b, sampler);
     for (size_t i = b * lanes; i < b * lanes + mesh.lanes_in(b); ++i) {
       if (widest_gap * mesh.width(i) <= spacing) continue;
-      const double panels = std::ceil(panel().widest_gap() * mesh.width(i) / spacing);
+      const double panels = std::ceil(lane_rule().widest_gap() * mesh.width(i) / spacing);
       scan(model, x, i, std::max(static_cast<size_t>(panels), 1 + x.space().stages / 6), sampler);
     }
     collect_faults(mesh, b);
@@ -116,7 +99,7 @@ void Defect::probe(const Model& model, const Piecewise& x, size_t block, Sampler
 /// A composite Gauss rule over one wide interval.
 void Defect::scan(const Model& model, const Piecewise& x, size_t interval, size_t panels, Sampler& sampler) {
   constexpr size_t batch = 64;
-  const Panel& rule = panel();
+  const LaneRule& rule = lane_rule();
   const double share = 1 / static_cast<double>(panels);
   const size_t lane = interval % lanes;
   Summary* const summaries = &summaries_[interval / lanes * equations_];

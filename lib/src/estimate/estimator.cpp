@@ -43,6 +43,7 @@ Collocation::Outcome ErrorEstimator::estimate(const Model& model, const Scheme& 
   estimate_.verified.reset();
   estimate_.difference.worst = unbounded;
   collocation.select(model, halved_ ? scheme : *reference_scheme_);
+  collocation.sampler.fineness = {1, unbounded};
   norm_.rescale(accuracy, solution);
   const Collocation::Outcome outcome = collocation.linearise(embedded_, norm_.scales(), error_);
   if (outcome != Collocation::Outcome::ready) return outcome;
@@ -85,6 +86,7 @@ void ErrorEstimator::measure_misfit(const Accuracy& accuracy) {
 void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
   Estimate::Verification& verified = estimate_.verified.emplace();
   measure_rounding(accuracy, verified);
+  collocation.sampler.fineness = {2, spacing};
   defect_.measure(collocation.model(), reference_, spacing, collocation.sampler);
   margins_.assign(reference_.mesh().intervals(), 0.0);
   // The signs of the moments are uncertain, and either choice can make two of them cancel.

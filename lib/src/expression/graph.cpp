@@ -84,6 +84,7 @@ Number Graph::sample(double point, size_t index, size_t derivative, double value
 
 Number Graph::integral(const Number& integrand, const Number& lower, const Number& upper) {
   if (equals(integrand, 0)) return 0.0;
+  has_integrals_ = true;
   // Even an integral of data counts as affine: only the discretisation can evaluate it.
   const Dependence kind = std::max(dependence(integrand), Dependence::affine);
   return intern({Op::integral, kind, id(integrand), id(lower), id(upper), 1});

@@ -72,6 +72,7 @@ class Graph {
   Number number(NodeId id);
   const Node& operator[](NodeId id) const { return nodes_[id]; }
   [[nodiscard]] size_t size() const { return nodes_.size(); }
+  [[nodiscard]] bool has_integrals() const { return has_integrals_; }
   [[nodiscard]] double point(const Node& sample) const { return points_[sample.c]; }
   [[nodiscard]] const Call& call_of(const Node& node) const { return calls_[node.a]; }
 
@@ -101,6 +102,7 @@ class Graph {
   std::vector<NodeId> table_;
   std::vector<double> points_;
   std::vector<Call> calls_;
+  bool has_integrals_ = false;
 };
 
 }  // namespace bvpkit::detail

@@ -28,6 +28,7 @@ class Program {
   [[nodiscard]] size_t value_row(size_t output) const { return inputs() + output; }
   [[nodiscard]] size_t partial_row(size_t entry) const { return inputs() + outputs_ + entry; }
   [[nodiscard]] const std::vector<Entry>& pattern() const { return pattern_; }
+  [[nodiscard]] bool has_calls() const { return !invocations_.empty(); }
   [[nodiscard]] bool uses(size_t input) const { return used_[input] != 0; }
 
  private:

@@ -4,7 +4,7 @@
 #include "file/names.hpp"
 #include "file/text_file.hpp"
 #include "file/translate.hpp"
-#include "interface/access.hpp"
+#include "problem/access.hpp"
 #include "support/text.hpp"
 
 namespace bvpkit {

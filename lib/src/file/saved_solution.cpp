@@ -7,7 +7,7 @@
 #include "bvpkit/error.hpp"
 #include "bvpkit/solution_file.hpp"
 #include "file/unicode.hpp"
-#include "interface/access.hpp"
+#include "piecewise/solution_data.hpp"
 
 namespace bvpkit {
 namespace detail {
@@ -71,6 +71,11 @@ SolutionData solution_from(const Json& json) {
   data.values = pieces_from(json.at("values"), orders);
   data.unknowns = count_from(json.at("unknowns"), orders.size());
   data.parameters = count_from(json.at("parameters"), data.values.layout().parameters());
+  for (size_t side = 0; side < data.tails.size(); ++side) {
+    for (const Json& degree : json.at("tails").at(side))
+      data.tails[side].push_back(count_from(degree, max_order));
+    require(data.tails[side].empty() || data.tails[side].size() == data.unknowns, "a tail lacks an unknown");
+  }
   if (json.contains("error")) {
     data.error = pieces_from(json.at("error"), orders);
     require(data.error.layout().parameters() >= data.parameters, "its error lacks a parameter");
@@ -95,7 +100,7 @@ Solution parse_solution(std::string_view bytes, const std::string& name) {
   try {
     const bool is_utf16 = bytes.substr(0, 4).find('\0') != std::string_view::npos;
     const std::string decoded = is_utf16 ? decode_text(bytes, "it") : "";
-    return Access::make_solution(solution_from(Json::parse(is_utf16 ? decoded : bytes, limit_depth)));
+    return make_solution(solution_from(Json::parse(is_utf16 ? decoded : bytes, limit_depth)));
   } catch (const Json::exception& error) {
     throw InvalidInput(lead + to_utf8(to_code_points(error.what()).substr(0, 200)));
   } catch (const InvalidInput& error) {
@@ -115,6 +120,7 @@ void save_solution(const std::filesystem::path& path, const Solution& solution) 
                     {"unknowns", data.unknowns},
                     {"parameters", data.parameters},
                     {"orders", orders},
+                    {"tails", data.tails},
                     {"values", detail::to_json(data.values)}};
   if (!data.error.empty()) json["error"] = detail::to_json(data.error);
   detail::write_atomically(path, json.dump() + "\n");

@@ -17,9 +17,20 @@ std::string_view to_string(Status status) {
     case Status::limited_by_rounding: return "limited_by_rounding";
     case Status::limit_reached: return "limit_reached";
     case Status::unsuitable_scheme: return "unsuitable_scheme";
+    case Status::inconsistent_conditions: return "inconsistent_conditions";
+    case Status::unsettled: return "unsettled";
+    case Status::target_not_reached: return "target_not_reached";
     case Status::cancelled: break;
   }
   return "cancelled";
+}
+
+Work& Work::operator+=(const Work& other) {
+  meshes += other.meshes;
+  newton_iterations += other.newton_iterations;
+  factorisations += other.factorisations;
+  evaluations += other.evaluations;
+  return *this;
 }
 
 std::string Result::summary() const {

@@ -3,7 +3,7 @@
 #include <ostream>
 
 #include "bvpkit/error.hpp"
-#include "interface/access.hpp"
+#include "piecewise/solution_data.hpp"
 #include "problem/shape.hpp"
 
 namespace bvpkit {
@@ -12,11 +12,10 @@ namespace {
 using detail::Piecewise;
 
 Values evaluate(const detail::SolutionData& data, const Piecewise& pieces, double t, std::size_t derivative) {
-  const std::vector<double>& points = data.values.mesh().points();
-  t = detail::point_inside({points.front(), points.back()}, t, "the point");
+  t = detail::point_inside(data.interval(), t, "the point");
   Values values(data.unknowns, pieces.empty() ? detail::not_a_number : 0);
   if (pieces.empty() || derivative > detail::max_coefficients) return values;
-  for (std::size_t j = 0; j < values.size(); ++j) values[j] = pieces(t, j, derivative);
+  for (std::size_t j = 0; j < values.size(); ++j) values[j] = data.evaluate(pieces, t, j, derivative);
   return values;
 }
 

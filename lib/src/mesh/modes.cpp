@@ -1,9 +1,9 @@
 #include "mesh/modes.hpp"
 
-#include <Eigen/Eigenvalues>
-#include <Eigen/LU>
 #include <cmath>
 #include <complex>
+
+#include "dense/matrix.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -13,6 +13,7 @@ constexpr size_t largest_system = 40;
 void include(Modes& modes, std::complex<double> rate) {
   const double size = std::sqrt(std::norm(rate));
   if (!(size < unbounded)) return;
+  modes.fastest = std::max(modes.fastest, size);
   if (rate.real() < -0.1 * size) modes.decaying = std::max(modes.decaying, size);
   if (rate.real() > 0.1 * size) modes.growing = std::max(modes.growing, size);
 }
@@ -33,39 +34,21 @@ Modes second_order_modes(double a, double b, double c, bool trace_only) {
   return modes;
 }
 
-/// Makes the norms of each row and its column alike, as the eigenvalue solver does not.
-void balance(Eigen::MatrixXd& matrix) {
-  for (int sweep = 0; sweep < 4; ++sweep) {
-    for (Eigen::Index i = 0; i < matrix.rows(); ++i) {
-      const double own = std::abs(matrix(i, i));
-      const double factor = std::sqrt((matrix.row(i).lpNorm<1>() - own) / (matrix.col(i).lpNorm<1>() - own));
-      if (!(factor > 0 && factor < unbounded)) continue;
-      matrix.col(i) *= factor;
-      matrix.row(i) /= factor;
-    }
-  }
-}
-
-Eigen::Index signed_index(size_t index) { return static_cast<Eigen::Index>(index); }
-
 /// The matrix of the equivalent explicit first-order system.
-Eigen::MatrixXd companion(const Model& model, const Sampler& sampler, size_t point) {
+Matrix companion(const Model& model, const Sampler& sampler, size_t point) {
   const Layout& layout = *model.layout;
-  const Eigen::Index size = signed_index(layout.total_order());
-  Eigen::MatrixXd leading =
-      Eigen::MatrixXd::Zero(signed_index(layout.unknowns()), signed_index(layout.unknowns()));
-  Eigen::MatrixXd lower = Eigen::MatrixXd::Zero(leading.rows(), size);
+  Matrix leading = zero_matrix(layout.unknowns(), layout.unknowns());
+  Matrix lower = zero_matrix(layout.unknowns(), layout.total_order());
   const std::vector<Entry>& pattern = model.equations.pattern();
   for (size_t e = 0; e < pattern.size(); ++e) {
     if (pattern[e].input >= layout.first_parameter_input()) continue;
     const auto [j, derivative] = layout.slot(pattern[e].input);
     const bool leads = derivative == layout.order(j);
-    (leads ? leading : lower)(signed_index(pattern[e].output),
-                              signed_index(leads ? j : layout.orders_before(j) + derivative)) =
+    at(leads ? leading : lower, pattern[e].output, leads ? j : layout.orders_before(j) + derivative) =
         flat(sampler.partials(e))[point];
   }
-  const Eigen::MatrixXd highest = leading.partialPivLu().solve(lower);
-  Eigen::MatrixXd matrix = Eigen::MatrixXd::Zero(size, size);
+  const Matrix highest = DenseLu(leading).solve(lower);
+  Matrix matrix = zero_matrix(layout.total_order(), layout.total_order());
   matrix.diagonal(1).setOnes();
   for (size_t j = 0; j < layout.unknowns(); ++j) {
     if (layout.order(j) > 0)
@@ -88,14 +71,12 @@ Modes local_modes(const Model& model, const Sampler& sampler, size_t point, bool
     }
     return second_order_modes(coefficient[2], coefficient[1], coefficient[0], trace_only);
   }
-  Eigen::MatrixXd matrix = companion(model, sampler, point);
+  const Matrix matrix = companion(model, sampler, point);
   if (!matrix.allFinite()) return {};
   Modes modes{.trace = matrix.trace()};
-  if (trace_only) return modes;
-  balance(matrix);
-  const Eigen::EigenSolver<Eigen::MatrixXd> solver(matrix, false);
-  if (solver.info() != Eigen::Success) return modes;
-  for (const std::complex<double>& rate : solver.eigenvalues()) include(modes, rate);
+  if (const auto spectrum = trace_only ? std::nullopt : spectrum_of(matrix, false)) {
+    for (const std::complex<double>& rate : spectrum->values) include(modes, rate);
+  }
   return modes;
 }
 

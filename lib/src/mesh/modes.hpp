@@ -8,6 +8,8 @@ namespace bvpkit::detail {
 struct Modes {
   /// The largest |lambda| of those that clearly decay, and that clearly grow, to the right.
   double decaying = 0, growing = 0;
+  /// The largest |lambda| of all.
+  double fastest = 0;
   /// The sum of all.
   double trace = 0;
 };

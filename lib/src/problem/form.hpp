@@ -21,6 +21,8 @@ struct Form {
   Numbers equations;
   /// In samples and parameters.
   Numbers conditions;
+  /// How many of the last conditions transforms have added.
+  size_t closing = 0;
 
   /// The same in a graph of its own. Several threads may clone one form.
   [[nodiscard]] Form clone() const;
@@ -45,6 +47,11 @@ struct Form {
   size_t add_unknown(size_t order) {
     orders.push_back(order);
     return orders.size() - 1;
+  }
+
+  void add_closing(const Number& condition) {
+    conditions.push_back(condition);
+    ++closing;
   }
 
   Number add_parameter(double start) {

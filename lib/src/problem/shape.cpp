@@ -28,7 +28,7 @@ void validate_interval(const Interval& interval) {
   if (length < 1e4 * rounding_of(interval) || length < 1e-100) {
     throw InvalidInput("the interval " + describe(interval) + " is too short for double precision");
   }
-  if (length > 1e100)
+  if (length > 1e100 && std::isfinite(interval.left) && std::isfinite(interval.right))
     throw InvalidInput("the interval " + describe(interval) + " is longer than the limit of 1e100");
 }
 
@@ -50,7 +50,10 @@ void validate(const Shape& shape) {
   for (const double start : shape.parameters) {
     if (!std::isfinite(start)) throw InvalidInput("the starting value of a parameter is not finite");
   }
-  for (const double point : shape.breakpoints) point_inside(shape.interval, point, "a breakpoint");
+  for (const double point : shape.breakpoints) {
+    if (std::isinf(point_inside(shape.interval, point, "a breakpoint")))
+      throw InvalidInput("a breakpoint must be finite");
+  }
   for (const Bound& bound : shape.bounds) {
     if (bound.unknown >= unknowns) reject_index("bounded unknown", bound.unknown, unknowns);
     if (!(bound.lower < bound.upper)) {

@@ -63,10 +63,13 @@ const Grid& Basis::dense(size_t order) const {
 const std::vector<double>& Basis::legendre_terms(size_t order) const {
   return legendre_terms_.get(order, [&] {
     const size_t size = order + stages_;
-    std::vector<double> matrix(size * size);
-    for (size_t c = 0; c < size; ++c) {
-      const auto series = basis_series(order, stages_, 0, c);
-      for (size_t l = 0; l < size; ++l) matrix[l * size + c] = static_cast<double>(series.term[l]);
+    std::vector<double> matrix((order + 1) * size * size);
+    for (size_t d = 0; d <= order; ++d) {
+      for (size_t c = 0; c < size; ++c) {
+        const auto series = basis_series(order, stages_, d, c);
+        for (size_t l = 0; l < series.size; ++l)
+          matrix[(d * size + l) * size + c] = static_cast<double>(series.term[l]);
+      }
     }
     return matrix;
   });

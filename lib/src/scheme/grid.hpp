@@ -56,7 +56,8 @@ class Basis {
   };
   [[nodiscard]] const Interpolation& interpolation(size_t order) const;
 
-  /// The matrix that takes the coefficients of a piece to its Legendre terms.
+  /// For each derivative by s up to the order, the matrix from the coefficients of a piece to its Legendre
+  /// terms.
   [[nodiscard]] const std::vector<double>& legendre_terms(size_t order) const;
 
  private:

@@ -21,6 +21,9 @@ inline constexpr size_t max_mesh_intervals = 10'000'000;
 inline constexpr size_t max_resolution = 100'000'000;
 inline constexpr size_t max_graph_nodes = 5'000'000;
 inline constexpr size_t max_discrete_unknowns = 200'000'000;
+/// With integrals: coefficients in a dense Jacobian, and intervals of a Volterra initial value problem.
+inline constexpr size_t max_dense_size = 5000;
+inline constexpr size_t max_marching_intervals = 10'000;
 
 /// The error estimate uses two more stages than the solution.
 inline constexpr size_t extra_stages = 2;

@@ -5,17 +5,8 @@
 
 #include "bvpkit/guess.hpp"
 #include "bvpkit/problem.hpp"
-#include "piecewise/piecewise.hpp"
 
 namespace bvpkit::detail {
-
-struct SolutionData {
-  Piecewise values;
-  /// Empty if there is no estimate.
-  Piecewise error;
-  /// Those of the problem. The pieces may hold more, which transforms added.
-  size_t unknowns = 0, parameters = 0;
-};
 
 struct Access {
   static const Callables& callables(const Problem& problem) { return problem.callables_; }
@@ -27,9 +18,9 @@ struct Access {
     return {std::move(shape), Callables{{}, {}, {}, std::move(expressions)}};
   }
 
-  static Solution make_solution(SolutionData data) {
+  static Solution make_solution(std::shared_ptr<const SolutionData> data) {
     Solution solution;
-    solution.data_ = std::make_shared<const SolutionData>(std::move(data));
+    solution.data_ = std::move(data);
     return solution;
   }
 };

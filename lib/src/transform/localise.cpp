@@ -1,0 +1,127 @@
+#include "transform/localise.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "bvpkit/error.hpp"
+#include "expression/rewrite.hpp"
+#include "piecewise/transfer.hpp"
+#include "problem/shape.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+class Localiser {
+ public:
+  explicit Localiser(Form& form) : form_(form), graph_(*form.graph) {}
+
+  Additions run() {
+    const auto keep = [](const Node&) { return std::nullopt; };
+    const auto replace = [this](const Number& integrand, const Number& lower, const Number& upper) {
+      return as_unknown(integrand, lower, upper);
+    };
+    form_.equations = rewrite(form_.equations, keep, replace);
+    form_.conditions = rewrite(form_.conditions, keep, replace);
+    if (!nodes_of(Op::integral, form_.conditions).empty()) {
+      throw InvalidInput(
+          "an integral in a condition must have constant limits, and an integrand in its own variable");
+    }
+    for (const auto& [unknown, integrand] : additions_.antiderivatives) {
+      form_.equations.push_back(graph_.unknown(unknown, 1) - integrand);
+      form_.add_closing(graph_.sample(form_.interval.left, unknown, 0));
+    }
+    form_.equations = rewrite(form_.equations, [this](const Node& leaf) {
+      return leaf.op == Op::sample ? std::optional(as_parameter(leaf)) : std::nullopt;
+    });
+    return std::move(additions_);
+  }
+
+ private:
+  [[nodiscard]] bool is_fixed_or_variable(const Number& limit) const {
+    return Graph::is_constant(limit) || Graph::same(limit, graph_.variable());
+  }
+
+  Number as_unknown(const Number& integrand, const Number& lower, const Number& upper) {
+    if (Graph::same(lower, upper)) return 0;
+    bool is_free = is_fixed_or_variable(lower) && is_fixed_or_variable(upper);
+    Number moved = rewrite(integrand, [&](const Node& leaf) -> std::optional<Number> {
+      if (leaf.op != Op::variable && leaf.op != Op::unknown) return std::nullopt;
+      is_free = is_free && leaf.c == static_cast<NodeId>(Scope::inner);
+      return leaf.op == Op::variable ? graph_.variable() : graph_.unknown(leaf.a, leaf.b);
+    });
+    if (!is_free) return graph_.integral(integrand, lower, upper);
+    if (Graph::is_constant(lower) && Graph::is_constant(upper)) {  // the integrand need not exist elsewhere
+      const auto [low, high] = std::minmax({inside(lower), inside(upper)});
+      if (low > form_.interval.left) moved = select(graph_.variable() < low, 0, moved);
+      if (high < form_.interval.right) moved = select(graph_.variable() > high, 0, moved);
+      form_.breakpoints.insert(form_.breakpoints.end(), {low, high});
+    }
+    const auto [entry, is_new] = unknowns_.emplace(graph_.id(moved), form_.orders.size());
+    if (is_new) additions_.antiderivatives.push_back({form_.add_unknown(1), moved});
+    return value_at(entry->second, upper) - value_at(entry->second, lower);
+  }
+
+  [[nodiscard]] double inside(const Number& limit) const {
+    return point_inside(form_.interval, limit.value(), "the limit of an integral");
+  }
+
+  Number value_at(size_t unknown, const Number& limit) {
+    if (!Graph::is_constant(limit)) return graph_.unknown(unknown, 0);
+    return inside(limit) == form_.interval.left ? 0 : graph_.sample(inside(limit), unknown, 0);
+  }
+
+  Number as_parameter(const Node& leaf) {
+    const Sample sample{graph_.point(leaf), leaf.a, leaf.b};
+    additions_.held.push_back({form_.parameters.size(), sample});
+    const Number parameter = form_.add_parameter(0);
+    form_.add_closing(parameter - graph_.sample(sample.point, sample.unknown, sample.derivative));
+    return parameter;
+  }
+
+  Form& form_;
+  Graph& graph_;
+  Additions additions_;
+  std::map<NodeId, size_t> unknowns_;
+};
+
+/// An expression along `x`, as a function of the variable.
+Profile profile_along(const Form& form, const Number& expression, const Piecewise& x) {
+  return [&](std::span<const double> points, std::span<double> values) {
+    for (size_t q = 0; q < points.size(); ++q) {
+      const auto leaves = [&](const Node& leaf) -> std::optional<Number> {
+        if (leaf.op == Op::variable) return points[q];
+        if (leaf.op == Op::parameter) return x.tail()[leaf.a];
+        return x(leaf.op == Op::sample ? form.graph->point(leaf) : points[q], leaf.a, leaf.b);
+      };
+      const double value = rewrite(expression, leaves).value();
+      values[q] = std::isfinite(value) ? value : 0;
+    }
+  };
+}
+
+}  // namespace
+
+void Additions::complete(const Form& form, Piecewise& x) const {
+  const size_t stages = x.space().stages;
+  for (const auto& [unknown, integrand] : antiderivatives) {
+    Piecewise slope(x.shared_mesh(), {std::make_shared<Layout>(std::vector<size_t>{0}, 0), stages});
+    interpolate(profile_along(form, integrand, x), 0, slope);
+    const size_t first = x.space().first_row(unknown);
+    double total = 0;
+    for (size_t i = 0; i < x.mesh().intervals(); ++i) {
+      x.at(i, first) = total;
+      for (size_t l = 0; l < stages; ++l) x.at(i, first + 1 + l) = x.mesh().width(i) * slope.at(i, l);
+      total += x.at(i, first + 1);
+    }
+  }
+  x.fill_padding();
+  for (const auto& [parameter, sample] : held)
+    x.tail()[parameter] = x(sample.point, sample.unknown, sample.derivative);
+}
+
+Additions localise(Form& form) {
+  const bool is_local = !form.graph->has_integrals() && nodes_of(Op::sample, form.equations).empty();
+  return is_local ? Additions() : Localiser(form).run();
+}
+
+}  // namespace bvpkit::detail
