@@ -2,6 +2,7 @@ find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(Boost 1.74 REQUIRED)
 find_package(xsimd REQUIRED)
 find_package(UMFPACK REQUIRED)
+find_package(Threads REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 list(FILTER sources EXCLUDE REGEX "/src/file/[^/]*$|/src/simd/kernels.cpp$")
@@ -13,7 +14,8 @@ target_compile_features(bvpkit PUBLIC cxx_std_20)
 target_include_directories(bvpkit PRIVATE src PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 # The header-only libraries are compiled in, so users of the installed library do not need them.
-target_link_libraries(bvpkit PRIVATE UMFPACK::UMFPACK $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
+target_link_libraries(bvpkit PRIVATE UMFPACK::UMFPACK Threads::Threads
+  $<BUILD_INTERFACE:Eigen3::Eigen> $<BUILD_INTERFACE:Boost::headers>)
 set_target_properties(bvpkit PROPERTIES
   POSITION_INDEPENDENT_CODE ON VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")

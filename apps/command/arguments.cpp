@@ -36,13 +36,18 @@ CLI::App& add_command(CLI::App& app, const std::string& name, const std::string&
 void add_scheme_options(CLI::App& app, Arguments& a) {
   app.option_defaults()->group("Method");
   app.add_option("--nodes", a.nodes,
-                 "gauss, radau, lobatto, equidistant, or increasing nodes C1,C2,... in [0, 1]");
+                 "gauss, radau, lobatto, equidistant, spline, spline:C1,C2, or nodes C1,C2,... in [0, 1]");
+  app.add_option("--algebraic", a.algebraic, "The space of algebraic unknowns: discontinuous or continuous");
+  app.add_option("--closing", a.closing, "What closes the continuous space: automatic, left, right or given");
   add_count(app, "--stages", a.stages, "Nodes in each interval (default: follows the tolerance)");
   app.add_option("--guess", a.guess,
                  "Start from a saved solution, or a table of the variable and the unknowns")
       ->type_name("FILE");
   app.add_option("--linear-solver", a.linear_solver, "automatic or umfpack");
   add_count(app, "--max-iterations", a.max_iterations, "Newton iterations on one mesh (default 60)");
+  app.add_flag("--no-strategies", a.no_strategies,
+               "Try no other start if Newton's method fails from the guess");
+  add_count(app, "--threads", a.threads, "For large meshes (default 1)");
 }
 
 void add_adaptive_options(CLI::App& app, Arguments& a) {
@@ -77,11 +82,52 @@ void add_solve(CLI::App& app, Arguments& a) {
                   a);
   add_adaptive_options(solve, a);
   solve.add_flag("--no-adapt", a.no_adapt, "Solve on the first mesh only");
+  solve.add_option("--continue", a.continue_from, "Reach a constant's value in steps from an easier one")
+      ->type_name("NAME=FROM");
   add_outputs(solve, a, "the solution");
   solve.add_option("--at", a.at, "Report the solution at the points in this file's first column")
       ->type_name("POINTS");
   solve.add_option("--save", a.save, "Save the solution, to evaluate it or to start from it")
       ->type_name("OUT.json");
+}
+
+void add_studies(CLI::App& app, Arguments& a) {
+  add_scheme_options(add_command(app, "check", "Report orders, index and degrees of freedom without solving",
+                                 "  bvpkit check pendulum.toml", a),
+                     a);
+  CLI::App& convergence =
+      add_command(app, "convergence", "Tabulate errors, orders and constants over a series of meshes",
+                  "  bvpkit convergence koch.toml --nodes equidistant --stages 3 --intervals 10,20,40,80", a);
+  add_count(convergence, "--intervals", a.meshes, "The uniform meshes (default 10,20,40,80)")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->type_name("N,N,...");
+  add_scheme_options(convergence, a);
+}
+
+void add_eigen(CLI::App& app, Arguments& a) {
+  CLI::App& eigen = add_command(app, "eigen", "Find eigenvalues and eigenfunctions",
+                                "  bvpkit eigen drum.toml --count 5 --tol 1e-9\n  bvpkit eigen drum.toml "
+                                "--count 2 --shift 1000 --plot modes.svg",
+                                a);
+  add_count(eigen, "--count", a.count, "How many, from the smallest real part on")->required();
+  eigen.add_option("--shift", a.shift, "Find those nearest to this value instead");
+  add_adaptive_options(eigen, a);
+  add_outputs(eigen, a, "the eigenfunctions");
+  eigen.add_option("--at", a.at, "Report them at the points in this file's first column")
+      ->type_name("POINTS");
+}
+
+void add_follow(CLI::App& app, Arguments& a) {
+  CLI::App& follow = add_command(app, "follow", "Follow the solution as a constant varies, round folds",
+                                 "  bvpkit follow bratu.toml --constant lambda --to 4 --plot diagram.svg", a);
+  follow.add_option("--constant", a.constant, "The constant to vary, from its value in the file")
+      ->required()
+      ->type_name("NAME");
+  follow.add_option("--to", a.to, "The value to head for")->required()->type_name("X");
+  add_count(follow, "--max-steps", a.max_steps, "The longest path (default 200)");
+  add_adaptive_options(follow, a);
+  add_outputs(follow, a, "the path");
 }
 
 }  // namespace
@@ -95,7 +141,7 @@ std::optional<int> parse_arguments(int count, const char* const* words, Argument
   app.footer(
       "Exit status: 0 converged, 1 the solver could not keep the tolerance, 2 the input is wrong.\n"
       "Example:\n  bvpkit solve layer.toml --tol 1e-8 --plot layer.svg");
-  add_solve(app, arguments);
+  for (const auto add : {add_solve, add_eigen, add_follow, add_studies}) add(app, arguments);
   try {
     app.parse(count, words);
   } catch (const CLI::ParseError& error) {

@@ -18,11 +18,11 @@ struct Arguments {
   std::vector<std::string> tol_for;
   std::string nodes, estimator, linear_solver, algebraic, closing;
   std::size_t stages = 0, intervals = 0;
-  bool no_adapt = false;
+  bool no_adapt = false, no_strategies = false;
   std::optional<std::size_t> resolution, max_intervals, max_meshes, max_iterations, threads;
   std::string continue_from;
 
-  std::vector<std::size_t> meshes;
+  std::vector<std::size_t> meshes{10, 20, 40, 80};
   std::size_t count = 0;
   std::optional<double> shift;
   std::string constant, to;

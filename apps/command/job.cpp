@@ -115,14 +115,26 @@ void choose_scheme(const Arguments& a, Options& options) {
   if (!a.nodes.empty() && (a.nodes[0] == '.' || (a.nodes[0] >= '0' && a.nodes[0] <= '9'))) {
     options.nodes = Nodes::custom;
     options.custom_nodes = number_list(a.nodes, "--nodes");
+  } else if (a.nodes.starts_with("spline:")) {
+    options.nodes = Nodes::spline;
+    options.custom_nodes = number_list(a.nodes.substr(a.nodes.find(':') + 1), "--nodes");
   } else {
     options.nodes = choose<Nodes>(a.nodes, "--nodes",
                                   {{"automatic", Nodes::automatic},
                                    {"gauss", Nodes::gauss},
                                    {"radau", Nodes::radau},
                                    {"lobatto", Nodes::lobatto},
-                                   {"equidistant", Nodes::equidistant}});
+                                   {"equidistant", Nodes::equidistant},
+                                   {"spline", Nodes::spline}});
   }
+  options.algebraic =
+      choose<Algebraic>(a.algebraic, "--algebraic",
+                        {{"discontinuous", Algebraic::discontinuous}, {"continuous", Algebraic::continuous}});
+  options.closing = choose<Closing>(a.closing, "--closing",
+                                    {{"automatic", Closing::automatic},
+                                     {"left", Closing::left},
+                                     {"right", Closing::right},
+                                     {"given", Closing::given}});
 }
 
 Options options_of(const Arguments& a, const ProblemFile& file, const Shape& shape) {
@@ -146,6 +158,8 @@ Options options_of(const Arguments& a, const ProblemFile& file, const Shape& sha
   options.max_intervals = a.max_intervals.value_or(options.max_intervals);
   options.max_meshes = a.max_meshes.value_or(options.max_meshes);
   options.max_iterations = a.max_iterations.value_or(options.max_iterations);
+  options.use_strategies = !a.no_strategies;
+  options.threads = a.threads.value_or(options.threads);
   return options;
 }
 
@@ -183,6 +197,10 @@ std::vector<std::string> Job::unknown_names() const {
   std::vector<std::string> names = problem.shape().names;
   names.resize(names.size() - problem.shape().auxiliary);
   return names;
+}
+
+void Job::refuse_eigenvalue() const {
+  if (file.has_eigenvalue()) throw InvalidInput(arguments.file + " names an eigenvalue: use 'bvpkit eigen'");
 }
 
 std::string Job::title() const { return file.title().empty() ? arguments.file : file.title(); }

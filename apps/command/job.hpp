@@ -19,6 +19,8 @@ struct Job {
   /// The points of `--at`, or none.
   [[nodiscard]] std::vector<double> read_points() const;
 
+  void refuse_eigenvalue() const;
+
   const Arguments& arguments;
   bvpkit::ProblemFile file;
   bvpkit::Problem problem;
@@ -29,5 +31,9 @@ struct Job {
 std::pair<std::string, std::string> split_setting(const std::string& setting, const char* flag);
 
 int run_solve(const Job& job);
+int run_check(const Job& job);
+int run_convergence(const Job& job);
+int run_eigen(const Job& job);
+int run_follow(const Job& job);
 
 }  // namespace command

@@ -10,6 +10,10 @@ constexpr int wrong_input = 2;
 
 int run(const command::Arguments& arguments) {
   const command::Job job(arguments);
+  if (arguments.subcommand == "check") return command::run_check(job);
+  if (arguments.subcommand == "convergence") return command::run_convergence(job);
+  if (arguments.subcommand == "eigen") return command::run_eigen(job);
+  if (arguments.subcommand == "follow") return command::run_follow(job);
   return command::run_solve(job);
 }
 

@@ -63,11 +63,15 @@ void print_json(const Json& json) {
   fmt::print("{}\n", json.dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
-void print_head(const std::string& title, bvpkit::Status status, const std::string& message) {
-  std::string plain = title;
+void print_title(std::string title) {
   std::replace_if(
-      plain.begin(), plain.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  fmt::print("{}\n{}: {}\n", plain, bvpkit::to_string(status), message);
+      title.begin(), title.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
+  fmt::print("{}\n", title);
+}
+
+void print_head(const std::string& title, bvpkit::Status status, const std::string& message) {
+  print_title(title);
+  fmt::print("{}: {}\n", bvpkit::to_string(status), message);
 }
 
 Stopwatch::Stopwatch(bvpkit::Options& options) {

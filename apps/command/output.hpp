@@ -32,7 +32,8 @@ Json json_head(bvpkit::Status status, const std::string& message);
 Json json_by_name(const std::vector<std::string>& names, const std::vector<double>& values);
 void print_json(const Json& json);
 
-/// The title, without control characters, then the status and the message.
+/// Without control characters.
+void print_title(std::string title);
 void print_head(const std::string& title, bvpkit::Status status, const std::string& message);
 
 inline int exit_status(bvpkit::Status status) { return status == bvpkit::Status::converged ? 0 : 1; }

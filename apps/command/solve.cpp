@@ -4,7 +4,6 @@
 
 #include <cmath>
 
-#include "bvpkit/error.hpp"
 #include "bvpkit/solution_file.hpp"
 #include "driver/plan.hpp"
 #include "file/sampling.hpp"
@@ -42,6 +41,15 @@ std::optional<double> true_error(const Job& job, const Solution& solution) {
   return worst;
 }
 
+Result solve_in_steps(const Job& job, Options options) {
+  const auto setting = split_setting(job.arguments.continue_from, "--continue");
+  const std::string& name = setting.first;
+  const ProblemFile first = job.file.with(name, setting.second);
+  if (job.arguments.guess.empty()) options.guess = first.guess();
+  return solve_by_continuation([&](double value) { return job.file.with(name, value).problem(); },
+                               first.constant(name), job.file.constant(name), options);
+}
+
 Columns tabulate(const Job& job, const Solution& solution, const std::vector<double>& points) {
   Columns columns;
   columns.add(job.problem.shape().variable, points);
@@ -56,6 +64,8 @@ void report_as_json(const Job& job, const Result& result, double seconds, const 
   json["seconds"] = seconds;
   json["estimated_error"] = result.estimated_error;
   json["conditioning"] = result.conditioning;
+  json["index"] = result.index;
+  json["degrees_of_freedom"] = result.degrees_of_freedom;
   if (result.place) json["place"] = *result.place;
   if (!result.strategy.empty()) json["strategy"] = result.strategy;
   json["work"] = {{"meshes", result.work.meshes},
@@ -81,6 +91,8 @@ void report_as_text(const Job& job, const Result& result, double seconds) {
   fmt::print("  estimated error  {:.2g} of the tolerance\n", result.estimated_error);
   if (const auto error = true_error(job, solution))
     fmt::print("  true error       {:.2g} of the tolerance\n", *error);
+  if (result.index > 0)
+    fmt::print("  index            {}; degrees of freedom {}\n", result.index, result.degrees_of_freedom);
   if (!std::isnan(result.conditioning)) fmt::print("  conditioning     {:.2g}\n", result.conditioning);
   fmt::print("  mesh             {} intervals of {} stages\n", solution.intervals(), solution.stages());
   fmt::print("  work             meshes {}, Newton iterations {}, {:.3g} ms\n", result.work.meshes,
@@ -94,12 +106,12 @@ void report_as_text(const Job& job, const Result& result, double seconds) {
 
 int run_solve(const Job& job) {
   const Arguments& arguments = job.arguments;
-  if (job.file.has_eigenvalue())
-    throw InvalidInput(arguments.file + " names an eigenvalue: use 'bvpkit eigen'");
+  job.refuse_eigenvalue();
   std::vector<double> points = job.read_points();
   Options options = job.options;
   Stopwatch stopwatch(options);
-  const Result result = solve(job.problem, options);
+  const Result result =
+      arguments.continue_from.empty() ? solve(job.problem, options) : solve_in_steps(job, options);
   const double seconds = stopwatch.stop();
 
   const Solution& solution = result.solution;

@@ -104,6 +104,12 @@ struct Options {
   /// Newton iterations on one mesh.
   std::size_t max_iterations = 60;
 
+  /// Whether other starts are tried when Newton's method fails from the guess. They may find a solution that
+  /// is far from it.
+  bool use_strategies = true;
+  /// For large meshes and for `solve_all`. No result depends on it.
+  std::size_t threads = 1;
+
   /// Called after each mesh. Returning `false` cancels the solve.
   std::function<bool(const MeshStep&)> progress{};
 };

@@ -62,6 +62,8 @@ struct Result {
   /// What happened and, after a failure, what to try.
   std::string message{};
   Solution solution{};
+  /// The collocation nodes of the solution, increasing in [0, 1].
+  std::vector<double> nodes{};
   /// The largest estimated |error| / (absolute + relative * |x|): at most 1 when converged.
   double estimated_error = std::numeric_limits<double>::infinity();
   /// How much the problem amplifies relative perturbations of its equations. NaN if it was not estimated.

@@ -68,6 +68,7 @@ Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& 
   result.status =
       is_fault_of_nodes(engine, preparation, attempt) ? Status::unsuitable_scheme : attempt.status;
   check_surplus(preparation, attempt, result);
+  result.nodes = preparation.plan.scheme->nodes();
   result.strategy = strategy;
   result.estimated_error = attempt.estimate;
   result.conditioning = attempt.conditioning;

@@ -81,8 +81,19 @@ void validate(const Options& options, const Shape& shape) {
                          std::to_string(shape.orders[unknown]));
     }
   }
+  require(options.threads > 0 && options.threads <= max_threads,
+          "the number of threads must be from 1 to 1024");
   validate_nodes(options);
   validate_mesh(options, shape);
+}
+
+Options tightened(Options options, double factor) {
+  const auto scale = [&](Tolerance& own) {
+    own = {factor * own.absolute, std::min(factor * own.relative, 0.99)};
+  };
+  scale(options.tolerance);
+  for (ToleranceFor& demand : options.tolerance_for) scale(demand.tolerance);
+  return options;
 }
 
 Accuracy accuracy_of(const Options& options, const Shape& shape) {

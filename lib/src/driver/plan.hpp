@@ -31,6 +31,9 @@ struct Plan {
 /// Throws `InvalidInput` unless the options are well formed and fit the shape.
 void validate(const Options& options, const Shape& shape);
 
+/// The options with every tolerance multiplied by `factor`.
+Options tightened(Options options, double factor);
+
 Accuracy accuracy_of(const Options& options, const Shape& shape);
 
 /// The scheme that the options name. `automatic` stands in for `Nodes::automatic`.

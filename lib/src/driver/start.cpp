@@ -102,20 +102,13 @@ MeshPtr finer_for_guess(const Piecewise& x) {
   constexpr size_t most_intervals = 400;
   std::vector<double> sizes;
   measure_sizes(x, sizes);
-  const Mesh& mesh = x.mesh();
-  std::vector<double> points{mesh[0]};
-  for (size_t i = 0; i < mesh.intervals(); ++i) {
-    bool is_poor = false;
+  const MeshPtr mesh = halve(x.mesh(), [&](size_t interval) {
     for (size_t j = 0; j < x.layout().unknowns(); ++j) {
-      const auto series = x.series(i, j, 0);
-      const double tail = std::abs(series.term[series.size - 1]) + std::abs(series.term[series.size - 2]);
-      is_poor = is_poor || tail > 0.01 * sizes[j];
+      if (x.last_terms(interval, j) > 0.01 * sizes[j]) return true;
     }
-    if (is_poor) points.push_back(mesh.middle(i));
-    points.push_back(mesh[i + 1]);
-  }
-  const bool is_finer = points.size() > mesh.points().size() && points.size() <= most_intervals;
-  return is_finer ? make_mesh(std::move(points)) : nullptr;
+    return false;
+  });
+  return mesh->intervals() > x.mesh().intervals() && mesh->intervals() <= most_intervals ? mesh : nullptr;
 }
 
 /// Interpolates the function, on a finer mesh of at most `limit` intervals if it needs one.
@@ -123,8 +116,7 @@ std::vector<char> resolve_function(const Start& start, size_t limit, Piecewise& 
   constexpr int most_halvings = 30;
   for (int halving = 0;; ++halving) {
     std::vector<char> given = interpolate_function(start.function, start.unknowns, x);
-    MeshPtr mesh =
-        limit > 0 && x.space().stages > 2 && halving < most_halvings ? finer_for_guess(x) : nullptr;
+    MeshPtr mesh = limit > 0 && halving < most_halvings ? finer_for_guess(x) : nullptr;
     if (!mesh || mesh->intervals() > limit) return given;
     x = Piecewise(std::move(mesh), x.space());
   }

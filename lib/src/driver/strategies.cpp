@@ -218,7 +218,8 @@ bool says_more(const Attempt& attempt, const Attempt& other) {
 Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start) {
   const Piecewise guess = first_iterate(model, plan, start);
   Outcome outcome{adapt(engine, model, plan, guess), {}};
-  if (model.linear || !is_worth_another_start(outcome.attempt)) return outcome;
+  if (model.linear || !plan.options->use_strategies || !is_worth_another_start(outcome.attempt))
+    return outcome;
   for (const Strategy& strategy : strategies) {
     Attempt attempt = strategy.attempt({engine, model, plan, start, guess});
     if (!is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};

@@ -98,12 +98,12 @@ void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
   assign_blame(verified);
   for (const size_t interval : defect_.faults()) {
     margins_[interval] = verified.blame[interval] = fault_error;
-    verified.rough[interval] = 1;
+    verified.smoothness[interval] = Smoothness::rough;
   }
   if (halved_) {
     join_halves(margins_);
     join_halves(verified.blame);
-    join_halves(verified.rough);
+    join_halves(verified.smoothness);
   }
   const ErrorProfile& difference = estimate_.difference;
   verified.total = std::max(difference.worst, verified.unexplained);
@@ -163,7 +163,7 @@ void ErrorEstimator::assign_blame(Estimate::Verification& verified) const {
   const Mesh& mesh = reference_.mesh();
   const Space& space = reference_.space();
   std::vector<double> sources(mesh.blocks() * lanes);
-  verified.rough.assign(mesh.blocks() * lanes, 0);
+  verified.smoothness.assign(mesh.blocks() * lanes, Smoothness::smooth);
   for (size_t j = 0; j < reference_.layout().unknowns(); ++j) {
     const size_t first = space.first_stage_row(j);
     Pack terms = broadcast(1e-300);
@@ -177,11 +177,14 @@ void ErrorEstimator::assign_blame(Estimate::Verification& verified) const {
       for (size_t l = 0; l < lanes; ++l) {
         if (!(source[l] > sources[b * lanes + l])) continue;
         sources[b * lanes + l] = source[l];
-        verified.rough[b * lanes + l] = static_cast<char>(std::abs(defect.moments[l]) > 0.003 * before[l]);
+        verified.smoothness[b * lanes + l] = std::abs(defect.moments[l]) <= 0.003 * before[l]
+                                                 ? Smoothness::smooth
+                                             : defect.peak[l] <= 0.4 * before[l] ? Smoothness::rough
+                                                                                 : Smoothness::singular;
       }
     }
   }
-  verified.rough.resize(mesh.intervals());
+  verified.smoothness.resize(mesh.intervals());
   const double strongest = *std::max_element(sources.begin(), sources.end());
   // `profile_` holds the response to the moments alone.
   for (size_t i = 0; i < mesh.intervals() && strongest > 0; ++i) {

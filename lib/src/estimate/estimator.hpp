@@ -9,6 +9,13 @@
 
 namespace bvpkit::detail {
 
+/// What the two more stages of the reference did to the defect in an interval.
+enum class Smoothness : char {
+  smooth,    ///< its moments vanished
+  rough,     ///< they did not
+  singular,  ///< nor did its peak fall
+};
+
 /// What is known of the error of a collocation solution, in units of the tolerance.
 struct Estimate {
   /// The difference from the reference solution.
@@ -22,8 +29,7 @@ struct Estimate {
     /// The error that the reference solution may have itself, and the part of it due to each interval.
     double unexplained = 0;
     std::vector<double> blame;
-    /// Whether the solution in an interval is too rough for more stages to gain much.
-    std::vector<char> rough;
+    std::vector<Smoothness> smoothness;
     double rounding = 0;
     double conditioning = 0;
     /// The estimate with all of these.

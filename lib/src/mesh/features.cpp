@@ -74,7 +74,7 @@ class Finder {
   Features find() {
     Features features;
     if (program_.outputs() == 0) return features;
-    std::vector<double> places{interval_.left, interval_.right};
+    std::vector<double>& places = features.places;
     for (const Bracket& bracket : survey()) {
       const double root = bisect(bracket);
       (bracket.output < switches_end_ ? features.breakpoints : places).push_back(root);
@@ -82,7 +82,9 @@ class Finder {
     places.insert(places.end(), features.breakpoints.begin(), features.breakpoints.end());
     std::sort(places.begin(), places.end());
     places.erase(std::unique(places.begin(), places.end()), places.end());
-    for (size_t p = 0; p < places.size() && shapes_ > 0; ++p) inspect(places[p], features);
+    if (shapes_ == 0) return features;
+    for (const double place : places) inspect(place, features);
+    for (const double end : {interval_.left, interval_.right}) inspect(end, features);
     return features;
   }
 

@@ -13,6 +13,8 @@ struct Features {
   std::vector<double> breakpoints;
   /// Peaks and steps such as exp(-((t - c) / w)^2) or tanh((t - c) / w).
   std::vector<Spot> spots;
+  /// All places that were inspected for these, apart from the ends.
+  std::vector<double> places;
 };
 
 Features find_features(const Form& form);

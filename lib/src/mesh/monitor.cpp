@@ -72,7 +72,7 @@ SizeField Monitor::widths(const MeshPtr& mesh, const Estimate& estimate, size_t 
     if (estimate.verified && estimate.verified->blame[i] > aim / 4) {
       const double blame = 2 * estimate.verified->blame[i];
       factor = std::min(factor, std::max(std::pow(aim / blame, 1 / order_), 1 / most_refinement));
-      if (estimate.verified->rough[i] != 0) refine_rough(blame, rough_order);
+      if (estimate.verified->smoothness[i] != Smoothness::smooth) refine_rough(blame, rough_order);
     }
     widths[i] = factor * mesh->width(i);
   }
@@ -86,9 +86,13 @@ SizeField Monitor::widths(const MeshPtr& mesh, const Estimate& estimate, size_t 
 double Monitor::singular_margin(const Mesh& mesh, const Estimate& estimate, size_t stages) const {
   double margin = 0;
   for (size_t i = 0; i < mesh.intervals(); ++i) {
-    if (estimate.verified->rough[i] == 0 || !edge_of(mesh, i)) continue;
-    const double error = estimate.difference.local[i];
-    const double order = std::max(observed_order(mesh, i, error).value_or(unmeasured_edge_order), 0.01);
+    const Smoothness smoothness = estimate.verified->smoothness[i];
+    const double local = estimate.difference.local[i];
+    if (smoothness == Smoothness::smooth || local < estimate.verified->rounding || !edge_of(mesh, i))
+      continue;
+    const double error = std::max(local, std::min(estimate.difference.whole[i], 2 * local));
+    const double assumed = smoothness == Smoothness::singular ? unmeasured_edge_order : 1;
+    const double order = std::max(observed_order(mesh, i, local).value_or(assumed), 0.01);
     // An error like h^order falls like stages^(-2 order).
     const double kept =
         std::pow(static_cast<double>(stages) / static_cast<double>(stages + extra_stages), 2 * order);

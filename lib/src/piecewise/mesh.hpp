@@ -57,9 +57,14 @@ inline MeshPtr make_mesh(std::vector<double> points) {
   return std::make_shared<const Mesh>(std::move(points));
 }
 
-inline MeshPtr halve(const Mesh& mesh) {
+/// With the intervals halved for which `is_chosen(interval)` holds.
+template <class Choice>
+MeshPtr halve(const Mesh& mesh, Choice is_chosen) {
   std::vector<double> points{mesh[0]};
-  for (size_t i = 0; i < mesh.intervals(); ++i) points.insert(points.end(), {mesh.middle(i), mesh[i + 1]});
+  for (size_t i = 0; i < mesh.intervals(); ++i) {
+    if (is_chosen(i)) points.push_back(mesh.middle(i));
+    points.push_back(mesh[i + 1]);
+  }
   return make_mesh(std::move(points));
 }
 

@@ -42,6 +42,11 @@ bool Piecewise::is_finite() const {
   return sum(poison) == 0;
 }
 
+double Piecewise::last_terms(size_t interval, size_t unknown) const {
+  const LegendreSeries<double> piece = series(interval, unknown, 0);
+  return piece.size < 3 ? 0 : std::abs(piece.term[piece.size - 1]) + std::abs(piece.term[piece.size - 2]);
+}
+
 double Piecewise::value(size_t interval, double s, size_t unknown, size_t derivative) const {
   const double scale = whole_power(mesh_->width(interval), derivative);
   if (s == 0 && derivative < layout().order(unknown))

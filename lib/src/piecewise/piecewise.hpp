@@ -55,6 +55,10 @@ class Piecewise {
                                 [&](size_t c) { return piece[c * lanes]; });
   }
 
+  /// The magnitudes of the two highest Legendre terms of a piece, which are small if it resolves its
+  /// function.
+  [[nodiscard]] double last_terms(size_t interval, size_t unknown) const;
+
   /// A derivative by the variable, at position `s` of an interval.
   [[nodiscard]] double value(size_t interval, double s, size_t unknown, size_t derivative = 0) const;
   double operator()(double t, size_t unknown, size_t derivative = 0) const;

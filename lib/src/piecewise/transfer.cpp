@@ -94,7 +94,7 @@ void embed(const Piecewise& source, size_t stages, Piecewise& target) {
 void embed_halved(const Piecewise& source, Piecewise& target) {
   const Space& space = source.space();
   const Mesh& whole = source.mesh();
-  target.reshape(halve(whole), space);
+  target.reshape(halve(whole, [](size_t /*interval*/) { return true; }), space);
   const auto& rule = Basis::of(space.stages).interpolation(0);
   for (size_t i = 0; i < target.mesh().intervals(); ++i) {
     const double start = whole.position(i / 2, target.mesh()[i]);

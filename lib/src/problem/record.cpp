@@ -5,6 +5,7 @@
 
 #include "bvpkit/error.hpp"
 #include "expression/rewrite.hpp"
+#include "problem/access.hpp"
 #include "problem/opaque.hpp"
 #include "problem/shape.hpp"
 #include "support/scatter.hpp"
@@ -317,7 +318,9 @@ void require_unknowns_in(const Numbers& expressions, const char* noun) {
 
 }  // namespace
 
-Form record(const Shape& shape, const Callables& callables) {
+Form record(const Problem& problem) {
+  const Shape& shape = problem.shape();
+  const Callables& callables = Access::callables(problem);
   if (callables.expressions) return callables.expressions->clone();
   Form form{
       std::make_shared<Graph>(), shape.interval, shape.orders, shape.parameters, shape.breakpoints, {}, {}};

@@ -33,11 +33,9 @@ std::shared_ptr<const Scheme> Scheme::of(Nodes family, size_t stages) {
 }
 
 Scheme::Scheme(Nodes family, const std::vector<double>& nodes)
-    : family_(family), grid_(leja_order(nodes), nodes.size()) {}
+    : family_(family), nodes_(nodes), grid_(leja_order(nodes), nodes.size()) {}
 
-bool Scheme::has_node(double s) const {
-  return std::find(grid_.points().begin(), grid_.points().end(), s) != grid_.points().end();
-}
+bool Scheme::has_node(double s) const { return std::binary_search(nodes_.begin(), nodes_.end(), s); }
 
 size_t Scheme::order() const {
   switch (family_) {

@@ -20,6 +20,8 @@ class Scheme {
   [[nodiscard]] size_t stages() const { return grid_.size(); }
   /// The nodes, in an order that spares most row exchanges.
   [[nodiscard]] const Grid& grid() const { return grid_; }
+  /// The nodes in increasing order.
+  [[nodiscard]] const std::vector<double>& nodes() const { return nodes_; }
   [[nodiscard]] bool has_node(double s) const;
   /// The order at mesh points. For nodes of no classical family, a lower bound.
   [[nodiscard]] size_t order() const;
@@ -29,6 +31,7 @@ class Scheme {
 
  private:
   Nodes family_;
+  std::vector<double> nodes_;
   Grid grid_;
 };
 

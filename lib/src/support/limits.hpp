@@ -16,6 +16,7 @@ inline constexpr size_t max_order = 16;
 /// A condition may name derivatives beyond the order: the shear force, where the moment is an unknown.
 inline constexpr size_t derivatives_beyond_order = 2;
 inline constexpr size_t max_stages = 20;
+inline constexpr size_t max_threads = 1024;
 inline constexpr size_t max_unknowns = 5000;
 inline constexpr size_t max_mesh_intervals = 10'000'000;
 inline constexpr size_t max_resolution = 100'000'000;

@@ -1,0 +1,90 @@
+#include "bvpkit/eigen.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "bvpkit/error.hpp"
+#include "file/sampling.hpp"
+#include "file/svg.hpp"
+#include "file/text_file.hpp"
+#include "job.hpp"
+#include "output.hpp"
+
+namespace command {
+namespace {
+
+using namespace bvpkit;
+
+/// The variable, then each unknown of each eigenfunction: y_1, y_2, and y_2_imaginary if it is complex.
+Columns tabulate(const Job& job, const EigenResult& result, std::vector<double> points) {
+  if (points.empty()) points = detail::sample_points(result.pairs.back().function, 400);
+  Columns columns;
+  columns.add(job.problem.shape().variable, points);
+  for (std::size_t p = 0; p < result.pairs.size(); ++p) {
+    for (const Solution* part : {&result.pairs[p].function, &result.pairs[p].imaginary_part}) {
+      std::vector<std::string> names = job.unknown_names();
+      for (std::string& name : names)
+        name += fmt::format("_{}{}", p + 1, part == &result.pairs[p].function ? "" : "_imaginary");
+      if (!part->empty()) columns.add_solution(names, *part, points);
+    }
+  }
+  return columns;
+}
+
+void report_as_json(const Job& job, const EigenResult& result, double seconds,
+                    const std::vector<double>& points) {
+  Json json = json_head(result.status, result.message);
+  json["seconds"] = seconds;
+  json["eigenvalues"] = json["errors"] = Json::array();
+  for (const Eigenpair& pair : result.pairs) {
+    const Json complex{{"real", pair.value.real()}, {"imaginary", pair.value.imag()}};
+    json["eigenvalues"].push_back(pair.value.imag() == 0 ? Json(pair.value.real()) : complex);
+    json["errors"].push_back(pair.error);
+  }
+  if (!points.empty() && !result.pairs.empty()) {
+    json["points"] = points;
+    json["eigenfunctions"] = tabulate(job, result, points).json(1);
+  }
+  print_json(json);
+}
+
+}  // namespace
+
+int run_eigen(const Job& job) {
+  const Arguments& arguments = job.arguments;
+  if (!job.file.has_eigenvalue())
+    throw InvalidInput(arguments.file + " must name its eigenvalue, as in: eigenvalue = \"lambda\"");
+  const std::vector<double> points = job.read_points();
+  Options options = job.options;
+  Stopwatch stopwatch(options);
+  const EigenResult result = eigen(job.problem, {arguments.count, arguments.shift}, options);
+  const double seconds = stopwatch.stop();
+
+  if (!result.pairs.empty() && !arguments.csv.empty()) tabulate(job, result, points).write_csv(arguments.csv);
+  if (!result.pairs.empty() && !arguments.plot.empty()) {
+    const Columns columns = tabulate(job, result, points);
+    detail::Panel panel{"Eigenfunctions", {}};
+    for (std::size_t c = 1; c < columns.names.size(); ++c)
+      panel.series.push_back({columns.names[c], columns.values[0], columns.values[c]});
+    detail::write_atomically(arguments.plot, detail::draw_panels(job.title(), columns.names[0], {&panel, 1}));
+  }
+  if (arguments.json) {
+    report_as_json(job, result, seconds, points);
+    return exit_status(result.status);
+  }
+  print_head(job.title(), result.status, result.message);
+  for (std::size_t p = 0; p < result.pairs.size(); ++p) {
+    const auto& [value, error, function, imaginary_part] = result.pairs[p];
+    const std::string imaginary =
+        value.imag() == 0
+            ? ""
+            : fmt::format(" {} {:.13g} i", value.imag() > 0 ? '+' : '-', std::abs(value.imag()));
+    fmt::print("{:4}  {:20.13g}{}   estimated error {:.1e}\n", p + 1, value.real(), imaginary, error);
+  }
+  if (!result.pairs.empty() && !points.empty() && arguments.csv.empty())
+    tabulate(job, result, points).print();
+  return exit_status(result.status);
+}
+
+}  // namespace command

@@ -1,0 +1,94 @@
+#include "bvpkit/follow.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "file/sampling.hpp"
+#include "file/svg.hpp"
+#include "file/text_file.hpp"
+#include "job.hpp"
+#include "output.hpp"
+
+namespace command {
+namespace {
+
+using namespace bvpkit;
+
+/// The constant, then the least and the greatest value of each unknown, then the other parameters.
+Columns tabulate(const Job& job, const std::vector<PathPoint>& points) {
+  const std::vector<std::string> unknowns = job.unknown_names();
+  Columns columns;
+  columns.add(job.arguments.constant);
+  for (const std::string& name : unknowns) {
+    columns.add("min_" + name);
+    columns.add("max_" + name);
+  }
+  for (const std::string& name : job.file.parameter_names()) columns.add(name);
+  for (const auto& [value, solution] : points) {
+    Columns samples;
+    samples.add_solution(unknowns, solution, detail::sample_points(solution, 1000));
+    std::vector<double> row{value};
+    for (const std::vector<double>& values : samples.values) {
+      const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+      row.insert(row.end(), {*least, *greatest});
+    }
+    const Values parameters = solution.parameters();
+    row.insert(row.end(), parameters.begin(), parameters.end() - 1);
+    for (std::size_t c = 0; c < row.size(); ++c) columns.values[c].push_back(row[c]);
+  }
+  return columns;
+}
+
+std::string draw_diagram(const Job& job, const Columns& path, const Columns& folds) {
+  constexpr std::size_t most_panels = 6;
+  const std::vector<std::string> unknowns = job.unknown_names();
+  std::vector<detail::Panel> panels;
+  for (std::size_t j = 0; j < std::min(unknowns.size(), most_panels); ++j) {
+    detail::Panel& panel = panels.emplace_back(detail::Panel{"Range of " + unknowns[j], {}});
+    detail::Series marks{"folds", {}, {}, detail::Series::Style::dots};
+    for (const std::size_t c : {2 * j + 2, 2 * j + 1}) {
+      panel.series.push_back({c % 2 == 0 ? "greatest" : "least", path.values[0], path.values[c]});
+      marks.x.insert(marks.x.end(), folds.values[0].begin(), folds.values[0].end());
+      marks.y.insert(marks.y.end(), folds.values[c].begin(), folds.values[c].end());
+    }
+    if (!marks.x.empty()) panel.series.push_back(marks);
+  }
+  return detail::draw_panels(job.title(), job.arguments.constant, panels);
+}
+
+}  // namespace
+
+int run_follow(const Job& job) {
+  job.refuse_eigenvalue();
+  const Arguments& arguments = job.arguments;
+  const Problem problem = job.file.problem_in(arguments.constant);
+  PathRequest request{job.file.with(arguments.constant, arguments.to).constant(arguments.constant)};
+  request.max_steps = arguments.max_steps.value_or(request.max_steps);
+  Options options = job.options;
+  Stopwatch stopwatch(options);
+  const Path path = follow(problem, request, options);
+  const double seconds = stopwatch.stop();
+
+  const Columns steps = tabulate(job, path.points);
+  const Columns folds = tabulate(job, path.folds);
+  if (!path.points.empty() && !arguments.csv.empty()) steps.write_csv(arguments.csv);
+  if (!path.points.empty() && !arguments.plot.empty())
+    detail::write_atomically(arguments.plot, draw_diagram(job, steps, folds));
+  if (arguments.json) {
+    Json json = json_head(path.status, path.message);
+    json["seconds"] = seconds;
+    json["path"] = steps.values[0];
+    json["folds"] = folds.values[0];
+    json["measures"] = steps.json(1);
+    print_json(json);
+  } else {
+    print_head(job.title(), path.status, path.message);
+    for (const PathPoint& fold : path.folds)
+      fmt::print("  fold at {} = {:.12g}\n", arguments.constant, fold.value);
+  }
+  return exit_status(path.status);
+}
+
+}  // namespace command

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include "bvpkit/options.hpp"
+#include "bvpkit/problem.hpp"
+#include "bvpkit/result.hpp"
+
+namespace bvpkit {
+
+/// The largest error over some points, and the law `error = constant * h^order` through it and the error on
+/// the mesh before. Those two are NaN on the first mesh.
+struct Observation {
+  double error = 0;
+  double order = 0;
+  double constant = 0;
+};
+
+/// Of one unknown. Where it jumps, a mesh point gives the limit from the left.
+struct Observations {
+  Observation at_mesh{};
+  Observation at_nodes{};
+  /// At 1000 equidistant points, both ends included.
+  Observation uniform{};
+};
+
+struct StudyRow {
+  std::size_t intervals = 0;
+  std::vector<Observations> unknowns{};
+};
+
+struct Study {
+  /// `converged` if every mesh had a solution. Otherwise why the rows end early.
+  Status status = Status::cancelled;
+  std::string message{};
+  std::vector<StudyRow> rows{};
+};
+
+/// Solves on uniform meshes with these numbers of intervals, by the scheme in the options, and compares with
+/// `exact`. Without it, an adaptive solution to 1e-11 stands in.
+Study study_convergence(const Problem& problem, const std::vector<std::size_t>& intervals,
+                        const Options& options = {}, const Guess::Function& exact = {});
+
+}  // namespace bvpkit

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <complex>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bvpkit/options.hpp"
+#include "bvpkit/problem.hpp"
+#include "bvpkit/result.hpp"
+
+namespace bvpkit {
+
+struct EigenRequest {
+  /// At most 100. A double eigenvalue counts twice, and so does a complex pair.
+  std::size_t count = 1;
+  /// Without it, the eigenvalues of smallest real part. With it, those nearest to it.
+  std::optional<double> shift{};
+};
+
+struct Eigenpair {
+  std::complex<double> value{};
+  /// The estimated magnitude of its error.
+  double error = 0;
+  /// The eigenfunction, scaled so that the integral of its squared magnitude is 1. Its error is within the
+  /// relative tolerance, taken of its largest value. In a tight cluster that holds for the cluster's span.
+  Solution function{};
+  /// Empty for a real eigenvalue.
+  Solution imaginary_part{};
+};
+
+struct EigenResult {
+  /// `converged` means that none is skipped and that each is within the tolerance.
+  Status status = Status::cancelled;
+  std::string message{};
+  /// By increasing real part. After a failure, those that were found before it.
+  std::vector<Eigenpair> pairs{};
+  Work work{};
+};
+
+/// Eigenvalues of a linear homogeneous problem with generic callables. The eigenvalue is its only parameter
+/// and has no condition of its own. It enters linearly, in equations or conditions. No guess is used.
+EigenResult eigen(const Problem& problem, const EigenRequest& request, const Options& options = {});
+
+}  // namespace bvpkit

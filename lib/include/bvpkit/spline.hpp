@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+#include <complex>
+
+namespace bvpkit {
+
+/// How `Nodes::spline` carries an error in (h S', h^2 S'') of an algebraic unknown over one step.
+struct SplineStability {
+  std::array<std::array<double, 2>, 2> matrix;
+  /// By increasing magnitude.
+  std::array<std::complex<double>, 2> eigenvalues;
+  /// The largest sum of magnitudes in a row.
+  double norm;
+
+  [[nodiscard]] bool stable() const { return std::abs(eigenvalues[1]) <= 1; }
+};
+
+/// Throws `InvalidInput` unless 0 < c1 < c2 < 1.
+SplineStability spline_stability(double c1, double c2);
+
+}  // namespace bvpkit

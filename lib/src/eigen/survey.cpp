@@ -1,0 +1,139 @@
+#include "eigen/survey.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "driver/start.hpp"
+#include "eigen/shift_invert.hpp"
+#include "expression/rewrite.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+using Candidates = std::vector<ShiftInvert::Candidate>;
+constexpr size_t stages = 8;
+constexpr size_t largest_matrix = 1400;
+constexpr double resolved = 1e-4;
+/// Beyond those requested, so that the last cluster is whole.
+constexpr size_t spare = 2;
+
+size_t multiplicity(std::complex<double> value) { return value.imag() != 0 ? 2 : 1; }
+
+/// A condition that mixes derivatives can bind a mode in a layer, which a uniform mesh would not even hint
+/// at.
+MeshPtr first_mesh(const Pencil& pencil, const Plan& plan, size_t count) {
+  std::vector<Spot> spots = plan.spots;
+  const Form form = pencil.at(1);
+  for (const Number& condition : form.conditions) {
+    const std::vector<NodeId> samples = nodes_of(Op::sample, {&condition, 1});
+    if (samples.size() < 2) continue;
+    const double point = form.graph->point((*form.graph)[samples[0]]);
+    if (point == form.graph->point((*form.graph)[samples[1]])) spots.push_back({point, 1e-5 * form.length()});
+  }
+  return refined(
+      *uniform_mesh(plan.fixed, std::max({lanes, (count + spare) * 3 / 4, plan.options->intervals})), 1,
+      spots, plan);
+}
+
+/// Far eigenvalues are often artefacts of the mesh or of rounding. One counts if other stages have it too.
+void drop_artefacts(Candidates& candidates, const Pencil& pencil, const MeshPtr& mesh,
+                    const EigenRequest& request, double shift) {
+  std::vector<double> distances;
+  for (const auto& candidate : candidates) distances.push_back(std::abs(candidate.value - shift));
+  std::sort(distances.begin(), distances.end());
+  const double near = 10 * distances[std::min(request.count + spare, distances.size() - 1)];
+  std::optional<Candidates> others;
+  std::erase_if(candidates, [&](const ShiftInvert::Candidate& candidate) {
+    if (std::abs(candidate.value - shift) <= near || candidate.value.real() > shift + near) return false;
+    if (!others) others = ShiftInvert(pencil, mesh, stages + 1, 0).solve(false).value_or(Candidates());
+    return std::none_of(others->begin(), others->end(), [&](const ShiftInvert::Candidate& other) {
+      return std::abs(other.value - candidate.value) < 1e-3 * std::abs(candidate.value - shift);
+    });
+  });
+}
+
+/// The first candidates, with close ones together.
+std::vector<Cluster> cluster(const Candidates& candidates, const EigenRequest& request,
+                             ShiftInvert& spectrum) {
+  const double spread = std::abs(candidates[std::min(request.count + spare, candidates.size() - 1)].value -
+                                 candidates[0].value);
+  const auto are_close = [&](std::complex<double> a, std::complex<double> b) {
+    return std::abs(a - b) <
+           2e-3 * std::abs(a - candidates[0].value) + 1e-4 * spread + 1e-9 * std::abs(a - spectrum.shift());
+  };
+  std::vector<Cluster> clusters;
+  std::vector<char> taken(candidates.size());
+  for (size_t first = 0, found = 0; first < candidates.size() && found < request.count; ++first) {
+    if (taken[first] != 0) continue;
+    Cluster& next = clusters.emplace_back();
+    for (size_t c = first; c < candidates.size(); ++c) {
+      const auto& [value, column] = candidates[c];
+      const auto is_close = [&, &value = value](std::complex<double> member) {
+        return are_close(member, value);
+      };
+      if (taken[c] != 0 || (c > first && std::none_of(next.values.begin(), next.values.end(), is_close)))
+        continue;
+      taken[c] = 1;
+      next.values.push_back(value);
+      for (size_t part = 0; part < multiplicity(value); ++part)
+        next.functions.push_back(spectrum.function(column + part));
+    }
+    found += next.functions.size();
+    for (const auto& candidate : candidates) {
+      if (std::find(next.values.begin(), next.values.end(), candidate.value) != next.values.end()) continue;
+      for (const std::complex<double> member : next.values)
+        next.isolation = std::min(next.isolation, std::abs(candidate.value - member));
+    }
+  }
+  return clusters;
+}
+
+void mark_unresolved(const Piecewise& function, size_t unknowns, double threshold, std::vector<char>& marks) {
+  std::vector<double> sizes;
+  measure_sizes(function, sizes);
+  const double largest_size =
+      *std::max_element(sizes.begin(), sizes.begin() + static_cast<std::ptrdiff_t>(unknowns));
+  for (size_t j = 0; j < unknowns; ++j) {
+    for (size_t i = 0; i < marks.size(); ++i) {
+      if (function.last_terms(i, j) > threshold * std::max(sizes[j], 1e-4 * largest_size)) marks[i] = 1;
+    }
+  }
+}
+
+}  // namespace
+
+Survey survey_spectrum(const Pencil& pencil, const Plan& plan, const EigenRequest& request, size_t unknowns) {
+  constexpr int most_rounds = 40;
+  MeshPtr mesh = first_mesh(pencil, plan, request.count);
+  for (int round = 0; round < most_rounds && mesh; ++round) {
+    ShiftInvert spectrum(pencil, mesh, stages, request.shift.value_or(0));
+    if (spectrum.size() > largest_matrix ||
+        mesh->intervals() > Model(pencil.a).most_intervals(stages, Estimator::defect_correction))
+      break;
+    std::optional<Candidates> candidates = spectrum.solve(true);
+    if (!candidates) return {Status::singular, {}};
+    if (!request.shift && !candidates->empty())
+      drop_artefacts(*candidates, pencil, mesh, request, spectrum.shift());
+    if (candidates->empty()) return {};
+    std::sort(candidates->begin(), candidates->end(), [&](const auto& a, const auto& b) {
+      return rank_of(a.value, request) < rank_of(b.value, request);
+    });
+    Survey survey{Status::converged, cluster(*candidates, request, spectrum)};
+
+    std::vector<char> marks(mesh->intervals());
+    size_t listed = 0;
+    for (const Cluster& wanted : survey.clusters) {
+      for (const Piecewise& function : wanted.functions) mark_unresolved(function, unknowns, resolved, marks);
+      listed += wanted.values.size();
+    }
+    // A poorly resolved neighbour may belong before the last one.
+    for (size_t c = listed; c < std::min(listed + spare, candidates->size()); ++c) {
+      mark_unresolved(spectrum.function((*candidates)[c].column), unknowns, 100 * resolved, marks);
+    }
+    if (std::find(marks.begin(), marks.end(), 1) == marks.end()) return survey;
+    mesh = halve(*mesh, [&](size_t interval) { return marks[interval] != 0; });
+  }
+  return {Status::limit_reached, {}};
+}
+
+}  // namespace bvpkit::detail

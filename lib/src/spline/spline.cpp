@@ -1,0 +1,140 @@
+#include "spline/spline.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "bvpkit/error.hpp"
+#include "bvpkit/spline.hpp"
+#include "driver/diagnosis.hpp"
+#include "expression/differentiate.hpp"
+#include "expression/rewrite.hpp"
+#include "piecewise/solution_data.hpp"
+#include "piecewise/transfer.hpp"
+#include "spline/consistent_start.hpp"
+#include "support/text.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// With this order and three stages a piece is quintic, and joins the next with two derivatives.
+constexpr size_t spline_order = 3;
+constexpr double reference_share = 0.1;
+
+void require_suitable(const Form& form, const Shape& shape, const Options& options) {
+  const bool is_initial =
+      std::isfinite(form.length()) && fixed_points(form).size() == 2 && form.parameters.empty() &&
+      has_total_derivative(form.equations) && has_total_derivative(form.conditions) &&
+      nodes_of(Op::sample, form.equations).empty() && Model(form).is_initial_value_problem();
+  if (!is_initial || *std::max_element(form.orders.begin(), form.orders.end()) > spline_order) {
+    throw InvalidInput(
+        "the spline takes initial value problems of order at most 3 on a finite interval, with generic "
+        "equations and "
+        "without parameters, integrals or breakpoints");
+  }
+  if (!options.mesh.empty())
+    throw InvalidInput("the spline takes equal steps: give their number, not a mesh");
+  if (!options.spline_start.empty() && options.spline_start.size() != shape.orders.size()) {
+    throw InvalidInput("the spline's starting derivatives must be given for all unknowns or none");
+  }
+}
+
+Form spline_form(Form form, const Options& options, const Result& reference) {
+  auto start = consistent_start(form, reference.index, Access::data(reference.solution).values);
+  form.conditions.clear();
+  for (size_t j = 0; j < start.size(); ++j) {
+    if (!options.spline_start.empty()) std::copy_n(options.spline_start[j].begin(), 2, start[j].begin() + 1);
+    form.orders[j] = spline_order;
+    for (size_t d = 0; d < spline_order; ++d)
+      form.conditions.push_back(form.graph->sample(form.interval.left, j, d) - start[j][d]);
+  }
+  return form;
+}
+
+/// The spline less the reference, on a mesh that has the points of both.
+Piecewise difference(const Piecewise& spline, const Piecewise& reference, Piecewise& resampled) {
+  std::vector<double> points = spline.mesh().points();
+  points.insert(points.end(), reference.mesh().points().begin(), reference.mesh().points().end());
+  std::sort(points.begin(), points.end());
+  const double least = 1e-3 * spline.mesh().width(0);
+  points.erase(std::unique(points.begin(), points.end(), [&](double a, double b) { return b - a < least; }),
+               points.end());
+  points.back() = spline.mesh().points().back();
+  const MeshPtr mesh = make_mesh(std::move(points));
+  const Space space{spline.space().layout, reference.space().stages};
+  resampled = transfer(spline, mesh, space);
+  Piecewise error = transfer(reference, mesh, space);
+  error.set_sum(resampled, -1, error);
+  return error;
+}
+
+}  // namespace
+
+Result solve_by_spline(Engine& engine, const Form& form, const Shape& shape, const Options& options) {
+  require_suitable(form, shape, options);
+  const std::vector<double> given =
+      options.custom_nodes.empty() ? std::vector{0.53, 0.994} : options.custom_nodes;
+  Options careful = tightened(options, reference_share);
+  careful.nodes = Nodes::automatic;
+  careful.custom_nodes.clear();
+  careful.stages = careful.intervals = 0;
+  careful.adapt = true;
+  Result result = solve_form(engine, form, shape, careful, start_of(options, shape));
+  if (!result.converged() && result.status != Status::limited_by_rounding) return result;
+  const Solution reference = result.solution;
+  const double reference_error = reference_share * result.estimated_error;
+  const Model model(spline_form(form, options, result));
+  result.solution = {};
+  result.estimated_error = unbounded;
+
+  const SplineStability stability = spline_stability(given[0], given[1]);
+  const std::string instability = "The spline's nodes are unstable: each step multiplies an error by " +
+                                  text(std::abs(stability.eigenvalues[1]), 4) +
+                                  ". Use 0.53 and 0.994, for instance.";
+  if (!stability.stable() && options.adapt) {
+    result.status = Status::unsuitable_scheme;
+    result.message = instability;
+    return result;
+  }
+
+  const Scheme scheme(Nodes::spline, {given[0], given[1], 1});
+  const Accuracy accuracy = accuracy_of(options, shape);
+  result.nodes = scheme.nodes();
+  engine.reset(options);
+  engine.newton.collocation.select(model, scheme);
+  result.status = options.adapt ? Status::limit_reached : Status::tolerance_not_met;
+  size_t misses = 0;
+  for (size_t steps = options.intervals > 0 ? options.intervals : lanes;
+       steps <= std::max(options.max_intervals, options.intervals); steps *= 2) {
+    Piecewise x = transfer(Access::data(reference).values, uniform_mesh(model.edges, steps),
+                           {model.layout, scheme.stages()});
+    const size_t iterations = engine.newton.iterations;
+    ErrorProfile profile{{}, {}, unbounded};
+    Piecewise error;
+    if (engine.newton.solve(x, {accuracy, shape.bounds, options.max_iterations, true}) ==
+        Newton::Outcome::converged) {
+      Piecewise resampled;
+      error = difference(x, Access::data(reference).values, resampled);
+      profile.measure(accuracy, error, resampled);
+    }
+    const double estimate = profile.worst + reference_error;
+    engine.history.push_back({x.mesh().points(), engine.newton.iterations - iterations, estimate});
+    misses = estimate < 0.7 * result.estimated_error ? 0 : misses + 1;
+    if (estimate < result.estimated_error) {
+      result.estimated_error = estimate;
+      result.solution = make_solution({std::move(x), std::move(error), shape.orders.size(), 0, {}});
+    }
+    const bool goes_on = !options.progress || options.progress(engine.history.back());
+    if (goes_on && estimate > 0.95 && options.adapt && misses < 3) continue;
+    if (options.adapt) result.status = Status::limited_by_rounding;
+    if (result.solution.empty()) result.status = Status::newton_failed;
+    if (estimate <= 0.95 || !goes_on) result.status = goes_on ? Status::converged : Status::cancelled;
+    break;
+  }
+  result.work += engine.work();
+  result.history.insert(result.history.end(), engine.history.begin(), engine.history.end());
+  result.message =
+      diagnose(result, options.max_intervals, shape, options) + (stability.stable() ? "" : " " + instability);
+  return result;
+}
+
+}  // namespace bvpkit::detail
