@@ -2,6 +2,7 @@ file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(bvpkit_test_support STATIC ${sources})
 bvpkit_configure(bvpkit_test_support)
 target_include_directories(bvpkit_test_support PUBLIC .)
+target_compile_definitions(bvpkit_test_support PRIVATE BVPKIT_DATA="${PROJECT_SOURCE_DIR}/data")
 target_link_libraries(bvpkit_test_support PUBLIC bvpkit::files)
 
 add_executable(hunt hunt/hunt.cpp)

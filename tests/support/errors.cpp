@@ -6,6 +6,18 @@
 
 namespace support {
 
+void Comparison::add(const std::vector<double>& computed, const std::vector<double>& known) {
+  ++rows_;
+  for (std::size_t j = 0; j < known.size(); ++j) {
+    if (!std::isfinite(known[j])) continue;
+    const double error = std::abs(computed.at(j) - known[j]) / (tolerance_ + tolerance_ * std::abs(known[j]));
+    worst_ = std::isnan(error) ? HUGE_VAL : std::max(worst_, error);
+    ++compared_;
+  }
+}
+
+double Comparison::worst() const { return 2 * compared_ > rows_ ? worst_ : HUGE_VAL; }
+
 double scaled_error(const bvpkit::Solution& solution, const Exact& exact, double tolerance,
                     std::vector<double> points) {
   if (points.empty()) {
@@ -15,19 +27,9 @@ double scaled_error(const bvpkit::Solution& solution, const Exact& exact, double
     positions.back() = 1 - 1e-9;
     points = points_in(solution, positions);
   }
-  double worst = 0;
-  std::size_t compared = 0;
-  for (const double t : points) {
-    const std::vector<double> known = exact(t);
-    const bvpkit::Values computed = solution(t);
-    for (std::size_t j = 0; j < known.size(); ++j) {
-      if (!std::isfinite(known[j])) continue;  // 0 / 0 at a singular end
-      const double error = std::abs(computed.at(j) - known[j]) / (tolerance + tolerance * std::abs(known[j]));
-      worst = std::isnan(error) ? HUGE_VAL : std::max(worst, error);
-      ++compared;
-    }
-  }
-  return 2 * compared >= points.size() ? worst : HUGE_VAL;
+  Comparison comparison(tolerance);
+  for (const double t : points) comparison.add(solution(t), exact(t));
+  return comparison.worst();
 }
 
 double scaled_error(const bvpkit::Solution& solution, double (*exact)(double), double tolerance) {

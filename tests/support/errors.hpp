@@ -9,6 +9,21 @@ namespace support {
 
 using Exact = std::function<std::vector<double>(double)>;
 
+/// Collects the largest |computed - true| / (tolerance + tolerance * |true|).
+class Comparison {
+ public:
+  explicit Comparison(double tolerance) : tolerance_(tolerance) {}
+
+  /// Skips a true value that is not finite, such as 0 / 0 at a singular end.
+  void add(const std::vector<double>& computed, const std::vector<double>& known);
+  /// Infinite if most rows had nothing to compare.
+  [[nodiscard]] double worst() const;
+
+ private:
+  double tolerance_, worst_ = 0;
+  std::size_t rows_ = 0, compared_ = 0;
+};
+
 /// The largest |computed - true| / (tolerance + tolerance * |true|) over the points, for the unknowns that
 /// `exact` gives. Without points it samples every interval densely.
 double scaled_error(const bvpkit::Solution& solution, const Exact& exact, double tolerance,

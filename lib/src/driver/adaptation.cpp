@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "driver/start.hpp"
+#include "mesh/breaks.hpp"
 #include "mesh/layers.hpp"
 #include "mesh/monitor.hpp"
 #include "piecewise/transfer.hpp"
@@ -87,7 +88,7 @@ class Adaptation {
     }
     total_ = estimate().total();
     const bool is_slow = total_ > 0.5 * lowest_;
-    if (!plan_.stepping_stone && (total_ <= acceptable || is_slow || singular_meshes_ > 0 || !plan_.adapt)) {
+    if (!plan_.stepping_stone && (total_ <= acceptable || is_slow || distrusts_difference_ || !plan_.adapt)) {
       estimator.verify(plan_.accuracy, scan_spacing());
       total_ = estimate().total() + monitor_.singular_margin(x_.mesh(), estimate(), plan_.scheme->stages());
       last_conditioning_ = std::exchange(best_.conditioning, estimate().verified->conditioning);
@@ -97,9 +98,13 @@ class Adaptation {
   }
 
   void note_progress() {
-    const bool is_progress =
-        total_ <= 0.5 * lowest_ || (estimate().verified && !had_verification_ && total_ < 100);
-    had_verification_ = had_verification_ || estimate().verified;
+    const std::optional<Estimate::Verification>& verified = estimate().verified;
+    if (verified && !distrusts_difference_ &&
+        (total_ > 2 * estimate().difference.worst || verified->conditioning > suspect_conditioning)) {
+      distrusts_difference_ = true;  // the earlier estimates may have missed the same
+      lowest_ = best_.estimate = unbounded;
+    }
+    const bool is_progress = total_ <= 0.5 * lowest_;
     stalls_ = is_progress ? 0 : stalls_ + 1;
     if (is_progress) {
       lowest_ = total_;
@@ -202,10 +207,32 @@ class Adaptation {
   MeshPtr next_mesh() {
     if (total_ <= acceptable) return refined(x_.mesh(), 0.5, {}, plan_);  // to confirm the conditioning
     if (MeshPtr mesh = mesh_for_layers()) return mesh;
+    if (estimate().verified) add_breaks();
     engine_.estimator.measure_misfit(plan_.accuracy);
     SizeField field = monitor_.widths(x_.shared_mesh(), estimate(), stalls_);
     for (const Spot& spot : plan_.spots) field.refine_at(spot);
     return field.equidistribute(plan_.fixed, interval_limit());
+  }
+
+  /// Refinement closes in on a jump only slowly, and a later mesh may lose it again.
+  void add_breaks() {
+    constexpr size_t most_searches = 400;
+    const Estimate::Verification& verified = *estimate().verified;
+    const Piecewise& reference = engine_.estimator.reference();
+    const size_t parts = reference.mesh().intervals() / x_.mesh().intervals();
+    for (size_t i = 0; i < reference.mesh().intervals() && searches_ < most_searches; ++i) {
+      const double error = verified.blame[i / parts] + estimate().difference.local[i / parts];
+      if (verified.smoothness[i / parts] == Smoothness::smooth ||
+          error < std::max(0.1, 10 * verified.rounding))
+        continue;
+      ++searches_;
+      const auto place =
+          locate_break(model_, reference, i, verified.culprits[i], engine_.estimator.collocation.sampler);
+      if (!place) continue;
+      const auto next = std::upper_bound(plan_.fixed.begin(), plan_.fixed.end() - 1, *place);
+      if (std::min(*next - *place, *place - *(next - 1)) > shortest_width(*place, model_.form.length()))
+        plan_.fixed.insert(next, *place);
+    }
   }
 
   /// While a layer is unresolved its error is everywhere, and says nothing about the rest of the mesh.
@@ -238,7 +265,8 @@ class Adaptation {
 
   Engine& engine_;
   const Model& model_;
-  const Plan& plan_;
+  /// Its fixed points grow by the breaks that are found.
+  Plan plan_;
   const Options& options_;
   const Piecewise& start_;
   Monitor monitor_;
@@ -248,8 +276,10 @@ class Adaptation {
   /// The estimate on this mesh, and on the last one that brought progress.
   double total_ = unbounded, lowest_ = unbounded;
   double last_conditioning_ = not_a_number;
-  bool had_verification_ = false;
-  size_t intervals_at_lowest_ = 0, stalls_ = 0, retries_ = 0, singular_meshes_ = 0, layer_meshes_ = 0;
+  /// Whether a verification has shown more than the difference did, so that every mesh gets one.
+  bool distrusts_difference_ = false;
+  size_t intervals_at_lowest_ = 0, stalls_ = 0, retries_ = 0, singular_meshes_ = 0, layer_meshes_ = 0,
+         searches_ = 0;
 };
 
 }  // namespace

@@ -162,7 +162,9 @@ void ErrorEstimator::propagate_defect(const Accuracy& accuracy, bool keep_signs)
 void ErrorEstimator::assign_blame(Estimate::Verification& verified) const {
   const Mesh& mesh = reference_.mesh();
   const Space& space = reference_.space();
+  const Model& model = collocation.model();
   std::vector<double> sources(mesh.blocks() * lanes);
+  verified.culprits.assign(mesh.intervals(), 0);
   verified.smoothness.assign(mesh.blocks() * lanes, Smoothness::smooth);
   for (size_t j = 0; j < reference_.layout().unknowns(); ++j) {
     const size_t first = space.first_stage_row(j);
@@ -174,13 +176,18 @@ void ErrorEstimator::assign_blame(Estimate::Verification& verified) const {
       Pack before = broadcast(0);
       for (size_t q = 0; q < space.stages; ++q)
         before = larger(before, magnitude(residual_.block(b)[first + q]));
-      for (size_t l = 0; l < lanes; ++l) {
-        if (!(source[l] > sources[b * lanes + l])) continue;
-        sources[b * lanes + l] = source[l];
-        verified.smoothness[b * lanes + l] = std::abs(defect.moments[l]) <= 0.003 * before[l]
-                                                 ? Smoothness::smooth
-                                             : defect.peak[l] <= 0.4 * before[l] ? Smoothness::rough
-                                                                                 : Smoothness::singular;
+      for (size_t l = 0; l < mesh.lanes_in(b); ++l) {
+        const size_t i = b * lanes + l;
+        const bool is_rough = std::abs(defect.moments[l]) > 0.003 * before[l];
+        const bool is_persistent = defect.peak[l] > std::max((is_rough ? 0.4 : 0.9) * before[l],
+                                                             100 * epsilon * terms_.at(i, first));
+        Smoothness& smoothness = verified.smoothness[i];
+        if (is_persistent && (model.is_edge(mesh[i]) || model.is_edge(mesh[i + 1])))
+          smoothness = Smoothness::singular;
+        if (source[l] > sources[i] && smoothness != Smoothness::singular)
+          smoothness = is_rough ? Smoothness::rough : Smoothness::smooth;
+        if (source[l] > sources[i]) verified.culprits[i] = j;
+        sources[i] = std::max(sources[i], source[l]);
       }
     }
   }

@@ -13,7 +13,7 @@ namespace bvpkit::detail {
 enum class Smoothness : char {
   smooth,    ///< its moments vanished
   rough,     ///< they did not
-  singular,  ///< nor did its peak fall
+  singular,  ///< its peak did not fall, next to an edge
 };
 
 /// What is known of the error of a collocation solution, in units of the tolerance.
@@ -30,6 +30,8 @@ struct Estimate {
     double unexplained = 0;
     std::vector<double> blame;
     std::vector<Smoothness> smoothness;
+    /// For each interval of the reference, the equation with the strongest moments.
+    std::vector<size_t> culprits;
     double rounding = 0;
     double conditioning = 0;
     /// The estimate with all of these.

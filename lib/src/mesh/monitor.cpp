@@ -84,13 +84,18 @@ SizeField Monitor::widths(const MeshPtr& mesh, const Estimate& estimate, size_t 
 }
 
 double Monitor::singular_margin(const Mesh& mesh, const Estimate& estimate, size_t stages) const {
+  const ErrorProfile& difference = estimate.difference;
+  const double strongest = *std::max_element(difference.local.begin(), difference.local.end());
   double margin = 0;
   for (size_t i = 0; i < mesh.intervals(); ++i) {
     const Smoothness smoothness = estimate.verified->smoothness[i];
-    const double local = estimate.difference.local[i];
-    if (smoothness == Smoothness::smooth || local < estimate.verified->rounding || !edge_of(mesh, i))
-      continue;
-    const double error = std::max(local, std::min(estimate.difference.whole[i], 2 * local));
+    const double local = difference.local[i];
+    if (smoothness == Smoothness::smooth || local < estimate.verified->rounding) continue;
+    margin = std::max(margin, 0.7 * local);
+    if (!edge_of(mesh, i)) continue;
+    // The strongest source answers for the error that arrives elsewhere too.
+    const double error = std::max(local, difference.worst * std::min(1.0, 2 * local / strongest) *
+                                             (smoothness == Smoothness::singular ? 1 : 0.5));
     const double assumed = smoothness == Smoothness::singular ? unmeasured_edge_order : 1;
     const double order = std::max(observed_order(mesh, i, local).value_or(assumed), 0.01);
     // An error like h^order falls like stages^(-2 order).

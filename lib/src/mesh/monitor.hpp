@@ -19,7 +19,7 @@ class Monitor {
   /// `caution` counts the recent meshes that brought no progress. The more, the less is coarsened.
   SizeField widths(const MeshPtr& mesh, const Estimate& estimate, size_t caution);
 
-  /// What a verified estimate misses at edges where the solution is singular. The reference is then little
+  /// What a verified estimate misses where the solution is rough or singular. The reference is then little
   /// better than the solution, and their difference only a part of the error.
   [[nodiscard]] double singular_margin(const Mesh& mesh, const Estimate& estimate, size_t stages) const;
 

@@ -1,0 +1,16 @@
+find_package(fmt REQUIRED)
+
+# Scilab's libraries resolve each other only as a set, so all that its own program needs are linked.
+find_program(SCILAB_PROGRAM scilab-cli-bin REQUIRED)
+find_library(SCILAB_LIBRARY scilab-cli PATH_SUFFIXES scilab REQUIRED)
+get_filename_component(scilab_folder "${SCILAB_LIBRARY}" DIRECTORY)
+execute_process(COMMAND readelf -d "${SCILAB_PROGRAM}" OUTPUT_VARIABLE dependencies COMMAND_ERROR_IS_FATAL ANY)
+string(REGEX MATCHALL "libsci[^]]*" scilab_libraries "${dependencies}")
+list(TRANSFORM scilab_libraries PREPEND "${scilab_folder}/")
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(bench ${sources})
+bvpkit_configure(bench)
+target_include_directories(bench PRIVATE "${PROJECT_SOURCE_DIR}/lib/src")
+target_link_options(bench PRIVATE LINKER:--no-as-needed LINKER:--allow-shlib-undefined)
+target_link_libraries(bench PRIVATE bvpkit_test_support fmt::fmt ${scilab_libraries})

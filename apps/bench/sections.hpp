@@ -1,0 +1,17 @@
+#pragma once
+
+#include <string>
+
+namespace bench {
+
+/// Prints a table for a group of Cash's problems, and returns the speedup over COLNEW.
+double compare_with_colnew(const std::string& group, bool verbose);
+
+/// Time against the true error on the easier group, for both solvers.
+void plot_work_precision(const std::string& path);
+
+void measure_large_meshes();
+void measure_large_system();
+void measure_integrals();
+
+}  // namespace bench

@@ -1,0 +1,87 @@
+#include <fmt/format.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <numbers>
+
+#include "bvpkit/solve.hpp"
+#include "sections.hpp"
+#include "support/reference.hpp"
+#include "timing.hpp"
+
+namespace bench {
+namespace {
+
+double peak_megabytes() {
+  rusage usage{};
+  getrusage(RUSAGE_SELF, &usage);
+  return static_cast<double>(usage.ru_maxrss) / 1024;
+}
+
+/// In a process of its own, so that the peak memory is this solve's. A small solve first builds the tables.
+void measure(const bvpkit::Problem& problem, const bvpkit::Options& options) {
+  static_cast<void>(std::fflush(stdout));
+  if (fork() != 0) {
+    wait(nullptr);
+    return;
+  }
+  bvpkit::Options small = options;
+  small.intervals = 8;
+  solve(problem, small);
+  const double before = peak_megabytes();
+  bvpkit::Result result;
+  const double seconds = seconds_of([&] { result = solve(problem, options); });
+  const double megabytes = peak_megabytes() - before;
+  const auto intervals = static_cast<double>(result.solution.intervals());
+  fmt::print("{:>9} intervals, {} thread(s): {:8.4f} s, {:7.1f} MB; each {:7.2f} us, {:6.0f} bytes; {}\n",
+             intervals, options.threads, seconds, megabytes, 1e6 * seconds / intervals,
+             1024 * 1024 * megabytes / intervals, to_string(result.status));
+  static_cast<void>(std::fflush(stdout));
+  _exit(0);
+}
+
+}  // namespace
+
+void measure_large_meshes() {
+  fmt::print("\ncash/t03 on uniform meshes with 4 stages, error estimate included\n");
+  const bvpkit::Problem problem = support::problem_file("cash/t03").problem();
+  for (const std::size_t intervals : {1'000U, 10'000U, 100'000U, 1'000'000U})
+    measure(problem, {.stages = 4, .intervals = intervals, .adapt = false});
+  measure(problem, {.stages = 4, .intervals = 1'000'000, .adapt = false, .threads = 2});
+}
+
+void measure_large_system() {
+  constexpr std::size_t count = 200;
+  fmt::print("\nLaplace's equation with a cubic term on {} lines, to 1e-6\n", count);
+  constexpr double gap = 1.0 / (count + 1);
+  const bvpkit::Problem problem(
+      {.interval = {0, 1}, .orders = std::vector<std::size_t>(count, 2)},
+      [](auto, const auto& x, auto& f) {
+        for (std::size_t j = 0; j < count; ++j) {
+          f[j] = x(j, 2) +
+                 ((j > 0 ? x(j - 1) : 0) - 2 * x(j) + (j + 1 < count ? x(j + 1) : 0)) / (gap * gap) -
+                 pow(x(j), 3);
+        }
+      },
+      [](const auto& x, auto& g) {
+        for (std::size_t j = 0; j < count; ++j) {
+          g[2 * j] = x.at(0)(j);
+          g[2 * j + 1] = x.at(1)(j) - std::sin(std::numbers::pi * gap * static_cast<double>(j + 1));
+        }
+      });
+  bvpkit::Result result;
+  const double seconds = seconds_of([&] { result = solve(problem); });
+  fmt::print("{:.3f} s; {}", seconds, result.summary());
+}
+
+void measure_integrals() {
+  fmt::print("\nintegral/zhang-1 on uniform meshes with 3 stages, error estimate included\n");
+  for (const std::size_t intervals : {200U, 2000U}) {
+    measure(support::problem_file("integral/zhang-1").problem(),
+            {.stages = 3, .intervals = intervals, .adapt = false});
+  }
+}
+
+}  // namespace bench
