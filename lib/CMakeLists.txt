@@ -43,7 +43,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_CXX_COMPILER_ID MATCH
   target_compile_definitions(bvpkit PRIVATE BVPKIT_X86_KERNELS)
 endif()
 
-if(BVPKIT_FILES OR BVPKIT_APPS OR BVPKIT_TESTS)
+if(BVPKIT_FILES OR BVPKIT_APPS OR BVPKIT_TESTS OR BVPKIT_FUZZ)
   find_package(tomlplusplus REQUIRED)
   find_package(nlohmann_json REQUIRED)
   file(GLOB sources CONFIGURE_DEPENDS src/file/*.cpp)
@@ -53,6 +53,6 @@ if(BVPKIT_FILES OR BVPKIT_APPS OR BVPKIT_TESTS)
   target_include_directories(bvpkit_files PRIVATE src)
   target_link_libraries(bvpkit_files PUBLIC bvpkit
     PRIVATE tomlplusplus::tomlplusplus $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
-  set_target_properties(bvpkit_files PROPERTIES EXPORT_NAME files
+  set_target_properties(bvpkit_files PROPERTIES EXPORT_NAME files INSTALL_RPATH "$ORIGIN"
     POSITION_INDEPENDENT_CODE ON VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 endif()

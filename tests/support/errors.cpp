@@ -6,7 +6,7 @@
 
 namespace support {
 
-void Comparison::add(const std::vector<double>& computed, const std::vector<double>& known) {
+void ErrorTally::add(const std::vector<double>& computed, const std::vector<double>& known) {
   ++rows_;
   for (std::size_t j = 0; j < known.size(); ++j) {
     if (!std::isfinite(known[j])) continue;
@@ -16,7 +16,7 @@ void Comparison::add(const std::vector<double>& computed, const std::vector<doub
   }
 }
 
-double Comparison::worst() const { return 2 * compared_ > rows_ ? worst_ : HUGE_VAL; }
+double ErrorTally::worst() const { return 2 * compared_ > rows_ ? worst_ : HUGE_VAL; }
 
 double scaled_error(const bvpkit::Solution& solution, const Exact& exact, double tolerance,
                     std::vector<double> points) {
@@ -27,9 +27,9 @@ double scaled_error(const bvpkit::Solution& solution, const Exact& exact, double
     positions.back() = 1 - 1e-9;
     points = points_in(solution, positions);
   }
-  Comparison comparison(tolerance);
-  for (const double t : points) comparison.add(solution(t), exact(t));
-  return comparison.worst();
+  ErrorTally tally(tolerance);
+  for (const double t : points) tally.add(solution(t), exact(t));
+  return tally.worst();
 }
 
 double scaled_error(const bvpkit::Solution& solution, double (*exact)(double), double tolerance) {

@@ -10,9 +10,9 @@ namespace support {
 using Exact = std::function<std::vector<double>(double)>;
 
 /// Collects the largest |computed - true| / (tolerance + tolerance * |true|).
-class Comparison {
+class ErrorTally {
  public:
-  explicit Comparison(double tolerance) : tolerance_(tolerance) {}
+  explicit ErrorTally(double tolerance) : tolerance_(tolerance) {}
 
   /// Skips a true value that is not finite, such as 0 / 0 at a singular end.
   void add(const std::vector<double>& computed, const std::vector<double>& known);

@@ -68,16 +68,16 @@ Reference::Reference(const std::string& name, const bvpkit::Solution& solution) 
 
 double Reference::error_of(const std::function<std::vector<double>(double)>& computed,
                            double tolerance) const {
-  Comparison comparison(tolerance);
-  for (std::size_t i = 0; i < points.size(); ++i) comparison.add(computed(points[i]), rows[i]);
-  return comparison.worst();
+  ErrorTally tally(tolerance);
+  for (std::size_t i = 0; i < points.size(); ++i) tally.add(computed(points[i]), rows[i]);
+  return tally.worst();
 }
 
 double Reference::error_of(const bvpkit::Solution& solution, double tolerance) const {
-  Comparison comparison(tolerance);
-  for (std::size_t i = 0; i < points.size(); ++i) comparison.add(solution(points[i]), rows[i]);
-  comparison.add(solution.parameters(), parameters_);
-  return comparison.worst();
+  ErrorTally tally(tolerance);
+  for (std::size_t i = 0; i < points.size(); ++i) tally.add(solution(points[i]), rows[i]);
+  tally.add(solution.parameters(), parameters_);
+  return tally.worst();
 }
 
 }  // namespace support

@@ -113,18 +113,21 @@ std::optional<LinearReduction> reduce_linear(Form form) {
   Reduction reduction = to_first_order(std::move(form));
   const Interval interval = reduction.form.interval;
   const size_t n = reduction.form.orders.size();
-  for (size_t level = 0; level <= std::min(n, max_order); ++level) {
-    if ((level + 1) * n > most_array_rows) return std::nullopt;
-    const DerivativeArray array(reduction.form, level);
-    const double t = interval.left + 0.4371 * (interval.right - interval.left);
-    const Matrix jacobian = array.at(t, Vector::Zero(signed_index(array.arguments()))).jacobian;
-    if (!jacobian.allFinite()) return std::nullopt;
-    const Splitting model(array, jacobian, jacobian.cwiseAbs(), nullptr);
-    if (model.is_redundant) break;
-    if (!model.is_regular) continue;
-    reduction.index = model.constraints() > 0 ? level + 1 : 0;
-    replace_equations(reduction.form, array, model);
-    return LinearReduction{std::move(reduction), find_rank_change(array, model, interval)};
+  for (const double share :
+       {0.4371, 0.0313, 0.9717}) {  // a system that is regular only in part changes a rank
+    for (size_t level = 0; level <= std::min(n, max_order); ++level) {
+      if ((level + 1) * n > most_array_rows) return std::nullopt;
+      const DerivativeArray array(reduction.form, level);
+      const double t = interval.left + share * (interval.right - interval.left);
+      const Matrix jacobian = array.at(t, Vector::Zero(signed_index(array.arguments()))).jacobian;
+      if (!jacobian.allFinite()) return std::nullopt;
+      const Splitting model(array, jacobian, jacobian.cwiseAbs(), nullptr);
+      if (model.is_redundant) break;
+      if (!model.is_regular) continue;
+      reduction.index = model.constraints() > 0 ? level + 1 : 0;
+      replace_equations(reduction.form, array, model);
+      return LinearReduction{std::move(reduction), find_rank_change(array, model, interval)};
+    }
   }
   reject_irregular();
 }

@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "integral/solvers.hpp"
 #include "linear/umfpack.hpp"
-#include "simd/dispatch.hpp"
+#include "support/parallel.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -73,7 +74,7 @@ Collocation::Outcome Collocation::linearise(const Piecewise& x, std::span<const 
                                             Piecewise& residual) {
   mesh_ = x.shared_mesh();
   scales_.assign(scales.begin(), scales.end());
-  shape_ = {mesh_.get(), x.space(), shape_.scheme, model_->equations.pattern(), scales_};
+  shape_ = {mesh_.get(), x.space(), shape_.scheme, model_->equations.pattern(), scales_, threads};
   ++factorisations;
   if (!model_->kernels.empty()) {
     const auto make = model_->is_initial_value_problem() ? make_marching_solver : make_dense_solver;
@@ -101,14 +102,26 @@ Collocation::Outcome Collocation::linearise_with(Factorisation& factorisation, c
 
 void Collocation::evaluate_blocks(const Piecewise& x, Piecewise& residual, Factorisation* factorisation) {
   residual.reshape_like(x);
-  for (size_t b = 0; b < x.mesh().blocks(); ++b) {
-    sampler.evaluate_block(*model_, x, b, scheme().grid(), factorisation != nullptr);
+  // A user's callable need not be safe to call from several threads.
+  const bool is_concurrent = !model_->equations.has_calls() && model_->kernels.empty() &&
+                             (factorisation == nullptr || factorisation->is_concurrent());
+  helpers_.resize(threads - 1);
+  for_each_block(x.mesh().blocks(), is_concurrent ? threads : 1, [&](size_t b, size_t worker) {
+    Sampler& own = worker == 0 ? sampler : helpers_[worker - 1];
+    own.evaluate_block(*model_, x, b, scheme().grid(), factorisation != nullptr);
     for (size_t j = 0; j < x.layout().unknowns(); ++j) {
-      std::copy_n(sampler.values(j), sampler.packs(), residual.block(b) + x.space().first_stage_row(j));
+      std::copy_n(own.values(j), own.packs(), residual.block(b) + x.space().first_stage_row(j));
     }
     evaluate_jumps(x, b, residual.block(b));
-    if (factorisation != nullptr) factorisation->add_block(b, sampler.partials());
-  }
+    if (factorisation != nullptr) factorisation->add_block(b, own.partials(), worker);
+  });
+  for (Sampler& helper : helpers_) sampler.evaluations += std::exchange(helper.evaluations, 0);
+}
+
+void Collocation::release() {
+  condensed_.release();
+  general_.reset();
+  with_integrals_.reset();
 }
 
 void Collocation::evaluate_conditions(const Piecewise& x, Piecewise& residual, bool with_terms) {

@@ -38,6 +38,9 @@ class Collocation {
   /// Turns a residual into the coefficients that would produce it.
   void solve(Piecewise& vector) { active_->solve(vector); }
 
+  /// Frees the factorisation.
+  void release();
+
   /// The derivatives of the conditions at the last linearisation.
   [[nodiscard]] const std::vector<ConditionTerm>& condition_terms() const { return terms_; }
 
@@ -46,6 +49,7 @@ class Collocation {
 
   Sampler sampler;
   LinearSolver choice = LinearSolver::automatic;
+  size_t threads = 1;
   size_t factorisations = 0;
 
  private:
@@ -54,6 +58,7 @@ class Collocation {
   Outcome linearise_with(Factorisation& factorisation, const Piecewise& x, Piecewise& residual);
 
   const Model* model_ = nullptr;
+  std::vector<Sampler> helpers_;
   JacobianShape shape_;
   MeshPtr mesh_;
   std::vector<double> scales_;

@@ -7,6 +7,7 @@
 #include "driver/start.hpp"
 #include "mesh/breaks.hpp"
 #include "mesh/layers.hpp"
+#include "mesh/modes.hpp"
 #include "mesh/monitor.hpp"
 #include "piecewise/transfer.hpp"
 
@@ -19,6 +20,8 @@ constexpr double acceptable = 0.85;
 constexpr double singular_conditioning = 1e-4 / epsilon;
 /// A coarse mesh can make a singular problem look merely ill-conditioned, so a second mesh must agree.
 constexpr double suspect_conditioning = 1e6;
+/// From this many coefficients on, memory matters more than allocations do.
+constexpr size_t large_discretisation = 100'000;
 constexpr size_t stepping_stone_intervals = 1500;
 constexpr size_t stepping_stone_meshes = 12;
 
@@ -80,6 +83,7 @@ class Adaptation {
       case Newton::Outcome::singular: return Status::singular;
       case Newton::Outcome::diverged: return Status::newton_failed;
     }
+    if (x_.mesh().intervals() * x_.space().rows() > large_discretisation) newton.release();
     ErrorEstimator& estimator = engine_.estimator;
     switch (estimator.estimate(model_, *plan_.scheme, options_.estimator, plan_.accuracy, x_)) {
       case Collocation::Outcome::ready: break;
@@ -87,7 +91,8 @@ class Adaptation {
       case Collocation::Outcome::singular: return Status::singular;
     }
     total_ = estimate().total();
-    const bool is_slow = total_ > 0.5 * lowest_;
+    const bool is_slow =
+        total_ > 0.5 * lowest_ || (remeshes_ >= 2 && total_ * plan_.accuracy.tightest() > 0.1);
     if (!plan_.stepping_stone && (total_ <= acceptable || is_slow || distrusts_difference_ || !plan_.adapt)) {
       estimator.verify(plan_.accuracy, scan_spacing());
       total_ = estimate().total() + monitor_.singular_margin(x_.mesh(), estimate(), plan_.scheme->stages());
@@ -111,10 +116,16 @@ class Adaptation {
       intervals_at_lowest_ = x_.mesh().intervals();
     }
     if (total_ < best_.estimate || total_ <= acceptable || best_.solution.empty()) {
-      best_.solution = x_;
-      best_.error = engine_.estimator.error();
+      is_best_here_ = true;
       best_.estimate = total_;
     }
+  }
+
+  /// Takes the solution on this mesh, once nothing else needs it, if it is the best so far.
+  void keep_if_best() {
+    if (!std::exchange(is_best_here_, false)) return;
+    std::swap(best_.solution, x_);
+    std::swap(best_.error, engine_.estimator.error());
   }
 
   bool report(size_t iterations, bool has_estimate) {
@@ -125,7 +136,6 @@ class Adaptation {
   /// Prepares another try after a mesh gave no solution, or passes the failure on.
   std::optional<Status> recover(Status failure) {
     const bool is_first = best_.solution.empty();
-    if (is_first && !model_.linear && failure == Status::singular) return Status::newton_failed;
     constexpr size_t most_retries = 3;
     const bool is_hopeless = model_.linear ? failure == Status::not_finite : is_first;
     if (!plan_.adapt || is_hopeless || ++retries_ > (plan_.stepping_stone ? 1 : most_retries)) return failure;
@@ -151,16 +161,32 @@ class Adaptation {
              : total_ <= acceptable ? Status::converged
                                     : Status::tolerance_not_met;
     }
-    singular_meshes_ = looks_singular ? singular_meshes_ + 1 : 0;
+    singular_meshes_ += looks_singular ? 1 : 0;
     if (singular_meshes_ >= 3) return Status::singular;
     if (total_ <= acceptable) {
       const bool is_confirmed =
           verified.conditioning < std::max(suspect_conditioning, 10 * last_conditioning_);
-      return is_confirmed && !looks_singular ? std::optional(Status::converged) : std::nullopt;
+      return is_confirmed && !looks_singular && !hides_oscillation() ? std::optional(Status::converged)
+                                                                     : std::nullopt;
     }
     if (looks_singular) return std::nullopt;
     if (is_rounding()) return Status::limited_by_rounding;
     return stalls_ >= 2 ? check_shortest_intervals() : std::nullopt;
+  }
+
+  /// A solution that is exact on any mesh, such as zero, does not show whether a mode that the mesh is too
+  /// coarse for could be added to it.
+  bool hides_oscillation() {
+    constexpr size_t most_intervals = 2000;
+    if (estimate().difference.worst * plan_.accuracy.tightest() > 1e-13 ||
+        x_.mesh().intervals() > most_intervals)
+      return false;
+    const size_t middle = x_.mesh().intervals() / 2;
+    const double rate = modes_along(model_, x_, middle, 0.5, engine_.newton.collocation.sampler).oscillating;
+    const bool is_affordable =
+        rate * model_.form.length() < most_intervals && 8 * x_.mesh().intervals() < interval_limit();
+    return is_affordable &&
+           rate * x_.mesh().width(middle) > 0.5 * static_cast<double>(plan_.scheme->stages());
   }
 
   [[nodiscard]] bool is_accurate() const { return best_.estimate * plan_.accuracy.tightest() < 1e-6; }
@@ -194,12 +220,16 @@ class Adaptation {
       best_.limit = interval_limit();
       return Status::limit_reached;
     }
-    if (model_.linear && x_.layout().unknowns() == 1) {
-      x_.reshape(mesh, x_.space());  // no scales to carry over
+    const Space space = x_.space();
+    if (model_.linear && space.layout->unknowns() == 1) {  // there are no scales to carry over
+      keep_if_best();
+      x_.reshape(mesh, space);
       x_.set_zero();
     } else {
       const bool is_better = total_ * plan_.accuracy.tightest() < 0.05;
-      x_ = transfer(is_better ? engine_.estimator.reference() : x_, mesh, x_.space());
+      Piecewise next = transfer(is_better ? engine_.estimator.reference() : x_, mesh, space);
+      keep_if_best();
+      x_ = std::move(next);
     }
     return std::nullopt;
   }
@@ -207,11 +237,12 @@ class Adaptation {
   MeshPtr next_mesh() {
     if (total_ <= acceptable) return refined(x_.mesh(), 0.5, {}, plan_);  // to confirm the conditioning
     if (MeshPtr mesh = mesh_for_layers()) return mesh;
+    ++remeshes_;
     if (estimate().verified) add_breaks();
     engine_.estimator.measure_misfit(plan_.accuracy);
     SizeField field = monitor_.widths(x_.shared_mesh(), estimate(), stalls_);
     for (const Spot& spot : plan_.spots) field.refine_at(spot);
-    return field.equidistribute(plan_.fixed, interval_limit());
+    return field.equidistribute(plan_.fixed, interval_limit(), true);
   }
 
   /// Refinement closes in on a jump only slowly, and a later mesh may lose it again.
@@ -249,12 +280,13 @@ class Adaptation {
     // The width, in layer widths, at which exp(-t) is interpolated to the tolerance.
     const auto order = static_cast<double>(local_order());
     const double reach = order * std::pow(std::max(plan_.accuracy.tightest(), 1e-12), 1 / order);
-    for (Spot& layer : layers) layer.width *= std::min(0.5 * reach, stages);
+    for (Spot& layer : layers) layer.width *= std::min(0.4 * reach, stages);
     MeshPtr mesh = refined(x_.mesh(), 1, layers, plan_);
     return mesh && mesh->intervals() <= interval_limit() ? mesh : nullptr;
   }
 
   Attempt finish(Status status) {
+    keep_if_best();
     best_.status = status;
     if (status == Status::not_finite || status == Status::blow_up || status == Status::limited_by_rounding) {
       best_.place = place_;
@@ -278,14 +310,16 @@ class Adaptation {
   double last_conditioning_ = not_a_number;
   /// Whether a verification has shown more than the difference did, so that every mesh gets one.
   bool distrusts_difference_ = false;
+  bool is_best_here_ = false;
   size_t intervals_at_lowest_ = 0, stalls_ = 0, retries_ = 0, singular_meshes_ = 0, layer_meshes_ = 0,
-         searches_ = 0;
+         searches_ = 0, remeshes_ = 0;
 };
 
 }  // namespace
 
 void Engine::reset(const Options& options) {
   for (Collocation* collocation : {&newton.collocation, &estimator.collocation}) {
+    collocation->threads = options.threads;
     collocation->choice = options.linear_solver;
     collocation->factorisations = collocation->sampler.evaluations = 0;
   }

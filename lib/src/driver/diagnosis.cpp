@@ -22,7 +22,7 @@ std::string rounding_advice(const Result& result, const Shape& shape, const Opti
                                 ? "Double precision cannot resolve the solution near " + where(result, shape)
                                 : "The accuracy is limited by rounding errors";
   return cause + ": the error is about " + times_tolerance(result) + ". A tolerance of about " +
-         text(3 * result.estimated_error * asked, 1) + " can be had; more intervals would not help.";
+         text(10 * result.estimated_error * asked, 1) + " can be had; more intervals would not help.";
 }
 
 std::string limit_advice(const Result& result, size_t limit, const Options& options) {

@@ -113,7 +113,7 @@ Accuracy accuracy_of(const Options& options, const Shape& shape) {
 std::shared_ptr<const Scheme> scheme_of(const Options& options, const Accuracy& accuracy, Nodes automatic) {
   if (options.nodes == Nodes::custom) return std::make_shared<Scheme>(Nodes::custom, options.custom_nodes);
   const double digits = accuracy.tightest() > 0 ? -std::log10(accuracy.tightest()) : 6;
-  const auto stages = static_cast<size_t>(std::clamp(std::round(3 + digits * 0.6), 4.0, 9.0));
+  const auto stages = static_cast<size_t>(std::clamp(std::round(4.3 + digits / 2), 5.0, 10.0));
   return Scheme::of(options.nodes == Nodes::automatic ? automatic : options.nodes,
                     options.stages > 0 ? options.stages : stages);
 }

@@ -95,11 +95,11 @@ void Preparation::analyse() {
 }
 
 void Preparation::reduce() {
-  // At a breakpoint some unknowns may jump, which only the structural reduction lets them do.
-  std::optional<LinearReduction> linear;
-  if (model->linear && model->edges.size() == 2) linear = reduce_linear(model->form);
-  Reduction reduction = linear ? std::move(linear->reduction) : reduce_structurally(model->form);
+  std::optional<LinearReduction> linear = model->linear ? reduce_linear(model->form) : std::nullopt;
   if (linear) rank_change = linear->rank_change;
+  // At a breakpoint some unknowns may jump, which only the structural reduction lets them do.
+  const bool stays_linear = linear && (rank_change || model->edges.size() == 2);
+  Reduction reduction = stays_linear ? std::move(linear->reduction) : reduce_structurally(model->form);
   is_reduced = true;
   index = reduction.index;
   start.derived = std::move(reduction.derived);

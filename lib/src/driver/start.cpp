@@ -129,7 +129,7 @@ MeshPtr refined(const Mesh& mesh, double factor, std::span<const Spot> spots, co
   for (size_t i = 0; i < widths.size(); ++i) widths[i] = factor * mesh.width(i);
   SizeField field(mesh, widths);
   for (const Spot& spot : spots) field.refine_at(spot);
-  return field.equidistribute(plan.fixed, plan.options->max_intervals);
+  return field.equidistribute(plan.fixed, plan.options->max_intervals, true);
 }
 
 Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start, Filling filling) {

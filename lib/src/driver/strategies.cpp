@@ -136,14 +136,14 @@ Piecewise lengthened(const Piecewise& x, const Form& form) {
   return transfer_beyond(x, make_mesh(std::move(points)), {});
 }
 
-/// Whether some unknown changes by half its size within the last two per cent of the interval.
+/// Whether some unknown is far steeper at the end than just before, and than its size explains.
 bool is_steep_at_end(const Piecewise& x) {
   const double end = x.mesh().points().back();
-  const double before = end - 0.02 * (end - x.mesh()[0]);
+  const double length = end - x.mesh()[0];
   std::vector<double> sizes;
   measure_sizes(x, sizes);
   for (size_t j = 0; j < x.layout().unknowns(); ++j) {
-    if (std::abs(x(end, j) - x(before, j)) > 0.5 * sizes[j] && std::abs(x(end, j)) > 0.9 * sizes[j])
+    if (std::abs(x(end, j, 1)) > 5 * std::max(std::abs(x(end - 0.05 * length, j, 1)), 4 * sizes[j] / length))
       return true;
   }
   return false;

@@ -123,7 +123,7 @@ class EigenSolve {
   /// An eigenvalue of a cut counts once its function has died out before the cut. Those of the continuous
   /// spectrum never do.
   EigenResult on_growing_cuts() {
-    constexpr int most_cuts = 14;
+    constexpr int most_cuts = 12;
     constexpr double roughly_dead = 1e-3;
     const Reach reach(form_, {});
     const auto is_dead = [&](const Piecewise& x, double level) {

@@ -19,6 +19,14 @@ constexpr size_t spare = 2;
 
 size_t multiplicity(std::complex<double> value) { return value.imag() != 0 ? 2 : 1; }
 
+/// From a point to the candidate that has `nearer` others before it, or to the farthest.
+double nth_distance(const Candidates& candidates, std::complex<double> point, size_t nearer) {
+  std::vector<double> distances;
+  for (const auto& candidate : candidates) distances.push_back(std::abs(candidate.value - point));
+  std::sort(distances.begin(), distances.end());
+  return distances[std::min(nearer, distances.size() - 1)];
+}
+
 /// A condition that mixes derivatives can bind a mode in a layer, which a uniform mesh would not even hint
 /// at.
 MeshPtr first_mesh(const Pencil& pencil, const Plan& plan, size_t count) {
@@ -38,14 +46,11 @@ MeshPtr first_mesh(const Pencil& pencil, const Plan& plan, size_t count) {
 /// Far eigenvalues are often artefacts of the mesh or of rounding. One counts if other stages have it too.
 void drop_artefacts(Candidates& candidates, const Pencil& pencil, const MeshPtr& mesh,
                     const EigenRequest& request, double shift) {
-  std::vector<double> distances;
-  for (const auto& candidate : candidates) distances.push_back(std::abs(candidate.value - shift));
-  std::sort(distances.begin(), distances.end());
-  const double near = 10 * distances[std::min(request.count + spare, distances.size() - 1)];
+  const double near = 10 * nth_distance(candidates, shift, request.count + spare);
   std::optional<Candidates> others;
   std::erase_if(candidates, [&](const ShiftInvert::Candidate& candidate) {
     if (std::abs(candidate.value - shift) <= near || candidate.value.real() > shift + near) return false;
-    if (!others) others = ShiftInvert(pencil, mesh, stages + 1, 0).solve(false).value_or(Candidates());
+    if (!others) others = ShiftInvert(pencil, mesh, stages + 1, shift).solve(false).value_or(Candidates());
     return std::none_of(others->begin(), others->end(), [&](const ShiftInvert::Candidate& other) {
       return std::abs(other.value - candidate.value) < 1e-3 * std::abs(candidate.value - shift);
     });
@@ -55,21 +60,21 @@ void drop_artefacts(Candidates& candidates, const Pencil& pencil, const MeshPtr&
 /// The first candidates, with close ones together.
 std::vector<Cluster> cluster(const Candidates& candidates, const EigenRequest& request,
                              ShiftInvert& spectrum) {
-  const double spread = std::abs(candidates[std::min(request.count + spare, candidates.size() - 1)].value -
-                                 candidates[0].value);
-  const auto are_close = [&](std::complex<double> a, std::complex<double> b) {
-    return std::abs(a - b) <
-           2e-3 * std::abs(a - candidates[0].value) + 1e-4 * spread + 1e-9 * std::abs(a - spectrum.shift());
+  // Close means against the room that several neighbours take, so a few together are still a cluster.
+  const auto reach_of = [&](std::complex<double> value) {
+    constexpr size_t neighbours = 8;
+    return 5e-4 * nth_distance(candidates, value, neighbours) + 1e-7 * std::abs(value - spectrum.shift());
   };
   std::vector<Cluster> clusters;
   std::vector<char> taken(candidates.size());
   for (size_t first = 0, found = 0; first < candidates.size() && found < request.count; ++first) {
     if (taken[first] != 0) continue;
     Cluster& next = clusters.emplace_back();
+    const double reach = reach_of(candidates[first].value);
     for (size_t c = first; c < candidates.size(); ++c) {
       const auto& [value, column] = candidates[c];
       const auto is_close = [&, &value = value](std::complex<double> member) {
-        return are_close(member, value);
+        return std::abs(member - value) < reach;
       };
       if (taken[c] != 0 || (c > first && std::none_of(next.values.begin(), next.values.end(), is_close)))
         continue;
@@ -105,8 +110,10 @@ void mark_unresolved(const Piecewise& function, size_t unknowns, double threshol
 Survey survey_spectrum(const Pencil& pencil, const Plan& plan, const EigenRequest& request, size_t unknowns) {
   constexpr int most_rounds = 40;
   MeshPtr mesh = first_mesh(pencil, plan, request.count);
+  int moves = 0;
+  double target = request.shift.value_or(0);
   for (int round = 0; round < most_rounds && mesh; ++round) {
-    ShiftInvert spectrum(pencil, mesh, stages, request.shift.value_or(0));
+    ShiftInvert spectrum(pencil, mesh, stages, target);
     if (spectrum.size() > largest_matrix ||
         mesh->intervals() > Model(pencil.a).most_intervals(stages, Estimator::defect_correction))
       break;
@@ -118,6 +125,15 @@ Survey survey_spectrum(const Pencil& pencil, const Plan& plan, const EigenReques
     std::sort(candidates->begin(), candidates->end(), [&](const auto& a, const auto& b) {
       return rank_of(a.value, request) < rank_of(b.value, request);
     });
+    // An eigenvalue much nearer to the shift than a wanted one drowns that one's function in rounding.
+    const double nearest = nth_distance(*candidates, spectrum.shift(), 0);
+    double farthest = 0;
+    for (size_t c = 0; c < std::min(request.count, candidates->size()); ++c)
+      farthest = std::max(farthest, std::abs((*candidates)[c].value - spectrum.shift()));
+    if (farthest > 1e6 * nearest && ++moves <= 3) {
+      target -= 1.37e-5 * farthest;
+      continue;
+    }
     Survey survey{Status::converged, cluster(*candidates, request, spectrum)};
 
     std::vector<char> marks(mesh->intervals());

@@ -35,29 +35,50 @@ Collocation::Outcome ErrorEstimator::estimate(const Model& model, const Scheme& 
   stages_ = scheme.stages();
   halved_ = kind == Estimator::mesh_halving;
   if (halved_) {
-    embed_halved(solution, embedded_);
+    embed_halved(solution, reference_);
   } else {
     reference_scheme_ = scheme.reference();
-    embed(solution, reference_scheme_->stages(), embedded_);
+    embed(solution, reference_scheme_->stages(), reference_);
   }
   estimate_.verified.reset();
   estimate_.difference.worst = unbounded;
   collocation.select(model, halved_ ? scheme : *reference_scheme_);
   collocation.sampler.fineness = {1, unbounded};
   norm_.rescale(accuracy, solution);
-  const Collocation::Outcome outcome = collocation.linearise(embedded_, norm_.scales(), error_);
+  const Collocation::Outcome outcome = collocation.linearise(reference_, norm_.scales(), error_);
   if (outcome != Collocation::Outcome::ready) return outcome;
-  residual_ = error_;
+  measure_residuals();
   collocation.solve(error_);
   if (!error_.is_finite()) return Collocation::Outcome::singular;
-  reference_.set_sum(embedded_, -1, error_);
+  reference_.set_sum(reference_, -1, error_);
+  // With few stages, the square of the error in a high derivative is as large as the error itself.
+  const bool needs_second_step =
+      !model.linear && stages_ <= std::min<size_t>(4, 1 + *std::max_element(model.form.orders.begin(),
+                                                                            model.form.orders.end()));
+  if (needs_second_step && collocation.evaluate(reference_, response_)) {
+    collocation.solve(response_);
+    if (response_.is_finite()) {
+      reference_.set_sum(reference_, -1, response_);
+      error_.set_sum(error_, 1, response_);
+    }
+  }
   if (halved_) error_.set_sum(error_, 1 / richardson_share(model, scheme) - 1, error_);
-  estimate_.difference.measure(accuracy, error_, embedded_);
+  estimate_.difference.measure(accuracy, error_, reference_);
   if (halved_) {
     join_halves(estimate_.difference.whole);
     join_halves(estimate_.difference.local);
   }
   return outcome;
+}
+
+void ErrorEstimator::measure_residuals() {
+  const size_t equations = error_.layout().unknowns();
+  residuals_.assign(error_.mesh().blocks() * equations, broadcast(0));
+  for (size_t i = 0; i < residuals_.size(); ++i) {
+    const Pack* const rows = error_.block(i / equations) + error_.space().first_stage_row(i % equations);
+    for (size_t q = 0; q < error_.space().stages; ++q)
+      residuals_[i] = larger(magnitude(rows[q]), residuals_[i]);
+  }
 }
 
 void ErrorEstimator::measure_misfit(const Accuracy& accuracy) {
@@ -88,14 +109,23 @@ void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
   measure_rounding(accuracy, verified);
   collocation.sampler.fineness = {2, spacing};
   defect_.measure(collocation.model(), reference_, spacing, collocation.sampler);
-  margins_.assign(reference_.mesh().intervals(), 0.0);
-  // The signs of the moments are uncertain, and either choice can make two of them cancel.
-  for (const bool keep_signs : {true, false}) {
-    propagate_defect(accuracy, keep_signs);
+  classify(verified);
+  propagate_defect(accuracy, true);
+  verified.unexplained = profile_.worst;
+  std::swap(margins_, profile_.whole);
+  std::swap(verified.blame, profile_.local);
+  // Where moments are left their signs are uncertain, and either choice can make two of them cancel.
+  const auto is_smooth = [](Smoothness own) { return own == Smoothness::smooth; };
+  if (verified.unexplained > 0.3 ||
+      !std::all_of(verified.smoothness.begin(), verified.smoothness.end(), is_smooth)) {
+    propagate_defect(accuracy, false);
     verified.unexplained = std::max(verified.unexplained, profile_.worst);
-    for (size_t i = 0; i < margins_.size(); ++i) margins_[i] = std::max(margins_[i], profile_.whole[i]);
+    const double strongest = *std::max_element(sources_.begin(), sources_.end());
+    for (size_t i = 0; i < margins_.size() && strongest > 0; ++i) {
+      margins_[i] = std::max(margins_[i], profile_.whole[i]);
+      verified.blame[i] = std::max(verified.blame[i], profile_.worst * sources_[i] / strongest);
+    }
   }
-  assign_blame(verified);
   for (const size_t interval : defect_.faults()) {
     margins_[interval] = verified.blame[interval] = fault_error;
     verified.smoothness[interval] = Smoothness::rough;
@@ -119,12 +149,16 @@ void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Estimate::Verifi
   for (const ToleranceFor& demand : accuracy.demands) {
     if (demand.derivative == 0) floors_[demand.unknown] = 1e-6 * demand.tolerance.absolute;
   }
-  measure_terms(collocation, embedded_, floors_, terms_);
-  imitate_rounding(terms_, response_);
+  measure_terms(collocation, reference_, floors_, response_);
+  const size_t equations = reference_.layout().unknowns();
+  terms_.resize(residuals_.size());
+  for (size_t i = 0; i < terms_.size(); ++i)
+    terms_[i] = response_.block(i / equations)[reference_.space().first_stage_row(i % equations)];
+  imitate_rounding(response_);
   collocation.solve(response_);
-  profile_.measure(accuracy, response_, embedded_);
+  profile_.measure(accuracy, response_, reference_);
   verified.rounding = profile_.worst;
-  measure_sizes(embedded_, sizes_);
+  measure_sizes(reference_, sizes_);
   measure_sizes(response_, response_sizes_);
   double largest_size = 0;
   double largest_response = 0;
@@ -154,48 +188,39 @@ void ErrorEstimator::propagate_defect(const Accuracy& accuracy, bool keep_signs)
   }
   if (keep_signs && !collocation.model().linear) collocation.evaluate_conditions(reference_, response_);
   collocation.solve(response_);
-  profile_.measure(accuracy, response_, embedded_);
-  if (keep_signs) estimate_.verified->blame = profile_.local;
+  profile_.measure(accuracy, response_, reference_);
 }
 
-/// Shares out the unexplained error by the moments, each relative to the terms of its equation.
-void ErrorEstimator::assign_blame(Estimate::Verification& verified) const {
+/// Also sets how strong a source of error each interval is: its moments against the terms of their equation.
+void ErrorEstimator::classify(Estimate::Verification& verified) {
   const Mesh& mesh = reference_.mesh();
-  const Space& space = reference_.space();
   const Model& model = collocation.model();
-  std::vector<double> sources(mesh.blocks() * lanes);
+  const size_t equations = reference_.layout().unknowns();
+  sources_.assign(mesh.intervals(), 0.0);
   verified.culprits.assign(mesh.intervals(), 0);
-  verified.smoothness.assign(mesh.blocks() * lanes, Smoothness::smooth);
-  for (size_t j = 0; j < reference_.layout().unknowns(); ++j) {
-    const size_t first = space.first_stage_row(j);
-    Pack terms = broadcast(1e-300);
-    for (size_t b = 0; b < mesh.blocks(); ++b) terms += mesh.widths(b) * terms_.block(b)[first];
+  verified.smoothness.assign(mesh.intervals(), Smoothness::smooth);
+  for (size_t j = 0; j < equations; ++j) {
+    Pack whole = broadcast(1e-300);
+    for (size_t b = 0; b < mesh.blocks(); ++b) whole += mesh.widths(b) * terms_[b * equations + j];
     for (size_t b = 0; b < mesh.blocks(); ++b) {
       const Defect::Summary& defect = defect_.of(b, j);
-      const Pack source = (1 / sum(terms)) * magnitude(defect.moments) * mesh.widths(b);
-      Pack before = broadcast(0);
-      for (size_t q = 0; q < space.stages; ++q)
-        before = larger(before, magnitude(residual_.block(b)[first + q]));
+      const Pack source = (1 / sum(whole)) * magnitude(defect.moments) * mesh.widths(b);
+      const Pack& before = residuals_[b * equations + j];
+      const Pack noise = 30 * epsilon * terms_[b * equations + j];
       for (size_t l = 0; l < mesh.lanes_in(b); ++l) {
         const size_t i = b * lanes + l;
-        const bool is_rough = std::abs(defect.moments[l]) > 0.003 * before[l];
-        const bool is_persistent = defect.peak[l] > std::max((is_rough ? 0.4 : 0.9) * before[l],
-                                                             100 * epsilon * terms_.at(i, first));
+        const bool is_rough = std::abs(defect.moments[l]) > 0.003 * before[l] + noise[l];
+        const bool is_persistent = defect.peak[l] > (is_rough ? 0.4 : 0.9) * before[l] + 3 * noise[l];
         Smoothness& smoothness = verified.smoothness[i];
         if (is_persistent && (model.is_edge(mesh[i]) || model.is_edge(mesh[i + 1])))
           smoothness = Smoothness::singular;
-        if (source[l] > sources[i] && smoothness != Smoothness::singular)
+        if (source[l] <= sources_[i]) continue;
+        if (smoothness != Smoothness::singular)
           smoothness = is_rough ? Smoothness::rough : Smoothness::smooth;
-        if (source[l] > sources[i]) verified.culprits[i] = j;
-        sources[i] = std::max(sources[i], source[l]);
+        verified.culprits[i] = static_cast<std::uint32_t>(j);
+        sources_[i] = source[l];
       }
     }
-  }
-  verified.smoothness.resize(mesh.intervals());
-  const double strongest = *std::max_element(sources.begin(), sources.end());
-  // `profile_` holds the response to the moments alone.
-  for (size_t i = 0; i < mesh.intervals() && strongest > 0; ++i) {
-    verified.blame[i] = std::max(verified.blame[i], profile_.worst * sources[i] / strongest);
   }
 }
 

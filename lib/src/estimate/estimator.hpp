@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <optional>
 #include <vector>
 
@@ -31,7 +32,7 @@ struct Estimate {
     std::vector<double> blame;
     std::vector<Smoothness> smoothness;
     /// For each interval of the reference, the equation with the strongest moments.
-    std::vector<size_t> culprits;
+    std::vector<std::uint32_t> culprits;
     double rounding = 0;
     double conditioning = 0;
     /// The estimate with all of these.
@@ -57,8 +58,8 @@ class ErrorEstimator {
   void measure_misfit(const Accuracy& accuracy);
 
   [[nodiscard]] const Estimate& result() const { return estimate_; }
-  /// Computed minus true, as a function.
-  [[nodiscard]] const Piecewise& error() const { return error_; }
+  /// Computed minus true, as a function. The caller may take it.
+  [[nodiscard]] Piecewise& error() { return error_; }
   /// The solution less its error.
   [[nodiscard]] const Piecewise& reference() const { return reference_; }
   /// Where the equations were not finite, after `Outcome::not_finite`.
@@ -69,18 +70,20 @@ class ErrorEstimator {
  private:
   void measure_rounding(const Accuracy& accuracy, Estimate::Verification& verified);
   void propagate_defect(const Accuracy& accuracy, bool keep_signs);
-  void assign_blame(Estimate::Verification& verified) const;
+  void measure_residuals();
+  void classify(Estimate::Verification& verified);
 
   std::shared_ptr<const Scheme> reference_scheme_;
   size_t stages_ = 0;
   bool halved_ = false;
   StepNorm norm_;
   Defect defect_;
-  /// The solution in the reference's space, and its residual there.
-  Piecewise embedded_, residual_;
-  Piecewise error_, reference_, terms_, response_;
+  Piecewise error_, reference_, response_;
+  /// For each block and equation: the largest residual of the solution at the reference's nodes, and the size
+  /// of the equation's terms.
+  Packs residuals_, terms_;
   ErrorProfile profile_;
-  std::vector<double> floors_, sizes_, response_sizes_, margins_;
+  std::vector<double> floors_, sizes_, response_sizes_, margins_, sources_;
   Estimate estimate_;
 };
 

@@ -30,6 +30,7 @@ void measure_terms(Collocation& collocation, const Piecewise& x, std::span<const
   const Space& space = x.space();
   const std::vector<Entry>& pattern = collocation.model().equations.pattern();
   Sampler& sampler = collocation.sampler;
+  const double length = collocation.model().form.length();
   terms.reshape_like(x);
   for (size_t b = 0; b < x.mesh().blocks(); ++b) {
     sampler.evaluate_block(collocation.model(), x, b, collocation.scheme().grid(), true);
@@ -39,8 +40,10 @@ void measure_terms(Collocation& collocation, const Piecewise& x, std::span<const
       std::fill_n(rows + space.first_stage_row(j), space.stages, broadcast(0));
     for (size_t e = 0; e < pattern.size(); ++e) {
       const size_t input = pattern[e].input;
-      const bool is_value = input < layout.first_parameter_input() && layout.slot(input).derivative == 0;
-      const Pack least = broadcast(is_value ? floors[layout.slot(input).unknown] : 0);
+      const bool is_unknown = input < layout.first_parameter_input();
+      const Pack least = broadcast(is_unknown ? floors[layout.slot(input).unknown] /
+                                                    whole_power(length, layout.slot(input).derivative)
+                                              : 0);
       Pack* const sums = rows + space.first_stage_row(pattern[e].output);
       for (size_t q = 0; q < space.stages; ++q) {
         sums[q] +=
@@ -55,21 +58,20 @@ void measure_terms(Collocation& collocation, const Piecewise& x, std::span<const
   }
 }
 
-void imitate_rounding(const Piecewise& terms, Piecewise& noise) {
+void imitate_rounding(Piecewise& terms) {
   const Layout& layout = terms.layout();
   const Space& space = terms.space();
-  noise.reshape_like(terms);
   size_t count = 0;
   for (size_t b = 0; b < terms.mesh().blocks(); ++b) {
     for (size_t j = 0, r = 0; j < layout.unknowns(); ++j) {
       for (size_t c = 0; c < layout.order(j) + space.stages; ++c, ++r) {
         const double bias = c < layout.order(j) ? 0 : 0.4 + 0.2 * scatter(j);
-        noise.block(b)[r] = epsilon * (terms.block(b)[r] * (broadcast(bias) + scattered(count++)));
+        terms.block(b)[r] = epsilon * (terms.block(b)[r] * (broadcast(bias) + scattered(count++)));
       }
     }
   }
   for (size_t c = 0; c < layout.conditions(); ++c)
-    noise.tail()[c] = epsilon * terms.tail()[c] * (0.6 + 0.4 * scatter(c));
+    terms.tail()[c] = epsilon * terms.tail()[c] * (0.6 + 0.4 * scatter(c));
 }
 
 }  // namespace bvpkit::detail

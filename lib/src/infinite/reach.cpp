@@ -60,9 +60,8 @@ std::optional<double> scale_of_modes(Form form, double origin, double direction)
     Piecewise x(make_mesh({low, high}), {model.layout, 1});
     for (size_t j = 0; j < model.layout->unknowns(); ++j) x.at(0, x.space().first_row(j)) = 1;
     std::copy(model.form.parameters.begin(), model.form.parameters.end(), x.tail());
-    const Pack middle = broadcast(0.5);
-    sampler.evaluate_interval(model, x, 0, {&middle, 1}, true);
-    const double action = local_modes(model, sampler, 0).fastest * distance;
+    const Modes modes = modes_along(model, x, 0, 0.5, sampler);
+    const double action = std::max({modes.decaying, modes.growing, modes.oscillating}) * distance;
     if (action > 1.5 * at_origin.value_or(action) + 1) return distance;
     at_origin = std::min(at_origin.value_or(action), action);
   }

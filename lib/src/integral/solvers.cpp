@@ -22,7 +22,7 @@ class IntegralSolver : public Factorisation {
     allocate(shape);
   }
 
-  void add_block(size_t block, const Pack* partials) final {
+  void add_block(size_t block, const Pack* partials, size_t /*worker*/) final {
     entries_->emit_block(block, partials, sink());
     coupling_->add_block(block, partials);
   }

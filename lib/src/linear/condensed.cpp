@@ -5,6 +5,7 @@
 #include <tuple>
 
 #include "simd/dispatch.hpp"
+#include "support/parallel.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -27,7 +28,7 @@ void Condensed::begin(const JacobianShape& shape) {
   const size_t stages = shape.space.stages;
   size_ = layout.unknowns() * stages;
   width_ = size_ + layout.conditions();
-  regular_ = true;
+  regular_.store(true, std::memory_order_relaxed);
   columns_.resize(shape.space.rows());
   scales_.resize(width_);
   for (size_t j = 0, row = 0; j < layout.unknowns(); ++j) {
@@ -40,13 +41,20 @@ void Condensed::begin(const JacobianShape& shape) {
   std::copy_n(shape.scales.data() + layout.unknowns(), layout.parameters(),
               scales_.data() + shape.space.rows());
   make_room(blocks_, shape.mesh->blocks() * size_ * (width_ + 1));
-  make_room(work_, width_ + layout.total_order() * (layout.conditions() + 1));
+  make_room(work_, shape.threads * width_ + layout.total_order() * (layout.conditions() + 1));
 }
 
-void Condensed::add_block(size_t block, const Pack* partials) {
+void Condensed::add_block(size_t block, const Pack* partials, size_t worker) {
+  Pack* const sizes = &work_[worker * width_];
   assemble(block, partials);
-  measure_rows(block);
-  if (kernels().factor(local(block), work_.data()) < least_pivot) regular_ = false;
+  measure_rows(block, sizes);
+  if (kernels().factor(local(block), sizes) < least_pivot) regular_ = false;
+}
+
+void Condensed::release() {
+  Packs().swap(blocks_);
+  taylor_ = std::vector<double>();
+  staircase_ = {};
 }
 
 void Condensed::assemble(size_t block, const Pack* partials) {
@@ -77,13 +85,13 @@ void Condensed::assemble(size_t block, const Pack* partials) {
 }
 
 /// The first stage of each unknown stands for all of them.
-void Condensed::measure_rows(size_t block) {
+void Condensed::measure_rows(size_t block, Pack* sizes) {
   const Pack* row = local(block).matrix;
   for (size_t r = 0; r < size_; ++r, row += width_) {
     Pack most = broadcast(std::numeric_limits<double>::min());
     for (size_t c = 0; c < size_; c += shape_->space.stages)
       most = larger(most, scales_[c] * magnitude(row[c]));
-    work_[r] = most;
+    sizes[r] = most;
   }
 }
 
@@ -212,7 +220,8 @@ void Condensed::fill_steps() {
 void Condensed::solve(Piecewise& vector) {
   const Layout& layout = shape_->layout();
   const Mesh& mesh = *shape_->mesh;
-  for (size_t b = 0; b < mesh.blocks(); ++b) eliminate_stages(b, vector);
+  for_each_block(mesh.blocks(), shape_->threads,
+                 [&](size_t b, size_t worker) { eliminate_stages(b, vector, &work_[worker * width_]); });
   side_values_.resize(parts_.size());
   for (size_t p = 0; p < parts_.size(); ++p)
     side_values_[p] = parts_[p].is_last ? vector.tail()[parts_[p].condition] : 0;
@@ -225,48 +234,49 @@ void Condensed::solve(Piecewise& vector) {
   for (size_t c = 0; c < layout.conditions(); ++c) {
     vector.tail()[c] = c < layout.parameters() ? border[c] * shape_->scales[layout.unknowns() + c] : 0;
   }
-  for (size_t b = 0; b < mesh.blocks(); ++b) recover_stages(b, vector);
+  for_each_block(mesh.blocks(), shape_->threads,
+                 [&](size_t b, size_t worker) { recover_stages(b, vector, &work_[worker * width_]); });
   vector.fill_padding();
 }
 
 /// Solves for the stages with zero Taylor values, and moves their effect into the jumps.
-void Condensed::eliminate_stages(size_t block, Piecewise& vector) {
+void Condensed::eliminate_stages(size_t block, Piecewise& vector, Pack* work) {
   const Layout& layout = shape_->layout();
   const size_t stages = shape_->space.stages;
   const size_t taylor = layout.total_order();
   Pack* const rows = vector.block(block);
-  for (size_t r = 0; r < columns_.size(); ++r) work_[columns_[r]] = rows[r];
-  kernels().substitute(local(block), work_.data());
-  for (size_t r = 0; r < columns_.size(); ++r) rows[r] = work_[columns_[r]];
+  for (size_t r = 0; r < columns_.size(); ++r) work[columns_[r]] = rows[r];
+  kernels().substitute(local(block), work);
+  for (size_t r = 0; r < columns_.size(); ++r) rows[r] = work[columns_[r]];
   const size_t used = shape_->mesh->lanes_in(block);
   for (size_t j = 0; j < layout.unknowns(); ++j) {
     const size_t order = layout.order(j);
     for (size_t d = 0; d < order; ++d) {
       const TableView ends = Basis::of(stages).ends.table(order, d);
       const size_t r = layout.orders_before(j) + d;
-      Pack jump = work_[size_ + r];
+      Pack jump = work[size_ + r];
       for (size_t l = 0; l < std::min(order - d, stages); ++l) {
-        jump += -ends.data[ends.stride + order + l] * work_[j * stages + l];
+        jump += -ends.data[ends.stride + order + l] * work[j * stages + l];
       }
       for (size_t l = 0; l < used; ++l) taylor_[(block * lanes + l) * taylor + r] = jump[l];
     }
   }
 }
 
-void Condensed::recover_stages(size_t block, Piecewise& vector) {
+void Condensed::recover_stages(size_t block, Piecewise& vector, Pack* work) {
   const Layout& layout = shape_->layout();
   const Space& space = shape_->space;
   const size_t taylor = layout.total_order();
   Pack* const rows = vector.block(block);
   for (size_t r = 0; r < taylor; ++r) {
-    work_[r] = scales_[size_ + r] *
-               generate([&](size_t l) { return taylor_[shape_->mesh->interval_at(block, l) * taylor + r]; });
+    work[r] = scales_[size_ + r] *
+              generate([&](size_t l) { return taylor_[shape_->mesh->interval_at(block, l) * taylor + r]; });
   }
-  for (size_t p = 0; p < layout.parameters(); ++p) work_[taylor + p] = broadcast(vector.tail()[p]);
+  for (size_t p = 0; p < layout.parameters(); ++p) work[taylor + p] = broadcast(vector.tail()[p]);
   for (size_t j = 0; j < layout.unknowns(); ++j) {
-    std::copy_n(work_.data() + layout.orders_before(j), layout.order(j), rows + space.first_row(j));
+    std::copy_n(work + layout.orders_before(j), layout.order(j), rows + space.first_row(j));
     kernels().subtract_product(local(block).matrix + j * space.stages * width_ + size_, space.stages,
-                               width_ - size_, width_, work_.data(), rows + space.first_stage_row(j));
+                               width_ - size_, width_, work, rows + space.first_stage_row(j));
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <vector>
 
 #include "linear/factorisation.hpp"
@@ -17,9 +18,13 @@ class Condensed final : public Factorisation {
   static bool suits(const JacobianShape& shape);
 
   void begin(const JacobianShape& shape) override;
-  void add_block(size_t block, const Pack* partials) override;
+  void add_block(size_t block, const Pack* partials, size_t worker) override;
+  [[nodiscard]] bool is_concurrent() const override { return true; }
   bool finish(std::span<const ConditionTerm> conditions) override;
   void solve(Piecewise& vector) override;
+
+  /// Frees the factors.
+  void release();
 
  private:
   /// The part of a condition that lies in one interval. All but its last part define an entry of the border.
@@ -34,18 +39,18 @@ class Condensed final : public Factorisation {
     return {matrix, matrix + size_ * width_, size_, width_};
   }
   void assemble(size_t block, const Pack* partials);
-  void measure_rows(size_t block);
+  void measure_rows(size_t block, Pack* sizes);
   size_t split_conditions();
   void fill_side_rows();
   void fill_steps();
   [[nodiscard]] size_t part_of(const ConditionTerm& term) const;
-  void eliminate_stages(size_t block, Piecewise& vector);
-  void recover_stages(size_t block, Piecewise& vector);
+  void eliminate_stages(size_t block, Piecewise& vector, Pack* work);
+  void recover_stages(size_t block, Piecewise& vector, Pack* work);
 
   const JacobianShape* shape_ = nullptr;
   /// Stages in an interval, and those plus Taylor values and parameters.
   size_t size_ = 0, width_ = 0;
-  bool regular_ = true;
+  std::atomic<bool> regular_ = true;
   /// The local column of each row of the space, and the scale of each local column.
   std::vector<size_t> columns_;
   std::vector<double> scales_;

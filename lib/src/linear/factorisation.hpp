@@ -18,6 +18,7 @@ struct JacobianShape {
   std::span<const Entry> pattern;
   /// The typical size of each unknown, then of each parameter.
   std::span<const double> scales;
+  size_t threads = 1;
 
   [[nodiscard]] const Layout& layout() const { return *space.layout; }
 };
@@ -45,7 +46,9 @@ class Factorisation {
   virtual void begin(const JacobianShape& shape) = 0;
 
   /// `partials` has a pack for each node of each entry of the pattern.
-  virtual void add_block(size_t block, const Pack* partials) = 0;
+  /// Different workers may call it at the same time if the solver `is_concurrent`.
+  virtual void add_block(size_t block, const Pack* partials, size_t worker) = 0;
+  [[nodiscard]] virtual bool is_concurrent() const { return false; }
 
   /// The terms are sorted by condition. Returns false if this solver finds the matrix singular.
   virtual bool finish(std::span<const ConditionTerm> conditions) = 0;

@@ -39,7 +39,7 @@ class Umfpack final : public Factorisation {
     triplets_ = {};
   }
 
-  void add_block(size_t block, const Pack* partials) override {
+  void add_block(size_t block, const Pack* partials, size_t /*worker*/) override {
     entries_->emit_block(block, partials, sink());
   }
 

@@ -17,7 +17,8 @@ class Search {
   std::optional<Spot> at_edge(size_t interval, bool is_left) {
     const double width = x_.mesh().width(interval);
     const auto rate_at = [&](double distance) {
-      const Modes modes = modes_at(interval, is_left ? distance / width : 1 - distance / width, false);
+      const Modes modes =
+          modes_along(model_, x_, interval, is_left ? distance / width : 1 - distance / width, sampler_);
       return is_left ? modes.decaying : modes.growing;
     };
     double rate = rate_at(1e-3 * width);
@@ -56,12 +57,6 @@ class Search {
   }
 
  private:
-  Modes modes_at(size_t interval, double position, bool trace_only) {
-    const Pack positions = broadcast(position);
-    sampler_.evaluate_interval(model_, x_, interval, {&positions, 1}, true);
-    return local_modes(model_, sampler_, 0, trace_only);
-  }
-
   Spot narrow_down(double low, double at_low, double high, double at_high) {
     Spot spot{};
     for (int step = 0; step < 60; ++step) {
@@ -69,7 +64,8 @@ class Search {
       spot = {low + at_low / slope, std::sqrt(1 / slope)};
       const double place = step % 2 == 0 ? spot.place : (low + high) / 2;
       const size_t interval = x_.mesh().find(place);
-      const double trace = modes_at(interval, x_.mesh().position(interval, place), true).trace;
+      const double trace =
+          modes_along(model_, x_, interval, x_.mesh().position(interval, place), sampler_, true).trace;
       if (!std::isfinite(trace) || !(place > low && place < high)) break;
       if (step % 2 == 0 && std::abs(trace) * spot.width < 0.01) break;
       (trace > 0 ? low : high) = place;

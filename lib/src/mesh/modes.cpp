@@ -13,9 +13,10 @@ constexpr size_t largest_system = 40;
 void include(Modes& modes, std::complex<double> rate) {
   const double size = std::sqrt(std::norm(rate));
   if (!(size < unbounded)) return;
-  modes.fastest = std::max(modes.fastest, size);
-  if (rate.real() < -0.1 * size) modes.decaying = std::max(modes.decaying, size);
-  if (rate.real() > 0.1 * size) modes.growing = std::max(modes.growing, size);
+  double& kind = rate.real() < -0.1 * size  ? modes.decaying
+                 : rate.real() > 0.1 * size ? modes.growing
+                                            : modes.oscillating;
+  kind = std::max(kind, size);
 }
 
 /// a y'' + b y' + c y
@@ -78,6 +79,13 @@ Modes local_modes(const Model& model, const Sampler& sampler, size_t point, bool
     for (const std::complex<double>& rate : spectrum->values) include(modes, rate);
   }
   return modes;
+}
+
+Modes modes_along(const Model& model, const Piecewise& x, size_t interval, double position, Sampler& sampler,
+                  bool trace_only) {
+  const Pack positions = broadcast(position);
+  sampler.evaluate_interval(model, x, interval, {&positions, 1}, true);
+  return local_modes(model, sampler, 0, trace_only);
 }
 
 }  // namespace bvpkit::detail

@@ -7,7 +7,7 @@ namespace bvpkit::detail {
 namespace {
 
 /// The share of the tolerance that the next mesh aims at.
-constexpr double aim = 0.3;
+constexpr double aim = 0.2;
 constexpr double most_refinement = 4;
 constexpr double most_rough_refinement = 8;
 constexpr double most_edge_refinement = 1e4;
@@ -90,18 +90,20 @@ double Monitor::singular_margin(const Mesh& mesh, const Estimate& estimate, size
   for (size_t i = 0; i < mesh.intervals(); ++i) {
     const Smoothness smoothness = estimate.verified->smoothness[i];
     const double local = difference.local[i];
-    if (smoothness == Smoothness::smooth || local < estimate.verified->rounding) continue;
+    const double blame = smoothness == Smoothness::singular ? estimate.verified->blame[i] : 0;
+    if (smoothness == Smoothness::smooth || std::max(local, blame) < estimate.verified->rounding) continue;
     margin = std::max(margin, 0.7 * local);
     if (!edge_of(mesh, i)) continue;
     // The strongest source answers for the error that arrives elsewhere too.
-    const double error = std::max(local, difference.worst * std::min(1.0, 2 * local / strongest) *
-                                             (smoothness == Smoothness::singular ? 1 : 0.5));
+    const double share =
+        local > 0 ? std::min(1.0, 2 * local / strongest) * (smoothness == Smoothness::singular ? 1 : 0.5) : 0;
+    const double error = std::max({local, blame, share * difference.worst});
     const double assumed = smoothness == Smoothness::singular ? unmeasured_edge_order : 1;
     const double order = std::max(observed_order(mesh, i, local).value_or(assumed), 0.01);
     // An error like h^order falls like stages^(-2 order).
     const double kept =
         std::pow(static_cast<double>(stages) / static_cast<double>(stages + extra_stages), 2 * order);
-    margin = std::max(margin, error * kept / (1 - kept));
+    margin = std::max(margin, 1.3 * error * kept / (1 - kept));
   }
   return margin;
 }

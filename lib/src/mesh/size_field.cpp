@@ -76,13 +76,19 @@ void SizeField::grade() {
   for (size_t i = knots_.size() - 1; i-- > 0;) limit(knots_[i], knots_[i + 1]);
 }
 
-MeshPtr SizeField::equidistribute(std::span<const double> fixed, size_t limit) {
+MeshPtr SizeField::equidistribute(std::span<const double> fixed, size_t limit, bool fill_blocks) {
   for (const double point : fixed) insert_knot(point);
   grade();
   std::vector<double> counts(knots_.size());
   for (size_t i = 1; i < knots_.size(); ++i)
     counts[i] = counts[i - 1] + count_between(knots_[i - 1], knots_[i]);
   if (!(counts.back() <= static_cast<double>(limit))) return nullptr;
+
+  if (fill_blocks) {
+    const double whole = lanes * std::ceil(counts.back() / lanes) - static_cast<double>(fixed.size() - 2);
+    const double stretch = std::min(whole, static_cast<double>(limit)) / counts.back();
+    for (double& count : counts) count *= std::max(1.0, stretch);
+  }
 
   std::vector<double> points;
   points.reserve(static_cast<size_t>(counts.back()) + fixed.size() + 1);

@@ -22,8 +22,8 @@ class SizeField {
   void refine_at(const Spot& spot);
 
   /// The mesh that equidistributes the field and contains the increasing `fixed` points, the ends among them.
-  /// Null if it would have more than `limit` intervals.
-  MeshPtr equidistribute(std::span<const double> fixed, size_t limit);
+  /// Null if it would have more than `limit` intervals. Those that `fill_blocks` adds come almost free.
+  MeshPtr equidistribute(std::span<const double> fixed, size_t limit, bool fill_blocks = false);
 
  private:
   size_t insert_knot(double place);

@@ -86,13 +86,23 @@ Newton::Outcome Newton::solve(Piecewise& x, const Settings& settings) {
   return Outcome::diverged;
 }
 
+void Newton::release() {
+  collocation.release();
+  step_ = {};
+  trial_ = {};
+  next_step_ = {};
+}
+
 std::optional<Newton::Outcome> Newton::find_step(const Piecewise& x, const Settings& settings) {
   norm_.rescale(settings.accuracy, x);
   const Collocation::Outcome outcome = collocation.linearise(x, norm_.scales(), step_);
   if (outcome == Collocation::Outcome::not_finite) return Outcome::not_finite;
-  if (outcome == Collocation::Outcome::singular) return Outcome::singular;
-  collocation.solve(step_);
-  if (!step_.is_finite()) return Outcome::singular;
+  // A singular Jacobian says something about a nonlinear problem only at a solution.
+  const bool is_telling =
+      collocation.model().linear || (outcome == Collocation::Outcome::singular && step_.is_zero());
+  if (outcome == Collocation::Outcome::ready) collocation.solve(step_);
+  if (outcome == Collocation::Outcome::singular || !step_.is_finite())
+    return is_telling ? Outcome::singular : Outcome::diverged;
   if (!collocation.model().linear) excess_ = norm_.sketch(step_, sketch_);
   return std::nullopt;
 }

@@ -27,6 +27,9 @@ class Newton {
   /// Where the equations were not finite, after `Outcome::not_finite`.
   [[nodiscard]] std::optional<double> fault() const { return collocation.first_non_finite(step_); }
 
+  /// Frees the memory that only a solve needs.
+  void release();
+
   Collocation collocation;
   /// Steps taken so far, over all solves.
   size_t iterations = 0;

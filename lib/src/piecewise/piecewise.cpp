@@ -1,5 +1,7 @@
 #include "piecewise/piecewise.hpp"
 
+#include <bit>
+#include <cstdint>
 #include <utility>
 
 #include "simd/dispatch.hpp"
@@ -37,9 +39,18 @@ void Piecewise::set_sum(const Piecewise& base, double factor, const Piecewise& c
 }
 
 bool Piecewise::is_finite() const {
-  Pack poison = broadcast(0);
-  for (const Pack& pack : data_) poison += 0.0 * pack;
-  return sum(poison) == 0;
+  // Adding 1 to the exponent carries into the sign only for infinity and NaN.
+  constexpr std::uint64_t exponent = 0x7FFULL << 52U;
+  std::uint64_t carries = 0;
+  for (const double value : std::span(flat(data_.data()), data_.size() * lanes)) {
+    carries |= (std::bit_cast<std::uint64_t>(value) & exponent) + (1ULL << 52U);
+  }
+  return carries >> 63U == 0;
+}
+
+bool Piecewise::is_zero() const {
+  return std::all_of(flat(data_.data()), flat(data_.data() + data_.size()),
+                     [](double value) { return value == 0; });
 }
 
 double Piecewise::last_terms(size_t interval, size_t unknown) const {

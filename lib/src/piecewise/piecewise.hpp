@@ -46,6 +46,7 @@ class Piecewise {
   /// this = base + factor * change
   void set_sum(const Piecewise& base, double factor, const Piecewise& change);
   [[nodiscard]] bool is_finite() const;
+  [[nodiscard]] bool is_zero() const;
 
   /// A derivative by the local variable s.
   [[nodiscard]] LegendreSeries<double> series(size_t interval, size_t unknown, size_t derivative) const {

@@ -1,0 +1,27 @@
+# A user's project. FROM says where it takes bvpkit from.
+cmake_minimum_required(VERSION 3.21)
+project(consumer CXX)
+
+if(FROM MATCHES "^file://")
+  include(FetchContent)
+  FetchContent_Declare(bvpkit GIT_REPOSITORY "${FROM}" GIT_TAG main)
+  FetchContent_MakeAvailable(bvpkit)
+elseif(FROM)
+  add_subdirectory("${FROM}" bvpkit)
+else()
+  find_package(bvpkit 1.0 REQUIRED)
+endif()
+
+foreach(target bvpkit_tests bvpkit_command pendulum)
+  if(TARGET ${target})
+    message(FATAL_ERROR "bvpkit builds ${target} as a subproject")
+  endif()
+endforeach()
+get_target_property(options bvpkit::bvpkit INTERFACE_COMPILE_OPTIONS)
+get_directory_property(own_options COMPILE_OPTIONS)
+if(options OR own_options OR CMAKE_BUILD_TYPE)
+  message(FATAL_ERROR "bvpkit leaks flags or a build type")
+endif()
+
+add_executable(consumer consumer.cpp)
+target_link_libraries(consumer PRIVATE bvpkit::bvpkit)

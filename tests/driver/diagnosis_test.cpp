@@ -1,0 +1,59 @@
+#include "support/check.hpp"
+
+using namespace bvpkit;
+using namespace support;
+
+TEST_CASE("a problem without a unique solution is called singular, even if zero solves it") {
+  for (const char* frequency : {"1", "7", "40"}) {
+    for (const char* right : {"0", "1"}) {
+      INFO(frequency, " ", right);
+      CHECK(solve_file(typed("0;pi", "y", std::string("y'' + ") + frequency + "^2*y = 0",
+                             std::string("y(0) = 0;y(pi) = ") + right))
+                .status == Status::singular);
+    }
+  }
+  CHECK(solve_file(typed("0;1", "y", "y'' = 0", "y(0) = y(1);y'(0) = y'(1)")).status == Status::singular);
+  CHECK(solve_file(typed("0;1", "y", "y'' + y'^3 = 0", "y'(0) = 0;y'(1) = 0")).status == Status::singular);
+}
+
+TEST_CASE("a blow-up has its place") {
+  for (const ProblemFile& file :
+       {typed("0;2", "y", "y' = y^2", "y(0) = 1"), typed("0;3", "y", "y' = exp(y)", "y(0) = 0"),
+        typed("0;2", "y", "y' = 1/(t - 1)^2", "y(0) = 1"), problem_file("refuse/singular-end")}) {
+    const Result result = solve_file(file);
+    CHECK(result.status == Status::blow_up);
+    CHECK(is_near(result.place.value_or(0), 1, 0.01));
+  }
+}
+
+TEST_CASE("a logarithm is no success, however slowly it grows") {
+  for (const double tolerance : {1e-1, 1e-2, 1e-3}) {
+    CHECK_FALSE(solve_file(typed("0;1", "y", "y'' + y'/t = 0", "y(0) = 0;y(1) = 1"), {.tolerance = tolerance})
+                    .converged());
+  }
+}
+
+TEST_CASE("a value that is not finite has its place") {
+  const Result result = solve_file(typed("0;1", "y", "y'' = sqrt(0.6 - t)", "y(0) = 0;y(1) = 0"));
+  CHECK(result.status == Status::not_finite);
+  CHECK(is_near(result.place.value_or(0), 0.61, 0.01));
+}
+
+TEST_CASE("rounding is named, with a tolerance that can be had") {
+  for (const auto& [file, tolerance] :
+       {std::pair(problem_file("cash/t03"), 1e-17),
+        {typed("0;pi", "y", "y'' + (1 - 1e-9)*y = 1", "y(0) = 0;y(pi) = 0"), 1e-10}}) {
+    const Result result = solve_file(file, {.tolerance = tolerance});
+    REQUIRE(result.status == Status::limited_by_rounding);
+    check_mentions(result.message, "more intervals would not help");
+    const double offered = std::stod(result.message.substr(result.message.find("tolerance of about") + 19));
+    CHECK(solve_file(file, {.tolerance = offered}).converged());
+  }
+}
+
+TEST_CASE("past a fold, Newton's method fails and says so") {
+  for (const char* constant : {"3.52", "4", "100"}) {
+    CHECK(solve_file(problem_file("cash/t34").with("eps", constant), {.tolerance = 1e-3}).status ==
+          Status::newton_failed);
+  }
+}

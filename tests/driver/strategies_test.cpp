@@ -1,0 +1,56 @@
+#include "support/check.hpp"
+
+using namespace bvpkit;
+using namespace support;
+
+TEST_CASE("an easy problem needs no strategy, and a hard one names its own") {
+  CHECK(solve_file(problem_file("cash/t34")).strategy.empty());
+  const Result hard = solve_file(problem_file("cash-hard/t24"));
+  REQUIRE_FALSE(hard.strategy.empty());
+  check_mentions(hard.message, hard.strategy);
+  CHECK_FALSE(solve_file(problem_file("cash-hard/t24"), {.use_strategies = false}).converged());
+}
+
+TEST_CASE("the intervals grow like the logarithm of a layer's thinness, wherever it sits") {
+  const std::string exact = "[constants]\neps = 1\n[exact]\ny = ";
+  for (const ProblemFile& file : {typed("0;1", "y", "eps*y'' + y' = 0", "y(0) = 1;y(1) = 0",
+                                        exact + "'(exp(-t/eps) - exp(-1/eps))/(1 - exp(-1/eps))'"),
+                                  typed("0;1", "y", "eps^2*y'' + 2*(t - 0.37)*y' = 0", "y(0) = -1;y(1) = 1",
+                                        exact + "'erf((t - 0.37)/eps)'")}) {
+    const size_t thin = check_promise(file.with("eps", 1e-3)).solution.intervals();
+    const size_t thinner = check_promise(file.with("eps", 1e-6)).solution.intervals();
+    CHECK(thinner <= 80);
+    CHECK(thinner <= 3 * thin);
+  }
+}
+
+TEST_CASE("iterates are kept in the domain of roots and logarithms") {
+  check_promise(
+      typed("0;1", "y", "y'' = 12*sqrt(y)", "y(0) = 1e-4;y(1) = 1.1^4", "[exact]\ny = '(t + 0.1)^4'"));
+  check_promise(typed("0;1", "y", "y' = -y*log(y)", "y(0) = exp(-8)", "[exact]\ny = 'exp(-8*exp(-t))'"),
+                {.tolerance = 1e-8});
+  check_promise(typed("0;1", "y", "y'' = log(y)", "y'(0) = 0;y'(1) = 0", "[exact]\ny = 1"));
+}
+
+TEST_CASE("a bound selects the solution within it") {
+  const auto with_bound = [](const std::string& bound) {
+    return solve_file(typed("0;1", "y", "y'' = (y - 1)*(y - 2)*(y - 3)", "y'(0) = 0;y'(1) = 0", bound))
+        .solution(0.5)[0];
+  };
+  CHECK(with_bound("") == doctest::Approx(1));
+  CHECK(with_bound("[bounds]\ny = [2.7, inf]") == doctest::Approx(3));
+}
+
+TEST_CASE("continuation reaches a thin shock, and says where a fold blocks it") {
+  const ProblemFile shock = problem_file("cash/t30");
+  const Result result = solve_by_continuation([&](double eps) { return shock.with("eps", eps).problem(); },
+                                              0.1, 1e-4, {.tolerance = 1e-8});
+  REQUIRE(result.converged());
+  CHECK(Reference("cash-hard/t30", result.solution).error_of(result.solution, 1e-8) <= 1);
+
+  const ProblemFile bratu = problem_file("cash/t34");
+  const Result blocked =
+      solve_by_continuation([&](double eps) { return bratu.with("eps", eps).problem(); }, 1, 4);
+  CHECK(blocked.status == Status::newton_failed);
+  check_mentions(blocked.message, "stopped at 3.51");
+}

@@ -1,0 +1,5 @@
+add_executable(fuzz_readers readers.cpp)
+bvpkit_configure(fuzz_readers)
+target_include_directories(fuzz_readers PRIVATE "${PROJECT_SOURCE_DIR}/lib/src")
+target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
+target_link_libraries(fuzz_readers PRIVATE bvpkit::files)

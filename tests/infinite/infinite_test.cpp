@@ -1,0 +1,67 @@
+#include "support/check.hpp"
+
+using namespace bvpkit;
+using namespace support;
+
+namespace {
+
+/// Also far beyond the mesh, on each infinite side.
+void check_everywhere(const ProblemFile& file, double tolerance = 1e-6) {
+  const Solution solution = check_promise(file, {.tolerance = tolerance}).solution;
+  const Interval interval = file.problem().shape().interval;
+  std::vector<double> far;
+  for (const double factor : {1.5, 1e2, 1e6, 1e12}) {
+    if (std::isinf(interval.left)) far.push_back(factor * solution.mesh().front());
+    if (std::isinf(interval.right)) far.push_back(factor * solution.mesh().back());
+  }
+  CHECK(scaled_error(solution, file.exact(), tolerance, far) <= 1);
+}
+
+}  // namespace
+
+TEST_CASE("no length scale is assumed") {
+  for (const double length : {1e-9, 1.0, 1e9}) {
+    for (const char* far : {"y(inf) = 0", "y'(inf) = 0"}) {
+      check_everywhere(typed("0;inf", "y", "L^2*y'' = y", std::string("y(0) = 1;") + far,
+                             "[exact]\ny = 'exp(-t/L)'\n[constants]\nL = 1")
+                           .with("L", length));
+    }
+  }
+}
+
+TEST_CASE("slow algebraic decay, growth and a left infinity all keep the promise") {
+  check_everywhere(
+      typed("1;inf", "y", "y'' + 1.5/t*y' = 0", "y(1) = 1;y(inf) = 0", "[exact]\ny = '1/sqrt(t)'"));
+  check_everywhere(
+      typed("0;inf", "y", "y'' = exp(-t)", "y(0) = 1;y'(inf) = 2", "[exact]\ny = 'exp(-t) + 2*t'"), 1e-9);
+  check_everywhere(typed("-inf;3", "y", "y'' = y", "y(3) = 1;y(-inf) = 0", "[exact]\ny = 'exp(t - 3)'"));
+  check_everywhere(typed("0;inf", "y", "y' = 1 - y^2", "y(0) = 0", "[exact]\ny = 'tanh(t)'"));
+}
+
+TEST_CASE("a source far out and a second, weak scale are not missed") {
+  check_everywhere(typed("0;inf", "y", "y' = exp(-(t - 5000)^2) - exp(-t)", "y(0) = 1",
+                         "[exact]\ny = 'exp(-t) + sqrt(pi)/2*(1 + erf(t - 5000))'"));
+  check_everywhere(typed("0;inf", "u;v", "u' = -u;v' = -1e-14*v", "u(0) = 1;v(0) = 1",
+                         "[exact]\nu = 'exp(-t)'\nv = 'exp(-1e-14*t)'"));
+}
+
+TEST_CASE("Blasius's wall shear and displacement are the known ones") {
+  const Result result =
+      solve_file(problem_file("infinite/blasius"), {.tolerance = 1e-10, .tolerance_for = {{0, 2, 1e-10}}});
+  REQUIRE(result.converged());
+  CHECK(is_near(result.solution(0, 2)[0], 0.332057336215196, 2e-10));
+  CHECK(is_near(result.solution(1e4)[0], 1e4 - 1.720787657520503, 1e-6));
+  CHECK(is_near(result.solution(infinity, 1)[0], 1, 1e-9));
+}
+
+TEST_CASE("an integral to infinity can be a condition") {
+  check_everywhere(typed("0;inf", "y", "y' = -y", "integral(y(s)^2, s, 0, inf) = 2",
+                         "[guess]\ny = '1/(1 + t^2)'\n[exact]\ny = '2*exp(-t)'"));
+}
+
+TEST_CASE("a solution without a limit is no success") {
+  CHECK(solve_file(typed("0;inf", "y", "y'' = 0", "y(0) = 0;y(inf) = 1")).status == Status::unsettled);
+  CHECK_FALSE(solve_file(typed("0;inf", "y", "y'' + y = 0", "y(0) = 1;y(inf) = 0"), {.max_intervals = 2000})
+                  .converged());
+  CHECK_FALSE(solve_file(typed("0;inf", "y", "y'' = y", "y(0) = 1;y(inf) = 1")).converged());
+}
