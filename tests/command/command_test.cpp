@@ -1,0 +1,114 @@
+#include <sys/wait.h>
+
+#include <cstdlib>
+#include <nlohmann/json.hpp>
+
+#include "support/check.hpp"
+#include "support/scratch.hpp"
+
+using namespace support;
+
+namespace {
+
+struct Run {
+  int status;
+  std::string out, err;
+
+  [[nodiscard]] nlohmann::json json() const { return nlohmann::json::parse(out); }
+};
+
+/// Runs the command in an empty folder that has a link to data/.
+class Shell : public Scratch {
+ public:
+  Shell() { std::filesystem::create_directory_symlink(data_path(""), folder / "data"); }
+
+  [[nodiscard]] Run run(const std::string& arguments, const std::string& before = "") const {
+    const std::string line = "cd '" + folder.string() + "' && (" + before + " '" BVPKIT_COMMAND "' " +
+                             arguments + "\n) >.out 2>.err";
+    const int status = std::system(line.c_str());
+    return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents_of(folder / ".out"),
+            contents_of(folder / ".err")};
+  }
+};
+
+}  // namespace
+
+TEST_CASE("solve writes the JSON of the contract, at the points asked for") {
+  const Shell shell;
+  const Run run = shell.run("solve data/problems/cash/t18.toml --set eps=1/10 --tol 1e-9 --json --at " +
+                            shell.write("p.csv", "t,other\n0.5,7\n0.1,8\n"));
+  REQUIRE(run.status == 0);
+  const nlohmann::json json = run.json();
+  CHECK(json["status"] == "converged");
+  CHECK(json["points"] == nlohmann::json{0.5, 0.1});
+  CHECK(is_near(json["solution"]["y"][1], std::exp(-1), 2e-9));
+  CHECK(json["estimated_error"].get<double>() <= 1);
+  for (const char* key : {"message", "intervals", "seconds", "parameters", "true_error"})
+    CHECK(json.contains(key));
+}
+
+TEST_CASE("the exit status tells a failed solve from wrong input") {
+  const Shell shell;
+  const Run failed = shell.run("solve data/problems/cash/t01.toml --intervals 3 --no-adapt --json");
+  CHECK(failed.status == 1);
+  CHECK(failed.json()["status"] == "tolerance_not_met");
+  CHECK(failed.json().contains("solution"));
+  for (const char* wrong : {"--tol -1", "--tol x", "--stages -2", "--nodes gaus", "--set epz=1",
+                            "--at missing.txt", "--frobnicate", "--csv a --plot a"}) {
+    const Run run = shell.run(std::string("solve data/problems/cash/t01.toml --json ") + wrong);
+    INFO(std::string(wrong));
+    CHECK((run.status == 2 && run.out.empty() && !run.err.empty()));
+  }
+}
+
+TEST_CASE("a table that solve wrote serves as a guess") {
+  const Shell shell;
+  REQUIRE(shell.run("solve data/problems/cash-hard/t24.toml --csv y.csv").status == 0);
+  CHECK(shell.run("solve data/problems/cash-hard/t24.toml --set eps=0.003 --guess y.csv --no-strategies")
+            .status == 0);
+}
+
+TEST_CASE("a full disk is an error, and keeps the old file") {
+  const Shell shell;
+  const std::string path = shell.write("y.csv", "old");
+  const Run run = shell.run("solve data/problems/cash/t01.toml --csv y.csv", "trap '' XFSZ; ulimit -f 1;");
+  CHECK(run.status == 2);
+  check_mentions(run.err, "cannot write y.csv");
+  CHECK(contents_of(path) == "old");
+}
+
+TEST_CASE("eigen, follow, check and convergence write their JSON") {
+  const Shell shell;
+  CHECK(is_near(
+      shell.run("eigen data/problems/eigen/oscillator.toml --count 2 --json").json()["eigenvalues"][1], 3,
+      4e-6));
+  const Run path = shell.run("follow data/problems/cash/t34.toml --constant eps --to 4 --tol 1e-9 --json");
+  CHECK(path.status == 1);
+  CHECK(is_near(path.json()["folds"][0], 3.513830719, 1e-9));
+  CHECK(shell.run("check data/problems/higher-index/pendulum.toml --json").json()["index"] == 3);
+  CHECK(shell.run("check data/problems/eigen/hydrogen.toml").status == 0);
+  CHECK(shell.run("check data/problems/refuse/missing-condition.toml").status == 1);
+  const Run study = shell.run("convergence data/problems/general/emden.toml --stages 2 --json");
+  CHECK(is_near(study.json()["rows"][3]["unknowns"]["y"]["mesh"]["order"], 4, 0.05));
+}
+
+TEST_CASE("the commands in the manual run") {
+  const std::filesystem::path root = data_path("..");
+  std::vector<std::filesystem::path> pages{root / "README.md"};
+  for (const auto& entry : std::filesystem::directory_iterator(root / "docs")) pages.push_back(entry.path());
+  size_t commands = 0;
+  for (const std::filesystem::path& page : pages) {
+    const Shell shell;
+    std::istringstream lines(contents_of(page));
+    bool is_shell = false;
+    for (std::string line; std::getline(lines, line);) {
+      if (line.starts_with("```")) is_shell = line == "```sh";
+      if (!is_shell || !line.starts_with("bvpkit ")) continue;
+      ++commands;
+      const Run run = shell.run(line.substr(line.find(' ')));
+      INFO(line, "\n", run.out, run.err);
+      CHECK(run.status == (line.ends_with("# exits with 1") ? 1 : 0));
+    }
+  }
+  CHECK(commands >= 10);
+}
