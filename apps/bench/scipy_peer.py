@@ -90,7 +90,8 @@ def seconds_if_met(system: FirstOrderSystem, truth: dict[str, Any], tolerance: f
         return None
     computed = answer.sol(truth["points"])
     for name, values in truth["solution"].items():
-        if np.any(np.abs(computed[system.state.index(f"{name}_0")] - values) > tolerance * (1 + np.abs(values))):
+        errors = np.abs(computed[system.state.index(f"{name}_0")] - values)
+        if np.any(errors > tolerance * (1 + np.abs(values))):
             return None
     return seconds
 
@@ -104,7 +105,7 @@ def main(command: str, folder: str) -> None:
             problems.append((FirstOrderSystem(path), json.loads(done.stdout)))
         for tolerance in (1e-3, 1e-6, 1e-9):
             met = [s for system, truth in problems if (s := seconds_if_met(system, truth, tolerance))]
-            print(f"SciPy {group} {tolerance:g}: met {len(met)}, {1e6 * geometric_mean(met):.0f} us", flush=True)
+            print(f"SciPy {group} {tolerance:g}: met {len(met)}, {1e6 * geometric_mean(met):.0f} us")
 
 
 if __name__ == "__main__":

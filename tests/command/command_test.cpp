@@ -63,9 +63,11 @@ TEST_CASE("the exit status tells a failed solve from wrong input") {
 
 TEST_CASE("a table that solve wrote serves as a guess") {
   const Shell shell;
-  REQUIRE(shell.run("solve data/problems/cash-hard/t24.toml --csv y.csv").status == 0);
-  CHECK(shell.run("solve data/problems/cash-hard/t24.toml --set eps=0.003 --guess y.csv --no-strategies")
-            .status == 0);
+  const std::string bratu = "solve data/problems/cash/t34.toml --set eps=1 ";
+  REQUIRE(shell.run(bratu + "--csv y.csv --guess " + shell.write("g.csv", "t;y\n0;0\n0,5;4\n1;0")).status ==
+          0);
+  const Run again = shell.run(bratu + "--guess y.csv --json --at " + shell.write("p.txt", "0.5"));
+  CHECK(is_near(again.json()["solution"]["y"][0], 4.091467246189, 6e-6));  // the upper branch
 }
 
 TEST_CASE("a full disk is an error, and keeps the old file") {

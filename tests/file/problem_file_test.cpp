@@ -107,7 +107,7 @@ TEST_CASE("a misspelt or misplaced key is never ignored") {
 }
 
 TEST_CASE("limits refuse quickly, and lie above real use") {
-  CHECK_REFUSES(constant_of(std::string(100'000, '(')), "limit of 200");
+  CHECK_REFUSES(constant_of(std::string(100'000, '(')), "limit of 1000");
   CHECK_REFUSES(ProblemFile::parse(std::string(5'000'000, ' ')), "limit of 4 MB");
   CHECK_REFUSES(ProblemFile::parse(with_equation("y" + std::string(17, '\'') + " = 0")), "limit of 16");
   CHECK_REFUSES(ProblemFile::parse(replaced(std::string(50'000, 'a'), "a", "a.") + "a = 1"), "too many dots");

@@ -41,7 +41,8 @@ double error_at(const bvpkit::Solution& solution, const Exact& exact, std::size_
   const double left = solution.mesh().front();
   double worst = 0;
   for (const double t : points) {
-    const double error = std::abs(solution(std::nextafter(t, left))[unknown] - exact(t)[unknown]);
+    const double before = std::nextafter(t, left);
+    const double error = std::abs(solution(before)[unknown] - exact(before)[unknown]);
     worst = std::isnan(error) ? HUGE_VAL : std::max(worst, error);
   }
   return worst;

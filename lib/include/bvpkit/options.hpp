@@ -64,7 +64,8 @@ enum class LinearSolver {
 struct MeshStep {
   std::vector<double> mesh{};
   std::size_t newton_iterations = 0;
-  /// In units of the tolerance. Infinite if Newton's method failed on this mesh.
+  /// In units of the tolerance. Infinite if Newton's method failed on this mesh, or if it plainly missed a
+  /// layer.
   double estimated_error = 0;
 };
 

@@ -41,8 +41,15 @@ class Adaptation {
     std::optional<Status> verdict;
     for (size_t meshes = 1; !verdict; ++meshes) {
       const size_t iterations = engine_.newton.iterations;
-      const std::optional<Status> failure = solve_and_estimate();
-      if (!report(engine_.newton.iterations - iterations, !failure)) return finish(Status::cancelled);
+      std::optional<Status> failure = solve();
+      const MeshPtr graded = !failure && meshes == 1 && most_meshes > 1 ? mesh_for_plain_layers() : nullptr;
+      if (!failure && !graded) failure = estimate_error();
+      if (!report(engine_.newton.iterations - iterations, !failure && !graded))
+        return finish(Status::cancelled);
+      if (graded) {
+        move_to(graded, x_);
+        continue;
+      }
       verdict = failure ? recover(*failure) : judge();
       if (!verdict && meshes >= most_meshes) verdict = failure.value_or(Status::limit_reached);
       if (!verdict && !failure) verdict = remesh();
@@ -73,7 +80,7 @@ class Adaptation {
     return is_uniform ? unbounded : model_.form.length() / static_cast<double>(options_.resolution);
   }
 
-  std::optional<Status> solve_and_estimate() {
+  std::optional<Status> solve() {
     Newton& newton = engine_.newton;
     newton.collocation.select(model_, *plan_.scheme);
     const bool polish = !plan_.adapt || stalls_ > 0;
@@ -84,6 +91,10 @@ class Adaptation {
       case Newton::Outcome::diverged: return Status::newton_failed;
     }
     if (x_.mesh().intervals() * x_.space().rows() > large_discretisation) newton.release();
+    return std::nullopt;
+  }
+
+  std::optional<Status> estimate_error() {
     ErrorEstimator& estimator = engine_.estimator;
     switch (estimator.estimate(model_, *plan_.scheme, options_.estimator, plan_.accuracy, x_)) {
       case Collocation::Outcome::ready: break;
@@ -220,23 +231,35 @@ class Adaptation {
       best_.limit = interval_limit();
       return Status::limit_reached;
     }
-    const Space space = x_.space();
-    if (model_.linear && space.layout->unknowns() == 1) {  // there are no scales to carry over
-      keep_if_best();
-      x_.reshape(mesh, space);
-      x_.set_zero();
-    } else {
-      const bool is_better = total_ * plan_.accuracy.tightest() < 0.05;
-      Piecewise next = transfer(is_better ? engine_.estimator.reference() : x_, mesh, space);
-      keep_if_best();
-      x_ = std::move(next);
-    }
+    const bool is_better = total_ * plan_.accuracy.tightest() < 0.05;
+    move_to(mesh, is_better ? engine_.estimator.reference() : x_);
     return std::nullopt;
+  }
+
+  void move_to(const MeshPtr& mesh, const Piecewise& source) {
+    const bool has_scales_to_carry = !model_.linear || x_.layout().unknowns() > 1;
+    Piecewise next = has_scales_to_carry ? transfer(source, mesh, x_.space()) : Piecewise(mesh, x_.space());
+    keep_if_best();
+    x_ = std::move(next);
+  }
+
+  /// A linear problem whose first solution plainly misses a layer is not worth an estimate.
+  MeshPtr mesh_for_plain_layers() {
+    if (!model_.linear || !plan_.adapt || x_.mesh().intervals() > 2 * lanes) return nullptr;
+    std::vector<double> roughness(x_.mesh().intervals());
+    for (const auto& [unknown, derivative, tolerance] : plan_.accuracy.demands) {
+      for (const size_t i : {size_t{0}, roughness.size() / 2, roughness.size() - 1}) {
+        const double allowed =
+            tolerance.absolute + tolerance.relative * std::abs(x_.at(i, x_.space().first_row(unknown)));
+        roughness[i] = std::max(roughness[i], 0.1 * x_.last_terms(i, unknown) / allowed);
+      }
+    }
+    return *std::max_element(roughness.begin(), roughness.end()) > 1 ? mesh_for_layers(roughness) : nullptr;
   }
 
   MeshPtr next_mesh() {
     if (total_ <= acceptable) return refined(x_.mesh(), 0.5, {}, plan_);  // to confirm the conditioning
-    if (MeshPtr mesh = mesh_for_layers()) return mesh;
+    if (MeshPtr mesh = mesh_for_layers(estimate().difference.whole)) return mesh;
     ++remeshes_;
     if (estimate().verified) add_breaks();
     engine_.estimator.measure_misfit(plan_.accuracy);
@@ -267,12 +290,12 @@ class Adaptation {
   }
 
   /// While a layer is unresolved its error is everywhere, and says nothing about the rest of the mesh.
-  MeshPtr mesh_for_layers() {
+  MeshPtr mesh_for_layers(std::span<const double> errors) {
     constexpr size_t most_searches = 6;
     if (layer_meshes_ >= most_searches) return nullptr;
     const auto stages = static_cast<double>(plan_.scheme->stages());
     std::vector<Spot> layers =
-        find_layers(model_, x_, estimate().difference.whole, 3 * stages, engine_.newton.collocation.sampler);
+        find_layers(model_, x_, errors, 3 * stages, engine_.newton.collocation.sampler);
     if (layers.empty()) return nullptr;
     ++layer_meshes_;
     stalls_ = singular_meshes_ = 0;

@@ -9,7 +9,7 @@
 
 namespace bvpkit::detail {
 
-inline constexpr size_t max_nesting = 200;
+inline constexpr size_t max_nesting = 1000;
 
 /// What the names and primes in an expression mean. Its functions report a fault by throwing `Complaint`, to
 /// which the parser adds the place.

@@ -62,7 +62,7 @@ std::string suggestion(std::string_view word, std::span<const std::string> candi
     const std::string_view name = std::string_view(candidate).substr(0, 40);
     const bool is_abbreviation =
         std::min(name.size(), word.size()) >= 3 && (word.starts_with(name) || name.starts_with(word));
-    const std::size_t distance = is_abbreviation ? 1 : edit_distance(word, name);
+    const std::size_t distance = is_abbreviation ? 0 : edit_distance(word, name);
     if (distance >= least) continue;
     least = distance;
     nearest = &candidate;

@@ -6,7 +6,10 @@
 
 namespace bvpkit::detail {
 
-double compute(Op op, double a, double b, double c) {
+namespace {
+
+template <class Real>
+Real compute_in(Op op, Real a, Real b, Real c) {
   switch (op) {
     case Op::select: return std::isnan(a) ? a : (a != 0 ? b : c);
     case Op::add: return a + b;
@@ -40,6 +43,14 @@ double compute(Op op, double a, double b, double c) {
     case Op::erfc: return std::erfc(a);
     default: return not_a_number;
   }
+}
+
+}  // namespace
+
+double compute(Op op, double a, double b, double c) { return compute_in(op, a, b, c); }
+
+long double compute_extended(Op op, long double a, long double b, long double c) {
+  return compute_in(op, a, b, c);
 }
 
 }  // namespace bvpkit::detail

@@ -51,6 +51,7 @@ enum class Op : std::uint8_t {
 
 /// An arithmetic operation on plain numbers. `less` gives 1, 0, or NaN if an operand is NaN.
 double compute(Op op, double a, double b = 0, double c = 0);
+long double compute_extended(Op op, long double a, long double b, long double c);
 
 /// `rows[target] = op(rows[a], rows[b], rows[c])`. An operand with `constant_flag` indexes the constants.
 struct Instruction {

@@ -11,6 +11,7 @@
 #include "piecewise/solution_data.hpp"
 #include "piecewise/transfer.hpp"
 #include "spline/consistent_start.hpp"
+#include "spline/extended.hpp"
 #include "support/text.hpp"
 
 namespace bvpkit::detail {
@@ -112,6 +113,7 @@ Result solve_by_spline(Engine& engine, const Form& form, const Shape& shape, con
     Piecewise error;
     if (engine.newton.solve(x, {accuracy, shape.bounds, options.max_iterations, true}) ==
         Newton::Outcome::converged) {
+      refine_in_extended_precision(engine.newton.collocation, x);
       Piecewise resampled;
       error = difference(x, Access::data(reference).values, resampled);
       profile.measure(accuracy, error, resampled);
