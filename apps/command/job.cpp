@@ -29,7 +29,7 @@ Choice choose(const std::string& word, const char* flag,
     names.emplace_back(name);
   }
   throw InvalidInput(
-      fmt::format("{} takes {}, not {}", flag, fmt::join(names, " or "), detail::quoted(word)));
+      fmt::format("{} takes {}, not {}", flag, fmt::join(names, " or "), detail::in_quotes(word)));
 }
 
 /// Numbers or fractions, separated by commas.
@@ -41,7 +41,7 @@ std::vector<double> number_list(std::string_view text, const char* flag) {
     const auto top = detail::parse_number(item.substr(0, slash));
     const auto bottom = slash == std::string_view::npos ? 1 : detail::parse_number(item.substr(slash + 1));
     if (!top || !bottom)
-      throw InvalidInput(fmt::format("{}: {} is not a number", flag, detail::quoted(item)));
+      throw InvalidInput(fmt::format("{}: {} is not a number", flag, detail::in_quotes(item)));
     values.push_back(*top / *bottom);
     start += item.size() + 1;
   }
@@ -63,7 +63,7 @@ ToleranceFor tolerance_for(const std::string& setting, const Shape& shape, doubl
   name.resize(name.size() - primes);
   const auto unknown = std::find(shape.names.begin(), shape.names.end(), name);
   if (unknown == shape.names.end()) {
-    throw InvalidInput("--tol-for: " + detail::quoted(name) + " is not an unknown" +
+    throw InvalidInput("--tol-for: " + detail::in_quotes(name) + " is not an unknown" +
                        detail::suggestion(name, shape.names));
   }
   const std::vector<double> values = number_list(value, "--tol-for");
@@ -94,7 +94,7 @@ Guess guess_from_table(detail::Table table, const Shape& shape, const std::strin
     const std::size_t unknown = is_named ? index_of(table.header[c]) : c - 1;
     if (unknown >= declared) {
       throw InvalidInput(path + ": column " +
-                         (is_named ? detail::quoted(table.header[c]) : std::to_string(c + 1)) +
+                         (is_named ? detail::in_quotes(table.header[c]) : std::to_string(c + 1)) +
                          " belongs to no unknown");
     }
     for (std::size_t r = 0; r < rows.size(); ++r) rows[r][unknown] = table.rows[r][c];
@@ -181,7 +181,7 @@ void refuse_clashing_paths(const Arguments& a) {
 std::pair<std::string, std::string> split_setting(const std::string& setting, const char* flag) {
   const std::size_t sign = setting.find('=');
   if (sign == std::string::npos)
-    throw InvalidInput(fmt::format("{} takes NAME=VALUE, not {}", flag, detail::quoted(setting)));
+    throw InvalidInput(fmt::format("{} takes NAME=VALUE, not {}", flag, detail::in_quotes(setting)));
   return {setting.substr(0, setting.substr(0, sign).find_last_not_of(' ') + 1), setting.substr(sign + 1)};
 }
 

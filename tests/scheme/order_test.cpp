@@ -21,7 +21,8 @@ Observations last_of(const ProblemFile& file, const Options& options, size_t int
 }  // namespace
 
 TEST_CASE("the orders at mesh points are 2k, 2k - 1 and 2k - 2") {
-  for (const auto& [nodes, loss] : {std::pair(Nodes::gauss, 0), {Nodes::radau, 1}, {Nodes::lobatto, 2}}) {
+  for (int loss = 0; loss <= 2; ++loss) {
+    const Nodes nodes = loss == 0 ? Nodes::gauss : loss == 1 ? Nodes::radau : Nodes::lobatto;
     for (int k = loss == 2 ? 2 : 1; k <= 4; ++k) {
       INFO(k, " stages, loss ", loss);
       CHECK(

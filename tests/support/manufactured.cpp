@@ -124,8 +124,8 @@ class Maker {
   }
 
   template <class Equations, class Conditions>
-  Manufactured finish(const std::string& name, std::vector<size_t> orders, std::vector<Function> solution,
-                      Equations equations, Conditions conditions) {
+  Manufactured finish(const std::string& name, const std::vector<size_t>& orders,
+                      std::vector<Function> solution, Equations equations, Conditions conditions) {
     const auto exact = [solution = std::move(solution)](double t) {
       std::vector<double> values;
       values.reserve(solution.size());
@@ -133,8 +133,8 @@ class Maker {
       return values;
     };
     return {name + ", " + words_.str(),
-            bvpkit::Problem({.interval = {0, 1}, .orders = std::move(orders)}, equations, conditions),
-            tolerance_, exact, checkpoints_};
+            bvpkit::Problem({.interval = {0, 1}, .orders = orders}, equations, conditions), tolerance_, exact,
+            checkpoints_};
   }
 
   Manufactured second_order(const char* name, double eps, double drift, double decay, double cubic) {

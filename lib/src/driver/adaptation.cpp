@@ -114,7 +114,7 @@ class Adaptation {
   }
 
   void note_progress() {
-    const std::optional<Estimate::Verification>& verified = estimate().verified;
+    const std::optional<Verification>& verified = estimate().verified;
     if (verified && !distrusts_difference_ &&
         (total_ > 2 * estimate().difference.worst || verified->conditioning > suspect_conditioning)) {
       distrusts_difference_ = true;  // the earlier estimates may have missed the same
@@ -165,7 +165,7 @@ class Adaptation {
     if (plan_.stepping_stone)
       return total_ <= 1 || !plan_.adapt ? std::optional(Status::converged) : std::nullopt;
     if (!estimate().verified) return std::nullopt;
-    const Estimate::Verification& verified = *estimate().verified;
+    const Verification& verified = *estimate().verified;
     const bool looks_singular = !(verified.conditioning < singular_conditioning);
     if (!plan_.adapt) {
       return looks_singular         ? Status::singular
@@ -271,7 +271,7 @@ class Adaptation {
   /// Refinement closes in on a jump only slowly, and a later mesh may lose it again.
   void add_breaks() {
     constexpr size_t most_searches = 400;
-    const Estimate::Verification& verified = *estimate().verified;
+    const Verification& verified = *estimate().verified;
     const Piecewise& reference = engine_.estimator.reference();
     const size_t parts = reference.mesh().intervals() / x_.mesh().intervals();
     for (size_t i = 0; i < reference.mesh().intervals() && searches_ < most_searches; ++i) {

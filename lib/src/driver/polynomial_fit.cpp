@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <map>
+#include <utility>
 
 #include "piecewise/transfer.hpp"
 
@@ -56,7 +57,8 @@ class Fit {
     std::vector<Row> rows;
     double misfit = linearise(rows);
     for (int iteration = 0; iteration < most_iterations && misfit > 0 && misfit < unbounded; ++iteration) {
-      const std::vector<double> step = solve_with_lowest_columns(std::move(rows), coefficients.size());
+      const std::vector<double> step =
+          solve_with_lowest_columns(std::exchange(rows, {}), coefficients.size());
       const std::vector<double> before = coefficients;
       const double last = misfit;
       for (double damping = 1; damping > 1e-6 && !(misfit < last); damping /= 4) {

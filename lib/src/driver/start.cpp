@@ -16,11 +16,11 @@ constexpr size_t default_intervals = lanes;
 /// The fixed points, and those of the others that do not crowd them.
 MeshPtr merged(const std::vector<double>& others, const std::vector<double>& fixed) {
   std::vector<double> points = fixed;
-  for (size_t i = 0; i < others.size(); ++i) {
-    const auto next = std::lower_bound(fixed.begin(), fixed.end(), others[i]);
+  for (const double other : others) {
+    const auto next = std::lower_bound(fixed.begin(), fixed.end(), other);
     if (next == fixed.begin() || next == fixed.end()) continue;
-    const double gap = std::min(*next - others[i], others[i] - *(next - 1));
-    if (gap > shortest_width(others[i], fixed.back() - fixed.front())) points.push_back(others[i]);
+    const double gap = std::min(*next - other, other - *(next - 1));
+    if (gap > shortest_width(other, fixed.back() - fixed.front())) points.push_back(other);
   }
   std::sort(points.begin(), points.end());
   points.erase(std::unique(points.begin(), points.end()), points.end());

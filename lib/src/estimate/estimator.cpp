@@ -105,7 +105,7 @@ void ErrorEstimator::measure_misfit(const Accuracy& accuracy) {
 }
 
 void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
-  Estimate::Verification& verified = estimate_.verified.emplace();
+  Verification& verified = estimate_.verified.emplace();
   measure_rounding(accuracy, verified);
   collocation.sampler.fineness = {2, spacing};
   defect_.measure(collocation.model(), reference_, spacing, collocation.sampler);
@@ -144,7 +144,7 @@ void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
   verified.total += verified.rounding;
 }
 
-void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Estimate::Verification& verified) {
+void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& verified) {
   floors_.assign(norm_.scales().size(), 0.0);
   for (const ToleranceFor& demand : accuracy.demands) {
     if (demand.derivative == 0) floors_[demand.unknown] = 1e-6 * demand.tolerance.absolute;
@@ -192,7 +192,7 @@ void ErrorEstimator::propagate_defect(const Accuracy& accuracy, bool keep_signs)
 }
 
 /// Also sets how strong a source of error each interval is: its moments against the terms of their equation.
-void ErrorEstimator::classify(Estimate::Verification& verified) {
+void ErrorEstimator::classify(Verification& verified) {
   const Mesh& mesh = reference_.mesh();
   const Model& model = collocation.model();
   const size_t equations = reference_.layout().unknowns();

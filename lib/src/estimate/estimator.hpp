@@ -17,6 +17,20 @@ enum class Smoothness : char {
   singular,  ///< its peak did not fall, next to an edge
 };
 
+/// What the difference from the reference cannot show, in units of the tolerance.
+struct Verification {
+  /// The error that the reference solution may have itself, and the part of it due to each interval.
+  double unexplained = 0;
+  std::vector<double> blame;
+  std::vector<Smoothness> smoothness;
+  /// For each interval of the reference, the equation with the strongest moments.
+  std::vector<std::uint32_t> culprits;
+  double rounding = 0;
+  double conditioning = 0;
+  /// The estimate with all of these.
+  double total = 0;
+};
+
 /// What is known of the error of a collocation solution, in units of the tolerance.
 struct Estimate {
   /// The difference from the reference solution.
@@ -26,18 +40,6 @@ struct Estimate {
   std::vector<double> misfit;
 
   /// Only after `ErrorEstimator::verify`.
-  struct Verification {
-    /// The error that the reference solution may have itself, and the part of it due to each interval.
-    double unexplained = 0;
-    std::vector<double> blame;
-    std::vector<Smoothness> smoothness;
-    /// For each interval of the reference, the equation with the strongest moments.
-    std::vector<std::uint32_t> culprits;
-    double rounding = 0;
-    double conditioning = 0;
-    /// The estimate with all of these.
-    double total = 0;
-  };
   std::optional<Verification> verified;
 
   [[nodiscard]] double total() const { return verified ? verified->total : difference.worst; }
@@ -68,10 +70,10 @@ class ErrorEstimator {
   Collocation collocation;
 
  private:
-  void measure_rounding(const Accuracy& accuracy, Estimate::Verification& verified);
+  void measure_rounding(const Accuracy& accuracy, Verification& verified);
   void propagate_defect(const Accuracy& accuracy, bool keep_signs);
   void measure_residuals();
-  void classify(Estimate::Verification& verified);
+  void classify(Verification& verified);
 
   std::shared_ptr<const Scheme> reference_scheme_;
   size_t stages_ = 0;

@@ -13,7 +13,7 @@
 namespace bvpkit::detail {
 namespace {
 
-constexpr int format_version = 1;
+constexpr int document_version = 1;
 
 const std::vector<std::string>& known_keys() {
   static const std::vector<std::string> keys{"title",       "source",     "format",    "variable",
@@ -56,26 +56,26 @@ class Reader {
 
   void check_keys() const {
     if (const toml::node* format = root_.get("format");
-        format != nullptr && format->value_or(0) != format_version) {
+        format != nullptr && format->value_or(0) != document_version) {
       passage("", format->source())
-          .reject("this release reads only format " + std::to_string(format_version));
+          .reject("this release reads only format " + std::to_string(document_version));
     }
     for (const auto& [key, node] : root_) {
       if (std::find(known_keys().begin(), known_keys().end(), key.str()) != known_keys().end()) continue;
       const std::string hint = suggestion(key.str(), known_keys());
       passage("", key.source())
-          .reject("unknown key " + detail::quoted(key.str()) +
+          .reject("unknown key " + in_quotes(key.str()) +
                   (node.is_number() ? "; a constant belongs under [constants]" : hint));
     }
   }
 
   [[nodiscard]] const toml::node& required(std::string_view key) const {
-    if (!root_.contains(key)) throw InvalidInput(name_ + ": the key " + detail::quoted(key) + " is missing");
+    if (!root_.contains(key)) throw InvalidInput(name_ + ": the key " + in_quotes(key) + " is missing");
     return *root_.get(key);
   }
 
   [[nodiscard]] Passage string(const toml::node& node, std::string_view key) const {
-    if (!node.is_string()) passage("", node.source()).reject(detail::quoted(key) + " must be text in quotes");
+    if (!node.is_string()) passage("", node.source()).reject(in_quotes(key) + " must be text in quotes");
     return passage(node.as_string()->get(), node.source());
   }
 
@@ -84,7 +84,7 @@ class Reader {
     const double value =
         node.is_integer() ? static_cast<double>(node.as_integer()->get()) : node.value_or(std::nan(""));
     if (std::isnan(value)) {
-      passage("", node.source()).reject(detail::quoted(key) + " takes numbers, or expressions in quotes");
+      passage("", node.source()).reject(in_quotes(key) + " takes numbers, or expressions in quotes");
     }
     return passage(text(value, 17), node.source());
   }
@@ -100,7 +100,7 @@ class Reader {
   [[nodiscard]] std::array<Passage, 2> pair(const toml::node& node, std::string_view key) const {
     const std::vector<Passage> ends = list(node, key);
     if (ends.size() != 2) {
-      passage("", node.source()).reject(detail::quoted(key) + " must have two ends, as in [0, 1.5]");
+      passage("", node.source()).reject(in_quotes(key) + " must have two ends, as in [0, 1.5]");
     }
     return {ends[0], ends[1]};
   }
@@ -125,7 +125,7 @@ class Reader {
       const bool is_top_level =
           std::find(known_keys().begin(), known_keys().end(), key.text) != known_keys().end();
       if (is_top_level && (node->is_array() || key.text == "equations" || key.text == "conditions")) {
-        key.reject(detail::quoted(key.text) + " must stand before the first section, not under [" +
+        key.reject(in_quotes(key.text) + " must stand before the first section, not under [" +
                    std::string(section) + "]");
       }
       entries.push_back({key, expression(*node, key.text)});

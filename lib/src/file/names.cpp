@@ -33,14 +33,14 @@ Names::Names(const Document& document, Graph& graph, std::string_view freed)
 
 void Names::declare(const Passage& name, Kind kind, size_t index, const Passage* expression) {
   if (!is_name(name.text))
-    name.reject(quoted(name.text) + " is not a name: use letters, digits and '_', a letter first");
+    name.reject(in_quotes(name.text) + " is not a name: use letters, digits and '_', a letter first");
   const auto [earlier, is_new] =
       declarations_.emplace(name.text, Declaration{kind, index, &name, expression});
   if (!is_new) {
     const bool is_variable = earlier->second.kind == Kind::variable;
-    name.reject(quoted(name.text) + (is_variable
-                                         ? " is the independent variable; set 'variable' to free the name"
-                                         : " is already declared at " + earlier->second.name->origin));
+    name.reject(in_quotes(name.text) + (is_variable
+                                            ? " is the independent variable; set 'variable' to free the name"
+                                            : " is already declared at " + earlier->second.name->origin));
   }
   spellings_.emplace(spelt_out(name.text), name.text);
 }
@@ -58,7 +58,7 @@ const Names::Declaration& Names::require(const Passage& name, Kind kind, Kind ot
   for (const auto& [text, declaration] : declarations_) {
     if (declaration.kind == kind || declaration.kind == other) candidates.push_back(text);
   }
-  name.reject(quoted(name.text) + " is not " + noun + suggestion(name.text, candidates));
+  name.reject(in_quotes(name.text) + " is not " + noun + suggestion(name.text, candidates));
 }
 
 double Names::number(const Passage& passage, const char* what) {
@@ -77,15 +77,15 @@ std::optional<Vocabulary::Meaning> Names::look_up(const std::string& name) {
   if (found->kind == Kind::parameter) return Meaning{graph_.parameter(found->index), false};
   if (!found->value) {
     if (std::exchange(found->is_being_read, true)) {
-      throw Complaint{"circular definition: " + quoted(name) + " depends on itself"};
+      throw Complaint{"circular definition: " + in_quotes(name) + " depends on itself"};
     }
     const Number value = parse_expression(*found->expression, *this);
     if (found->kind == Kind::constant) {
       if (Graph::is_constant(value) && std::isnan(value.value())) {
-        found->expression->reject("the constant " + quoted(name) + " has no real value", 0);
+        found->expression->reject("the constant " + in_quotes(name) + " has no real value", 0);
       }
       if (contains(Op::variable, value) || contains(Op::unknown, value) || contains(Op::sample, value)) {
-        found->expression->reject("the constant " + quoted(name) + " is not constant; move it to [define]",
+        found->expression->reject("the constant " + in_quotes(name) + " is not constant; move it to [define]",
                                   0);
       }
     }

@@ -43,8 +43,8 @@ class Parser {
     if (peek().is(")")) reject("unexpected closing bracket ')'");
     if (peek().is(",")) reject("unexpected ','; a decimal number takes a point");
     if (peek().kind != Kind::symbol)
-      reject("expected an operator before " + quoted(peek().text) + "; a product needs '*'");
-    reject("unexpected " + quoted(peek().text));
+      reject("expected an operator before " + in_quotes(peek().text) + "; a product needs '*'");
+    reject("unexpected " + in_quotes(peek().text));
   }
 
   void close(const Token& opening) {
@@ -151,7 +151,7 @@ class Parser {
       const std::vector<std::string> names = vocabulary_.names();
       if (std::find(names.begin(), names.end(), token.text.substr(letter, 1)) != names.end()) {
         passage_.reject(
-            quoted(token.text) + " is ambiguous; write the exponent with 'e', or the product with '*'",
+            in_quotes(token.text) + " is ambiguous; write the exponent with 'e', or the product with '*'",
             token.column);
       }
     }
@@ -167,13 +167,13 @@ class Parser {
     const auto function = std::find_if(functions().begin(), functions().end(),
                                        [&](const Function& f) { return f.name == token.text; });
     if (function == functions().end() && token.text != "if" && token.text != "integral") reject_name(token);
-    if (!peek().is("(")) reject("expected the argument of " + quoted(token.text) + " in brackets");
+    if (!peek().is("(")) reject("expected the argument of " + in_quotes(token.text) + " in brackets");
     const Token& opening = take();
     const Number value = function != functions().end() ? call(*function)
                          : token.text == "if"          ? choice()
                                                        : integral(token);
     if (peek().is(","))
-      reject("too many arguments for " + quoted(token.text) + "; a decimal number takes a point");
+      reject("too many arguments for " + in_quotes(token.text) + "; a decimal number takes a point");
     close(opening);
     return {value, false};
   }
@@ -187,7 +187,7 @@ class Parser {
     }
     const std::string hint =
         token.text == "e" ? "; write exp(...) for the exponential" : suggestion(token.text, names);
-    passage_.reject("unknown name " + quoted(token.text) + hint, token.column);
+    passage_.reject("unknown name " + in_quotes(token.text) + hint, token.column);
   }
 
   Number call(const Function& function) {
@@ -232,7 +232,7 @@ class Parser {
     const auto hidden = at_token(variable, [&] { return vocabulary_.look_up(variable.text); });
     const bool is_own_variable = hidden && Graph::same(hidden->value, graph.variable());
     if (hidden && !is_own_variable)
-      passage_.reject(quoted(variable.text) + " already has a meaning", variable.column);
+      passage_.reject(in_quotes(variable.text) + " already has a meaning", variable.column);
     const std::string outer = std::exchange(integration_variable_, is_own_variable ? "" : variable.text);
     Number integrand = sum();
     integration_variable_ = outer;

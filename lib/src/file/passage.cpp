@@ -48,7 +48,7 @@ void Passage::reject(const std::string& complaint, std::size_t column) const {
          std::string(lead.size() + column - first, ' ') + "^");
 }
 
-std::string quoted(std::string_view text) {
+std::string in_quotes(std::string_view text) {
   constexpr std::size_t longest = 60;
   const std::u32string points = to_code_points(text.substr(0, 8 * longest));
   return "'" + printable(points.substr(0, longest)) + (points.size() > longest ? "...'" : "'");
@@ -67,7 +67,7 @@ std::string suggestion(std::string_view word, std::span<const std::string> candi
     least = distance;
     nearest = &candidate;
   }
-  return nearest == nullptr ? "" : "; did you mean " + detail::quoted(*nearest) + "?";
+  return nearest == nullptr ? "" : "; did you mean " + in_quotes(*nearest) + "?";
 }
 
 }  // namespace bvpkit::detail

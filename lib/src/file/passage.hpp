@@ -19,7 +19,7 @@ struct Passage {
 };
 
 /// User's text for a message: in quotes, shortened, and without control characters.
-std::string quoted(std::string_view text);
+std::string in_quotes(std::string_view text);
 
 /// "; did you mean 'x'?" with the nearest of the candidates, or nothing if none is near.
 std::string suggestion(std::string_view word, std::span<const std::string> candidates);

@@ -49,7 +49,7 @@ ProblemFile ProblemFile::with(std::string_view constant, double value) const {
 ProblemFile ProblemFile::with(std::string_view constant, std::string_view expression) const {
   detail::Document document = contents_->document;
   document.constants[constant_index(document, constant)].value = {
-      std::string(expression), "the value set for " + detail::quoted(constant)};
+      std::string(expression), "the value set for " + detail::in_quotes(constant)};
   return ProblemFile(std::make_shared<const Contents>(std::move(document)));
 }
 

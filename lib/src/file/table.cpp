@@ -12,7 +12,7 @@
 namespace bvpkit::detail {
 namespace {
 
-constexpr auto absent = std::string_view::npos;
+constexpr auto nowhere = std::string_view::npos;
 
 struct Line {
   std::size_t number;
@@ -57,7 +57,7 @@ std::vector<std::string> split(std::string_view line, char separator) {
 
 std::optional<double> cell_value(std::string cell) {
   if (cell == "inf" || cell == "+inf" || cell == "-inf") return cell[0] == '-' ? -HUGE_VAL : HUGE_VAL;
-  if (cell.find('.') == absent) std::replace(cell.begin(), cell.end(), ',', '.');
+  if (cell.find('.') == nowhere) std::replace(cell.begin(), cell.end(), ',', '.');
   return parse_number(cell);
 }
 
@@ -70,7 +70,7 @@ bool starts_with_number(std::string_view line) {
 bool is_data(std::string_view line) {
   if (!starts_with_number(line)) return false;
   const std::size_t gap = line.find_first_of(" \t,;");
-  return gap == absent || line[gap] != ' ' || starts_with_number(trimmed(line.substr(gap), " ,;"));
+  return gap == nowhere || line[gap] != ' ' || starts_with_number(trimmed(line.substr(gap), " ,;"));
 }
 
 char separator_of(std::span<const Line> data, std::string_view header, const std::string& name) {
@@ -78,22 +78,23 @@ char separator_of(std::span<const Line> data, std::string_view header, const std
     return std::any_of(data.begin(), data.end(), [&](const Line& line) { return test(line.text); });
   };
   for (const char separator : {';', '\t'}) {
-    if (data[0].text.find(separator) != absent) return separator;
+    if (data[0].text.find(separator) != nowhere) return separator;
   }
   const bool has_columns_by_spaces = any_line([](std::string_view line) {
     const std::size_t gap = line.find(' ');
-    return gap != absent && line.find(", ") == absent && line.find(" ,") == absent &&
+    return gap != nowhere && line.find(", ") == nowhere && line.find(" ,") == nowhere &&
            starts_with_number(line.substr(gap));
   });
-  if (has_columns_by_spaces || !any_line([](std::string_view line) { return line.find(',') != absent; }))
+  if (has_columns_by_spaces || !any_line([](std::string_view line) { return line.find(',') != nowhere; }))
     return ' ';
   const bool rules_out_decimal_comma = any_line([](std::string_view line) {
-    return line.find(',') != absent &&
-           (line.find('"') != absent || line.find(", ") != absent || !cell_value(std::string(line)));
+    return line.find(',') != nowhere &&
+           (line.find('"') != nowhere || line.find(", ") != nowhere || !cell_value(std::string(line)));
   });
-  if (rules_out_decimal_comma || header.find(',') != absent) return ',';
-  if (!header.empty() || any_line([](std::string_view line) { return line.find(',') == absent; })) return ' ';
-  throw InvalidInput(name + ":" + std::to_string(data[0].number) + ": " + quoted(data[0].text) +
+  if (rules_out_decimal_comma || header.find(',') != nowhere) return ',';
+  if (!header.empty() || any_line([](std::string_view line) { return line.find(',') == nowhere; }))
+    return ' ';
+  throw InvalidInput(name + ":" + std::to_string(data[0].number) + ": " + in_quotes(data[0].text) +
                      " is ambiguous: one number with a decimal comma, or two columns? Add a header line");
 }
 
@@ -114,14 +115,14 @@ Table parse_table(std::string_view bytes, const std::string& name, std::size_t c
   if (!header.empty()) table.header = split(header, separator);
   for (auto line = first; line != lines.end(); ++line) {
     const auto reject = [&](const std::string& complaint) {
-      throw InvalidInput(name + ":" + std::to_string(line->number) + ": " + complaint);
+      Passage{"", name + ":" + std::to_string(line->number)}.reject(complaint);
     };
     std::vector<std::string> cells = split(line->text, separator);
     if (columns > 0) cells.resize(columns);
     std::vector<double>& row = table.rows.emplace_back();
     for (const std::string& cell : cells) {
       const std::optional<double> value = cell_value(cell);
-      if (!value) reject(cell.empty() ? "a value is missing" : quoted(cell) + " is not a number");
+      if (!value) reject(cell.empty() ? "a value is missing" : in_quotes(cell) + " is not a number");
       row.push_back(*value);
     }
     if (row.size() != table.rows[0].size()) reject("this row has another number of columns than the first");

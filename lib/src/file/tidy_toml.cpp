@@ -41,7 +41,7 @@ std::size_t curly_length(Text text) {
   return 0;
 }
 
-std::string tidy_word(std::u32string word, bool is_key) {
+std::string tidy_word(Text word, bool is_key) {
   std::string plain = to_utf8(word);
   if (is_key) return plain.size() > word.size() ? "\"" + plain + "\"" : plain;
   const std::size_t point = plain.find('.');
@@ -78,7 +78,7 @@ std::string tidy_toml(std::string_view text, const std::string& name) {
       dots += static_cast<std::size_t>(std::count(word.begin(), word.end(), U'.'));
       if (dots > most_key_parts) throw InvalidInput(name + ": a key or number has too many dots");
       const std::size_t next = rest.find_first_not_of(U" \t\u00A0", length);
-      tidy += tidy_word(std::move(word), next != Text::npos && rest[next] == '=');
+      tidy += tidy_word(word, next != Text::npos && rest[next] == '=');
     }
     rest.remove_prefix(length);
   }

@@ -68,7 +68,7 @@ class Lexer {
   void add_number(const std::string& text) {
     const std::optional<double> value = parse_number(text);
     if (!value)
-      passage_.reject(quoted(text) + " is not a number within the range of double precision", start_);
+      passage_.reject(in_quotes(text) + " is not a number within the range of double precision", start_);
     add(Kind::number, text, *value);
   }
 
@@ -108,7 +108,7 @@ class Lexer {
     if ((c == '<' || c == '>') && peek() == '=') ++next_;
     if (std::u32string_view(U"+-*/^()',=<>").find(c) == absent) {
       const bool is_bracket = std::u32string_view(U"[]{}").find(c) != absent;
-      passage_.reject("unexpected character " + quoted(taken()) +
+      passage_.reject("unexpected character " + in_quotes(taken()) +
                           (is_bracket ? "; only round brackets group"
                            : c == '|' ? "; write abs(...)"
                                       : ""),

@@ -14,8 +14,6 @@
 namespace bvpkit::detail {
 namespace {
 
-using Kind = Names::Kind;
-
 bool is_outer(const Node& node) {
   return (node.op == Op::variable || node.op == Op::unknown) && node.c == static_cast<NodeId>(Scope::outer);
 }
@@ -70,8 +68,9 @@ class Translator {
     if (document_.eigenvalue) shape_.parameters.push_back(0);
     if (freed_start) shape_.parameters.push_back(*freed_start);
     for (const auto& [name, ends] : document_.bounds) {
-      shape_.bounds.push_back({names_.require(name, Kind::unknown, Kind::unknown, "an unknown").index,
-                               names_.number(ends[0], "a bound"), names_.number(ends[1], "a bound")});
+      shape_.bounds.push_back(
+          {names_.require(name, Names::Kind::unknown, Names::Kind::unknown, "an unknown").index,
+           names_.number(ends[0], "a bound"), names_.number(ends[1], "a bound")});
     }
   }
 
@@ -115,7 +114,7 @@ class Translator {
     }
     for (size_t j = 0; j < document_.unknowns.size(); ++j) {
       if (occurs[j] == 0)
-        document_.unknowns[j].reject("the unknown " + quoted(shape_.names[j]) + " is in no equation");
+        document_.unknowns[j].reject("the unknown " + in_quotes(shape_.names[j]) + " is in no equation");
     }
   }
 
@@ -150,7 +149,7 @@ class Translator {
     for (size_t p = 0; p < document_.parameters.size() + (document_.eigenvalue ? 1 : 0); ++p) {
       const Passage& name =
           p < document_.parameters.size() ? document_.parameters[p].name : *document_.eigenvalue;
-      if (occurs[p] == 0) name.reject(quoted(name.text) + " is in no equation or condition");
+      if (occurs[p] == 0) name.reject(in_quotes(name.text) + " is in no equation or condition");
     }
   }
 
@@ -161,8 +160,8 @@ class Translator {
     bool has_unknown = false;
     for (const auto& [name, passage] : section) {
       const Names::Declaration& subject =
-          names_.require(name, Kind::unknown, Kind::parameter, "an unknown or a parameter");
-      if (subject.kind == Kind::parameter) {
+          names_.require(name, Names::Kind::unknown, Names::Kind::parameter, "an unknown or a parameter");
+      if (subject.kind == Names::Kind::parameter) {
         const bool is_freed =
             !Graph::is_constant(parse_expression(passage, names_)) && &section == &document_.exact;
         if (!is_freed) parameters[subject.index] = names_.number(passage, "a parameter");

@@ -28,6 +28,7 @@ std::vector<double> trial_distances(double origin) {
 std::optional<double> scale_of_guess(const Guess::Function& guess, double origin, double direction) {
   const std::vector<double> distances = trial_distances(origin);
   std::vector<std::vector<double>> rows;
+  rows.reserve(distances.size());
   for (const double distance : distances) rows.push_back(guess(origin + direction * distance));
   std::optional<double> scale;
   for (size_t j = 0; j < rows[0].size(); ++j) {

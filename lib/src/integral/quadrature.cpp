@@ -18,10 +18,10 @@ constexpr size_t batch = 32;
 Quadrature::Quadrature(const Kernel& kernel, const Piecewise& x, Fineness fineness)
     : kernel_(kernel), x_(x), rows_(kernel.integrand.rows() * batch), weights_(batch) {
   const Mesh& mesh = x.mesh();
+  const size_t least_panels = 1 + (x.space().stages + 1) / lanes + fineness.extra_panels;
   for (size_t i = 0; i < mesh.intervals(); ++i) {
-    const double panels =
-        std::max(static_cast<double>(1 + (x.space().stages + 1) / lanes + fineness.extra_panels),
-                 std::ceil(lane_rule().widest_gap() * mesh.width(i) / fineness.spacing));
+    const double panels = std::max(static_cast<double>(least_panels),
+                                   std::ceil(lane_rule().widest_gap() * mesh.width(i) / fineness.spacing));
     for (size_t p = 0; p < static_cast<size_t>(panels); ++p) {
       numbered_.push_back(
           {i, static_cast<double>(p) / panels, static_cast<double>(p + 1) / panels, numbered_.size()});

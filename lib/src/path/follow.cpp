@@ -164,6 +164,7 @@ class Follower {
     };
     const double sign = heading_ > 0 ? 1 : -1;
     std::vector<Point> points;
+    points.reserve(2 * around.size());
     for (const Solution& solution : around)
       points.push_back({chord.position(solution), sign * value_of(solution), solution});
     const auto higher = [](const Point& a, const Point& b) { return a.height > b.height; };

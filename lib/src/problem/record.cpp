@@ -91,7 +91,8 @@ class Signature {
  public:
   /// For conditions: what they were `seen` to read and, since they may branch, every lower derivative at
   /// those points.
-  Signature(const Shape& shape, std::optional<std::vector<Query>> seen) : shape_(&shape), needs_point_(seen) {
+  Signature(const Shape& shape, const std::optional<std::vector<Query>>& seen)
+      : shape_(&shape), needs_point_(seen) {
     std::vector<std::optional<double>> points;
     if (!seen) points.emplace_back();
     for (const Query& query : seen.value_or(queries_)) {
