@@ -26,13 +26,12 @@ class FirstOrderSystem:
     def __init__(self, path: Path) -> None:
         file = tomllib.loads(path.read_text())
         self.interval = [float(end) for end in file["interval"]]
-        self.names: dict[str, Any] = {}
+        self.names: dict[str, Any] = {u: sympy.Symbol(f"{u}_0") for u in file["unknowns"]}
         for name, value in (file.get("constants", {}) | file.get("define", {})).items():
             self.names[name] = self.parse(str(value))
             self.names[f"{name}_1"] = sympy.diff(self.names[name], T)
         text = " ".join(file["equations"])
         self.orders = {u: max(map(len, re.findall(rf"\b{u}\b('*)", text))) for u in file["unknowns"]}
-        self.names |= {u: sympy.Symbol(f"{u}_0") for u in self.orders}
         self.state = [f"{u}_{d}" for u, order in self.orders.items() for d in range(order)]
         highest = [sympy.Symbol(f"{u}_{order}") for u, order in self.orders.items()]
         residuals = [self.parse("({}) - ({})".format(*line.split("="))) for line in file["equations"]]

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "driver/start.hpp"
+#include "expression/degree.hpp"
 #include "mesh/breaks.hpp"
 #include "mesh/layers.hpp"
 #include "mesh/modes.hpp"
@@ -74,10 +75,10 @@ class Adaptation {
         {options_.max_intervals, affordable, plan_.stepping_stone ? stepping_stone_intervals : affordable});
   }
 
-  /// Equations with constant coefficients can hide nothing between the nodes.
+  /// A defect that is a polynomial of modest degree can hide nothing between the probes.
   [[nodiscard]] double scan_spacing() const {
-    const bool is_uniform = model_.linear && !model_.equations.uses(0) && model_.kernels.empty();
-    return is_uniform ? unbounded : model_.form.length() / static_cast<double>(options_.resolution);
+    const bool is_tame = polynomial_degree(model_.form.equations) <= 3;
+    return is_tame ? unbounded : model_.form.length() / static_cast<double>(options_.resolution);
   }
 
   std::optional<Status> solve() {
@@ -243,9 +244,9 @@ class Adaptation {
     x_ = std::move(next);
   }
 
-  /// A linear problem whose first solution plainly misses a layer is not worth an estimate.
+  /// A first solution that plainly misses a layer is not worth an estimate.
   MeshPtr mesh_for_plain_layers() {
-    if (!model_.linear || !plan_.adapt || x_.mesh().intervals() > 2 * lanes) return nullptr;
+    if (!plan_.adapt || x_.mesh().intervals() > 2 * lanes) return nullptr;
     std::vector<double> roughness(x_.mesh().intervals());
     for (const auto& [unknown, derivative, tolerance] : plan_.accuracy.demands) {
       for (const size_t i : {size_t{0}, roughness.size() / 2, roughness.size() - 1}) {
