@@ -94,8 +94,8 @@ TEST_CASE("the promise holds with the other estimator, linear solver and nodes")
 }
 
 TEST_CASE("manufactured problems converge, and never falsely") {
-  std::vector<std::uint64_t> seeds{715,   1126,  2695,  2779,  8147, 8403,
-                                   14439, 17221, 17835, 18331, 19838};  // hard ones
+  std::vector<std::uint64_t> seeds{715,   1126,  2695,  2779,  8147,  8403,
+                                   14439, 17221, 17835, 18331, 19838, 54585};  // hard ones
   for (std::uint64_t seed = 0; seed < 400; ++seed) seeds.push_back(seed);
   for (const std::uint64_t seed : seeds) {
     const Manufactured made = manufacture(seed);

@@ -43,9 +43,22 @@ struct Probes {
 };
 
 /// The equations may be singular at an edge, where the defect says nothing about the error.
-double tamed(double at_edge, double beside) {
-  const double limit = 4 * std::abs(beside);
+double tamed(double at_edge, double beside, bool is_algebraic) {
+  // The defect of an algebraic equation is the error itself, and a root peaks at the very edge.
+  const double limit = (is_algebraic ? 40 : 4) * std::abs(beside);
   return std::abs(at_edge) <= limit ? at_edge : std::copysign(limit, at_edge);
+}
+
+bool has_no_derivative(const Model& model, size_t equation) {
+  const std::vector<Entry>& pattern = model.equations.pattern();
+  auto entry = std::partition_point(pattern.begin(), pattern.end(),
+                                    [&](const Entry& other) { return other.output < equation; });
+  for (; entry != pattern.end() && entry->output == equation; ++entry) {
+    if (entry->input < model.layout->first_parameter_input() &&
+        model.layout->slot(entry->input).derivative > 0)
+      return false;
+  }
+  return true;
 }
 
 double signed_sum(double mean, double first, double second) {
@@ -79,11 +92,12 @@ void Defect::probe(const Model& model, const Piecewise& x, size_t block, Sampler
   std::array<Pack, max_probes> values;
   for (size_t j = 0; j < equations_; ++j) {
     std::copy_n(sampler.values(j), count, values.begin());
+    const bool is_algebraic = has_no_derivative(model, j);
     for (size_t l = 0; l < lanes; ++l) {
       const size_t i = mesh.interval_at(block, l);
-      if (model.is_edge(mesh[i])) values[0][l] = tamed(values[0][l], values[1][l]);
+      if (model.is_edge(mesh[i])) values[0][l] = tamed(values[0][l], values[1][l], is_algebraic);
       if (model.is_edge(mesh[i + 1]))
-        values[count - 1][l] = tamed(values[count - 1][l], values[count - 2][l]);
+        values[count - 1][l] = tamed(values[count - 1][l], values[count - 2][l], is_algebraic);
     }
     std::array<Pack, moment_count> moments;
     kernels().multiply({probes.weights.data(), moment_count, count, count}, values.data(), broadcast(1),
