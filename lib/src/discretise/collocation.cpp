@@ -118,12 +118,6 @@ void Collocation::evaluate_blocks(const Piecewise& x, Piecewise& residual, Facto
   for (Sampler& helper : helpers_) sampler.evaluations += std::exchange(helper.evaluations, 0);
 }
 
-void Collocation::release() {
-  condensed_.release();
-  general_.reset();
-  with_integrals_.reset();
-}
-
 void Collocation::evaluate_conditions(const Piecewise& x, Piecewise& residual, bool with_terms) {
   const auto& [samples, program] = model_->conditions;
   make_room(condition_rows_, program.rows());

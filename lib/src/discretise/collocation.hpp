@@ -17,8 +17,9 @@ class Collocation {
   enum class Outcome { ready, not_finite, singular };
 
   /// The arguments must outlive their use. Any factorisation is lost.
-  void select(const Model& model, const Scheme& scheme) {
+  void select(const Model& model, const Scheme& scheme, Fineness fineness = {}) {
     model_ = &model;
+    sampler.fineness = fineness;
     shape_.scheme = &scheme;
   }
 
@@ -37,9 +38,6 @@ class Collocation {
 
   /// Turns a residual into the coefficients that would produce it.
   void solve(Piecewise& vector) { active_->solve(vector); }
-
-  /// Frees the factorisation.
-  void release();
 
   /// The derivatives of the conditions at the last linearisation.
   [[nodiscard]] const std::vector<ConditionTerm>& condition_terms() const { return terms_; }

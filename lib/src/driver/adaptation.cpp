@@ -21,8 +21,6 @@ constexpr double acceptable = 0.85;
 constexpr double singular_conditioning = 1e-4 / epsilon;
 /// A coarse mesh can make a singular problem look merely ill-conditioned, so a second mesh must agree.
 constexpr double suspect_conditioning = 1e6;
-/// From this many coefficients on, memory matters more than allocations do.
-constexpr size_t large_discretisation = 100'000;
 constexpr size_t stepping_stone_intervals = 1500;
 constexpr size_t stepping_stone_meshes = 12;
 
@@ -83,7 +81,7 @@ class Adaptation {
 
   std::optional<Status> solve() {
     Newton& newton = engine_.newton;
-    newton.collocation.select(model_, *plan_.scheme);
+    engine_.collocation.select(model_, *plan_.scheme);
     const bool polish = !plan_.adapt || stalls_ > 0;
     switch (newton.solve(x_, {plan_.accuracy, plan_.bounds, options_.max_iterations, polish})) {
       case Newton::Outcome::converged: break;
@@ -91,7 +89,7 @@ class Adaptation {
       case Newton::Outcome::singular: return Status::singular;
       case Newton::Outcome::diverged: return Status::newton_failed;
     }
-    if (x_.mesh().intervals() * x_.space().rows() > large_discretisation) newton.release();
+    newton.release();
     return std::nullopt;
   }
 
@@ -194,7 +192,7 @@ class Adaptation {
         x_.mesh().intervals() > most_intervals)
       return false;
     const size_t middle = x_.mesh().intervals() / 2;
-    const double rate = modes_along(model_, x_, middle, 0.5, engine_.newton.collocation.sampler).oscillating;
+    const double rate = modes_along(model_, x_, middle, 0.5, engine_.collocation.sampler).oscillating;
     const bool is_affordable =
         rate * model_.form.length() < most_intervals && 8 * x_.mesh().intervals() < interval_limit();
     return is_affordable &&
@@ -282,7 +280,7 @@ class Adaptation {
         continue;
       ++searches_;
       const auto place =
-          locate_break(model_, reference, i, verified.culprits[i], engine_.estimator.collocation.sampler);
+          locate_break(model_, reference, i, verified.culprits[i], engine_.collocation.sampler);
       if (!place) continue;
       const auto next = std::upper_bound(plan_.fixed.begin(), plan_.fixed.end() - 1, *place);
       if (std::min(*next - *place, *place - *(next - 1)) > shortest_width(*place, model_.form.length()))
@@ -295,8 +293,7 @@ class Adaptation {
     constexpr size_t most_searches = 6;
     if (layer_meshes_ >= most_searches) return nullptr;
     const auto stages = static_cast<double>(plan_.scheme->stages());
-    std::vector<Spot> layers =
-        find_layers(model_, x_, errors, 3 * stages, engine_.newton.collocation.sampler);
+    std::vector<Spot> layers = find_layers(model_, x_, errors, 3 * stages, engine_.collocation.sampler);
     if (layers.empty()) return nullptr;
     ++layer_meshes_;
     stalls_ = singular_meshes_ = 0;
@@ -340,22 +337,6 @@ class Adaptation {
 };
 
 }  // namespace
-
-void Engine::reset(const Options& options) {
-  for (Collocation* collocation : {&newton.collocation, &estimator.collocation}) {
-    collocation->threads = options.threads;
-    collocation->choice = options.linear_solver;
-    collocation->factorisations = collocation->sampler.evaluations = 0;
-  }
-  newton.iterations = 0;
-  history.clear();
-}
-
-Work Engine::work() const {
-  return {history.size(), newton.iterations,
-          newton.collocation.factorisations + estimator.collocation.factorisations,
-          newton.collocation.sampler.evaluations + estimator.collocation.sampler.evaluations};
-}
 
 Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start) {
   return Adaptation(engine, model, plan, start).run();

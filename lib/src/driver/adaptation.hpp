@@ -1,25 +1,11 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
-#include "bvpkit/result.hpp"
+#include "driver/engine.hpp"
 #include "driver/plan.hpp"
-#include "estimate/estimator.hpp"
-#include "newton/newton.hpp"
 
 namespace bvpkit::detail {
-
-/// The memory and the counts of a solve. Reusing one saves allocations.
-struct Engine {
-  Newton newton;
-  ErrorEstimator estimator;
-  std::vector<MeshStep> history;
-
-  /// Forgets the counts of the last solve.
-  void reset(const Options& options);
-  [[nodiscard]] Work work() const;
-};
 
 /// How one run of the adaptive loop ended.
 struct Attempt {

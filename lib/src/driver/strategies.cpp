@@ -55,7 +55,7 @@ Attempt finer_mesh(const Situation& situation) {
   if (!situation.plan.adapt) return {};
   const Piecewise& guess = situation.guess;
   const std::vector<Spot> layers =
-      find_layers(situation.model, guess, {}, 4, situation.engine.newton.collocation.sampler);
+      find_layers(situation.model, guess, {}, 4, situation.engine.collocation.sampler);
   const MeshPtr mesh = refined(guess.mesh(), 0.25, layers, situation.plan);
   const bool fits = mesh && mesh->intervals() <= situation.model.most_intervals(
                                                      guess.space().stages, situation.plan.options->estimator);

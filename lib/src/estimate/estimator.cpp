@@ -42,21 +42,20 @@ Collocation::Outcome ErrorEstimator::estimate(const Model& model, const Scheme& 
   }
   estimate_.verified.reset();
   estimate_.difference.worst = unbounded;
-  collocation.select(model, halved_ ? scheme : *reference_scheme_);
-  collocation.sampler.fineness = {1, unbounded};
+  collocation_.select(model, halved_ ? scheme : *reference_scheme_, {.extra_panels = 1});
   norm_.rescale(accuracy, solution);
-  const Collocation::Outcome outcome = collocation.linearise(reference_, norm_.scales(), error_);
+  const Collocation::Outcome outcome = collocation_.linearise(reference_, norm_.scales(), error_);
   if (outcome != Collocation::Outcome::ready) return outcome;
   measure_residuals();
-  collocation.solve(error_);
+  collocation_.solve(error_);
   if (!error_.is_finite()) return Collocation::Outcome::singular;
   reference_.set_sum(reference_, -1, error_);
   // With few stages, the square of the error in a high derivative is as large as the error itself.
   const bool needs_second_step =
       !model.linear && stages_ <= std::min<size_t>(4, 1 + *std::max_element(model.form.orders.begin(),
                                                                             model.form.orders.end()));
-  if (needs_second_step && collocation.evaluate(reference_, response_)) {
-    collocation.solve(response_);
+  if (needs_second_step && collocation_.evaluate(reference_, response_)) {
+    collocation_.solve(response_);
     if (response_.is_finite()) {
       reference_.set_sum(reference_, -1, response_);
       error_.set_sum(error_, 1, response_);
@@ -107,8 +106,8 @@ void ErrorEstimator::measure_misfit(const Accuracy& accuracy) {
 void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
   Verification& verified = estimate_.verified.emplace();
   measure_rounding(accuracy, verified);
-  collocation.sampler.fineness = {2, spacing};
-  defect_.measure(collocation.model(), reference_, spacing, collocation.sampler);
+  collocation_.sampler.fineness = {2, spacing};
+  defect_.measure(collocation_.model(), reference_, spacing, collocation_.sampler);
   classify(verified);
   propagate_defect(accuracy, true);
   verified.unexplained = profile_.worst;
@@ -149,13 +148,13 @@ void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& ve
   for (const ToleranceFor& demand : accuracy.demands) {
     if (demand.derivative == 0) floors_[demand.unknown] = 1e-6 * demand.tolerance.absolute;
   }
-  measure_terms(collocation, reference_, floors_, response_);
+  measure_terms(collocation_, reference_, floors_, response_);
   const size_t equations = reference_.layout().unknowns();
   terms_.resize(residuals_.size());
   for (size_t i = 0; i < terms_.size(); ++i)
     terms_[i] = response_.block(i / equations)[reference_.space().first_stage_row(i % equations)];
   imitate_rounding(response_);
-  collocation.solve(response_);
+  collocation_.solve(response_);
   profile_.measure(accuracy, response_, reference_);
   verified.rounding = profile_.worst;
   measure_sizes(reference_, sizes_);
@@ -174,7 +173,7 @@ void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& ve
 /// its peak as the Legendre polynomial of highest degree, which stays local unless the problem is stiff.
 void ErrorEstimator::propagate_defect(const Accuracy& accuracy, bool keep_signs) {
   const Space& space = reference_.space();
-  const TableView legendre = collocation.scheme().grid().table(0, 0);
+  const TableView legendre = collocation_.scheme().grid().table(0, 0);
   response_.set_zero();
   for (size_t b = 0; b < reference_.mesh().blocks(); ++b) {
     for (size_t j = 0; j < reference_.layout().unknowns(); ++j) {
@@ -186,15 +185,15 @@ void ErrorEstimator::propagate_defect(const Accuracy& accuracy, bool keep_signs)
         rows[q] = mean + legendre.data[(q + 1) * legendre.stride - 1] * peak;
     }
   }
-  if (keep_signs && !collocation.model().linear) collocation.evaluate_conditions(reference_, response_);
-  collocation.solve(response_);
+  if (keep_signs && !collocation_.model().linear) collocation_.evaluate_conditions(reference_, response_);
+  collocation_.solve(response_);
   profile_.measure(accuracy, response_, reference_);
 }
 
 /// Also sets how strong a source of error each interval is: its moments against the terms of their equation.
 void ErrorEstimator::classify(Verification& verified) {
   const Mesh& mesh = reference_.mesh();
-  const Model& model = collocation.model();
+  const Model& model = collocation_.model();
   const size_t equations = reference_.layout().unknowns();
   sources_.assign(mesh.intervals(), 0.0);
   verified.culprits.assign(mesh.intervals(), 0);

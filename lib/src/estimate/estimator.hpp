@@ -48,6 +48,9 @@ struct Estimate {
 /// Estimates the global error by one Newton step in a more accurate discretisation, the reference.
 class ErrorEstimator {
  public:
+  /// It factorises in `collocation`, which must keep that factorisation until `verify`.
+  explicit ErrorEstimator(Collocation& collocation) : collocation_(collocation) {}
+
   /// Returns why there is no estimate, or `ready`.
   Collocation::Outcome estimate(const Model& model, const Scheme& scheme, Estimator kind,
                                 const Accuracy& accuracy, const Piecewise& solution);
@@ -65,9 +68,7 @@ class ErrorEstimator {
   /// The solution less its error.
   [[nodiscard]] const Piecewise& reference() const { return reference_; }
   /// Where the equations were not finite, after `Outcome::not_finite`.
-  [[nodiscard]] std::optional<double> fault() const { return collocation.first_non_finite(error_); }
-
-  Collocation collocation;
+  [[nodiscard]] std::optional<double> fault() const { return collocation_.first_non_finite(error_); }
 
  private:
   void measure_rounding(const Accuracy& accuracy, Verification& verified);
@@ -75,6 +76,7 @@ class ErrorEstimator {
   void measure_residuals();
   void classify(Verification& verified);
 
+  Collocation& collocation_;
   std::shared_ptr<const Scheme> reference_scheme_;
   size_t stages_ = 0;
   bool halved_ = false;

@@ -51,12 +51,6 @@ void Condensed::add_block(size_t block, const Pack* partials, size_t worker) {
   if (kernels().factor(local(block), sizes) < least_pivot) regular_ = false;
 }
 
-void Condensed::release() {
-  Packs().swap(blocks_);
-  taylor_ = std::vector<double>();
-  staircase_ = {};
-}
-
 void Condensed::assemble(size_t block, const Pack* partials) {
   const Layout& layout = shape_->layout();
   const size_t stages = shape_->space.stages;

@@ -23,9 +23,6 @@ class Condensed final : public Factorisation {
   bool finish(std::span<const ConditionTerm> conditions) override;
   void solve(Piecewise& vector) override;
 
-  /// Frees the factors.
-  void release();
-
  private:
   /// The part of a condition that lies in one interval. All but its last part define an entry of the border.
   struct Part {

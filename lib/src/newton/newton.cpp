@@ -41,7 +41,7 @@ double room_within(std::span<const Bound> bounds, const Piecewise& x, const Piec
 }  // namespace
 
 Newton::Outcome Newton::solve(Piecewise& x, const Settings& settings) {
-  if (collocation.model().linear) return solve_linear(x, settings);
+  if (collocation_.model().linear) return solve_linear(x, settings);
   damping_ = 1;
   size_t crawls = 0;
   bool reuse = false;
@@ -87,7 +87,6 @@ Newton::Outcome Newton::solve(Piecewise& x, const Settings& settings) {
 }
 
 void Newton::release() {
-  collocation.release();
   step_ = {};
   trial_ = {};
   next_step_ = {};
@@ -95,15 +94,15 @@ void Newton::release() {
 
 std::optional<Newton::Outcome> Newton::find_step(const Piecewise& x, const Settings& settings) {
   norm_.rescale(settings.accuracy, x);
-  const Collocation::Outcome outcome = collocation.linearise(x, norm_.scales(), step_);
+  const Collocation::Outcome outcome = collocation_.linearise(x, norm_.scales(), step_);
   if (outcome == Collocation::Outcome::not_finite) return Outcome::not_finite;
   // A singular Jacobian says something about a nonlinear problem only at a solution.
   const bool is_telling =
-      collocation.model().linear || (outcome == Collocation::Outcome::singular && step_.is_zero());
-  if (outcome == Collocation::Outcome::ready) collocation.solve(step_);
+      collocation_.model().linear || (outcome == Collocation::Outcome::singular && step_.is_zero());
+  if (outcome == Collocation::Outcome::ready) collocation_.solve(step_);
   if (outcome == Collocation::Outcome::singular || !step_.is_finite())
     return is_telling ? Outcome::singular : Outcome::diverged;
-  if (!collocation.model().linear) excess_ = norm_.sketch(step_, sketch_);
+  if (!collocation_.model().linear) excess_ = norm_.sketch(step_, sketch_);
   return std::nullopt;
 }
 
@@ -124,8 +123,8 @@ Newton::Verdict Newton::search_line(const Piecewise& x, const Settings& settings
   for (bool shortened = false; damping_ >= shortest && damping_ > 0;) {
     trial_.set_sum(x, -damping_, step_);
     double next_length = unbounded;
-    if (collocation.evaluate(trial_, next_step_)) {
-      collocation.solve(next_step_);
+    if (collocation_.evaluate(trial_, next_step_)) {
+      collocation_.solve(next_step_);
       next_excess_ = norm_.sketch(next_step_, next_sketch_);
       next_length = StepNorm::length(next_sketch_);
     }
@@ -154,8 +153,8 @@ Newton::Verdict Newton::search_line(const Piecewise& x, const Settings& settings
 void Newton::polish(Piecewise& x) {
   constexpr int most_steps = 12;
   double last = unbounded;
-  for (int step = 0; step < most_steps && collocation.evaluate(x, step_); ++step) {
-    collocation.solve(step_);
+  for (int step = 0; step < most_steps && collocation_.evaluate(x, step_); ++step) {
+    collocation_.solve(step_);
     norm_.sketch(step_, sketch_);
     const double length = StepNorm::length(sketch_);
     if (!(length < 0.5 * last)) return;

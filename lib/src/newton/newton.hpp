@@ -21,16 +21,17 @@ class Newton {
     bool polish;
   };
 
-  /// Solves the equations that `collocation` has selected. After a failure `x` is the last iterate.
+  explicit Newton(Collocation& collocation) : collocation_(collocation) {}
+
+  /// Solves the equations that the collocation has selected. After a failure `x` is the last iterate.
   Outcome solve(Piecewise& x, const Settings& settings);
 
   /// Where the equations were not finite, after `Outcome::not_finite`.
-  [[nodiscard]] std::optional<double> fault() const { return collocation.first_non_finite(step_); }
+  [[nodiscard]] std::optional<double> fault() const { return collocation_.first_non_finite(step_); }
 
   /// Frees the memory that only a solve needs.
   void release();
 
-  Collocation collocation;
   /// Steps taken so far, over all solves.
   size_t iterations = 0;
 
@@ -42,6 +43,7 @@ class Newton {
   Verdict search_line(const Piecewise& x, const Settings& settings);
   void polish(Piecewise& x);
 
+  Collocation& collocation_;
   StepNorm norm_;
   /// The step is subtracted. The next step is the one at the trial point with the same Jacobian.
   Piecewise step_, trial_, next_step_;

@@ -4,11 +4,11 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
 #include <new>
 #include <vector>
 
 #include "support/limits.hpp"
+#include "support/memory.hpp"
 
 namespace bvpkit::detail {
 
@@ -17,7 +17,7 @@ inline constexpr size_t lanes = 8;
 
 constexpr size_t packs_for(size_t count) { return (count + lanes - 1) / lanes; }
 
-struct alignas(lanes * sizeof(double)) Pack {
+struct alignas(memory_alignment) Pack {
   std::array<double, lanes> lane;
 
   double& operator[](size_t index) { return lane[index]; }
@@ -63,8 +63,7 @@ inline double largest(const Pack& a) { return *std::max_element(a.lane.begin(), 
 inline double* flat(Pack* packs) { return reinterpret_cast<double*>(packs); }
 inline const double* flat(const Pack* packs) { return reinterpret_cast<const double*>(packs); }
 
-/// Leaves new packs uninitialised and aligns them by hand. Zeroing and `aligned_alloc` would each cost a
-/// good part of a small solve.
+/// Leaves new packs uninitialised, since zeroing them would cost a good part of a small solve.
 template <class T>
 struct PackAllocator {
   using value_type = T;
@@ -73,16 +72,8 @@ struct PackAllocator {
   template <class U>
   explicit PackAllocator(const PackAllocator<U>& /*other*/) {}
 
-  T* allocate(size_t count) {
-    auto* const raw = static_cast<unsigned char*>(::operator new(count * sizeof(T) + alignof(T)));
-    const size_t shift = alignof(T) - reinterpret_cast<std::uintptr_t>(raw) % alignof(T);
-    raw[shift - 1] = static_cast<unsigned char>(shift);
-    return reinterpret_cast<T*>(raw + shift);
-  }
-  void deallocate(T* memory, size_t /*count*/) {
-    auto* const aligned = reinterpret_cast<unsigned char*>(memory);
-    ::operator delete(aligned - aligned[-1]);
-  }
+  T* allocate(size_t count) { return static_cast<T*>(take_memory(count * sizeof(T))); }
+  void deallocate(T* memory, size_t count) { give_back_memory(memory, count * sizeof(T)); }
   void construct(T* place) { ::new (place) T; }
   void construct(T* place, const T& value) { ::new (place) T(value); }
   bool operator==(const PackAllocator&) const = default;

@@ -101,7 +101,7 @@ Result solve_by_spline(Engine& engine, const Form& form, const Shape& shape, con
   const Accuracy accuracy = accuracy_of(options, shape);
   result.nodes = scheme.nodes();
   engine.reset(options);
-  engine.newton.collocation.select(model, scheme);
+  engine.collocation.select(model, scheme);
   result.status = options.adapt ? Status::limit_reached : Status::tolerance_not_met;
   size_t misses = 0;
   for (size_t steps = options.intervals > 0 ? options.intervals : lanes;
@@ -113,7 +113,7 @@ Result solve_by_spline(Engine& engine, const Form& form, const Shape& shape, con
     Piecewise error;
     if (engine.newton.solve(x, {accuracy, shape.bounds, options.max_iterations, true}) ==
         Newton::Outcome::converged) {
-      refine_in_extended_precision(engine.newton.collocation, x);
+      refine_in_extended_precision(engine.collocation, x);
       Piecewise resampled;
       error = difference(x, Access::data(reference).values, resampled);
       profile.measure(accuracy, error, resampled);
