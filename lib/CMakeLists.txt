@@ -5,7 +5,7 @@ find_package(UMFPACK REQUIRED)
 find_package(Threads REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/src/file/[^/]*$|/src/simd/kernels.cpp$")
+list(FILTER sources EXCLUDE REGEX "/src/(file|simd/target)/[^/]*$")
 
 add_library(bvpkit ${sources})
 add_library(bvpkit::bvpkit ALIAS bvpkit)
@@ -26,20 +26,21 @@ endif()
 
 # The inner loops, once for each instruction set. The library picks one when it runs.
 function(bvpkit_add_kernels name)
-  add_library(bvpkit_${name} OBJECT src/simd/kernels.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS src/simd/target/*.cpp)
+  add_library(bvpkit_${name} OBJECT ${sources})
   bvpkit_configure(bvpkit_${name})
   target_include_directories(bvpkit_${name} PRIVATE src)
-  target_compile_definitions(bvpkit_${name} PRIVATE BVPKIT_KERNELS=${name})
+  target_compile_definitions(bvpkit_${name} PRIVATE BVPKIT_TARGET=${name})
   target_compile_options(bvpkit_${name} PRIVATE ${ARGN})
   target_link_libraries(bvpkit_${name} PRIVATE xsimd)
   set_target_properties(bvpkit_${name} PROPERTIES POSITION_INDEPENDENT_CODE ON)
   target_sources(bvpkit PRIVATE $<TARGET_OBJECTS:bvpkit_${name}>)
 endfunction()
 
-bvpkit_add_kernels(kernels_baseline)
+bvpkit_add_kernels(baseline)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64" AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  bvpkit_add_kernels(kernels_avx2 -mavx2 -mfma -ffp-contract=fast)
-  bvpkit_add_kernels(kernels_avx512 -mavx512f -mavx512dq -mavx512cd -mavx512bw -mfma -ffp-contract=fast
+  bvpkit_add_kernels(avx2 -mavx2 -mfma -ffp-contract=fast)
+  bvpkit_add_kernels(avx512 -mavx512f -mavx512dq -mavx512cd -mavx512bw -mfma -ffp-contract=fast
     # GCC 12 warns inside its own intrinsics (its bug 105593).
     $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
   target_compile_definitions(bvpkit PRIVATE BVPKIT_X86_KERNELS)

@@ -13,5 +13,5 @@ int main() {
   const bvpkit::EigenResult result = bvpkit::eigen(problem, {.count = 3});
   std::cout << result.message << '\n';
   for (const bvpkit::Eigenpair& pair : result.pairs) std::cout << pair.value.real() << '\n';
-  return result.status == bvpkit::Status::converged ? 0 : 1;
+  return result.converged() ? 0 : 1;
 }

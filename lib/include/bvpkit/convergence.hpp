@@ -36,6 +36,8 @@ struct Study {
   Status status = Status::cancelled;
   std::string message{};
   std::vector<StudyRow> rows{};
+
+  [[nodiscard]] bool converged() const { return status == Status::converged; }
 };
 
 /// Solves on uniform meshes with these numbers of intervals, by the scheme in the options, and compares with

@@ -37,6 +37,8 @@ struct EigenResult {
   /// By increasing real part. After a failure, those that were found before it.
   std::vector<Eigenpair> pairs{};
   Work work{};
+
+  [[nodiscard]] bool converged() const { return status == Status::converged; }
 };
 
 /// Eigenvalues of a linear homogeneous problem with generic callables. The eigenvalue is its only parameter

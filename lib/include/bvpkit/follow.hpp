@@ -30,6 +30,8 @@ struct Path {
   /// The turning points, in the order in which they were passed, with their values to the tolerance.
   std::vector<PathPoint> folds{};
   Work work{};
+
+  [[nodiscard]] bool converged() const { return status == Status::converged; }
 };
 
 /// Follows a branch of solutions by pseudo-arclength continuation, round folds. It varies the last parameter

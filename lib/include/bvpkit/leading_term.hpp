@@ -35,19 +35,17 @@ struct LeadingTerm {
   std::vector<double> breakpoints{};
 };
 
-/// A(t) (D(t) x)' + B(t) x = g(t), from generic callables `coefficients(t, A, D, B, g)` and `conditions(x,
-/// g)`.
+/// A(t) (D(t) x)' + B(t) x = g(t), from generic callables.
 Problem properly_stated(const LeadingTerm& size,
-                        const std::function<void(const Number&, Coefficients&, Coefficients&, Coefficients&,
-                                                 Coefficients&)>& coefficients,
-                        const detail::GenericConditions& conditions);
+                        const std::function<void(const Number& t, Coefficients& A, Coefficients& D,
+                                                 Coefficients& B, Coefficients& g)>& coefficients,
+                        const std::function<void(const State<Number>& x, Residuals<Number>& g)>& conditions);
 
-/// f((D(t) x)', x, t) = 0, from generic callables `matrix(t, D)`, `equations(t, y, x, f)` with y = (D x)',
-/// and `conditions(x, g)`.
+/// f(y, x, t) = 0 with y = (D(t) x)', from generic callables.
 Problem properly_stated(const LeadingTerm& size,
-                        const std::function<void(const Number&, Coefficients&)>& matrix,
-                        const std::function<void(const Number&, const std::vector<Number>&,
-                                                 const State<Number>&, Residuals<Number>&)>& equations,
-                        const detail::GenericConditions& conditions);
+                        const std::function<void(const Number& t, Coefficients& D)>& matrix,
+                        const std::function<void(const Number& t, const std::vector<Number>& y,
+                                                 const State<Number>& x, Residuals<Number>& f)>& equations,
+                        const std::function<void(const State<Number>& x, Residuals<Number>& g)>& conditions);
 
 }  // namespace bvpkit

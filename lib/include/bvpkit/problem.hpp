@@ -62,12 +62,11 @@ class Problem {
                                                     {}}) {}
 
   /// Plain equations with their own partial derivatives, `jacobian(t, x, partials)`.
-  template <class Conditions>
-  Problem(Shape shape, detail::PlainEquations equations, Conditions conditions,
-          detail::PlainJacobian jacobian)
-      : Problem(std::move(shape),
-                detail::Callables{std::move(equations), detail::wrap_conditions(std::move(conditions)),
-                                  std::move(jacobian)}) {}
+  template <class Equations, class Conditions, class Partials>
+  Problem(Shape shape, Equations equations, Conditions conditions, Partials jacobian)
+      : Problem(std::move(shape), detail::Callables{detail::PlainEquations(std::move(equations)),
+                                                    detail::wrap_conditions(std::move(conditions)),
+                                                    detail::wrap_jacobian(std::move(jacobian))}) {}
 
   [[nodiscard]] const Shape& shape() const { return shape_; }
 

@@ -4,12 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "driver/start.hpp"
+#include "driver/remesher.hpp"
 #include "expression/degree.hpp"
-#include "mesh/breaks.hpp"
-#include "mesh/layers.hpp"
 #include "mesh/modes.hpp"
-#include "mesh/monitor.hpp"
 #include "piecewise/transfer.hpp"
 
 namespace bvpkit::detail {
@@ -21,7 +18,6 @@ constexpr double acceptable = 0.85;
 constexpr double singular_conditioning = 1e-4 / epsilon;
 /// A coarse mesh can make a singular problem look merely ill-conditioned, so a second mesh must agree.
 constexpr double suspect_conditioning = 1e6;
-constexpr size_t stepping_stone_intervals = 1500;
 constexpr size_t stepping_stone_meshes = 12;
 
 class Adaptation {
@@ -32,7 +28,7 @@ class Adaptation {
         plan_(plan),
         options_(*plan.options),
         start_(start),
-        monitor_(model, local_order()),
+        remesher_(engine, model, plan),
         x_(start) {}
 
   Attempt run() {
@@ -41,7 +37,9 @@ class Adaptation {
     for (size_t meshes = 1; !verdict; ++meshes) {
       const size_t iterations = engine_.newton.iterations;
       std::optional<Status> failure = solve();
-      const MeshPtr graded = !failure && meshes == 1 && most_meshes > 1 ? mesh_for_plain_layers() : nullptr;
+      // A first solution that plainly misses a layer is not worth an estimate.
+      const MeshPtr graded =
+          !failure && meshes == 1 && most_meshes > 1 ? remesher_.for_plain_layers(x_) : nullptr;
       if (!failure && !graded) failure = estimate_error();
       if (!report(engine_.newton.iterations - iterations, !failure && !graded))
         return finish(Status::cancelled);
@@ -58,20 +56,6 @@ class Adaptation {
 
  private:
   [[nodiscard]] const Estimate& estimate() const { return engine_.estimator.result(); }
-
-  [[nodiscard]] size_t local_order() const {
-    size_t lowest = max_order;
-    for (const ToleranceFor& demand : plan_.accuracy.demands) {
-      lowest = std::min(lowest, model_.layout->order(demand.unknown) - demand.derivative);
-    }
-    return std::max<size_t>(1, std::min(plan_.scheme->stages() + lowest, plan_.scheme->order()));
-  }
-
-  [[nodiscard]] size_t interval_limit() const {
-    const size_t affordable = model_.most_intervals(plan_.scheme->stages(), options_.estimator);
-    return std::min(
-        {options_.max_intervals, affordable, plan_.stepping_stone ? stepping_stone_intervals : affordable});
-  }
 
   /// A defect that is a polynomial of modest degree can hide nothing between the probes.
   [[nodiscard]] double scan_spacing() const {
@@ -105,7 +89,8 @@ class Adaptation {
         total_ > 0.5 * lowest_ || (remeshes_ >= 2 && total_ * plan_.accuracy.tightest() > 0.1);
     if (!plan_.stepping_stone && (total_ <= acceptable || is_slow || distrusts_difference_ || !plan_.adapt)) {
       estimator.verify(plan_.accuracy, scan_spacing());
-      total_ = estimate().total() + monitor_.singular_margin(x_.mesh(), estimate(), plan_.scheme->stages());
+      total_ = estimate().total() +
+               remesher_.monitor().singular_margin(x_.mesh(), estimate(), plan_.scheme->stages());
       last_conditioning_ = std::exchange(best_.conditioning, estimate().verified->conditioning);
     }
     note_progress();
@@ -153,8 +138,8 @@ class Adaptation {
       x_ = transfer(start_, x_.shared_mesh(), x_.space());  // a crude solution can be worse than the guess
       return std::nullopt;
     }
-    const MeshPtr finer = refined(x_.mesh(), 0.45, {}, plan_);
-    if (!finer || finer->intervals() > interval_limit()) return failure;
+    const MeshPtr finer = remesher_.scaled(x_.mesh(), 0.45);
+    if (!finer) return failure;
     x_ = transfer(is_first ? start_ : best_.solution, finer, x_.space());
     return std::nullopt;
   }
@@ -193,8 +178,8 @@ class Adaptation {
       return false;
     const size_t middle = x_.mesh().intervals() / 2;
     const double rate = modes_along(model_, x_, middle, 0.5, engine_.collocation.sampler).oscillating;
-    const bool is_affordable =
-        rate * model_.form.length() < most_intervals && 8 * x_.mesh().intervals() < interval_limit();
+    const bool is_affordable = rate * model_.form.length() < most_intervals &&
+                               8 * x_.mesh().intervals() < remesher_.interval_limit();
     return is_affordable &&
            rate * x_.mesh().width(middle) > 0.5 * static_cast<double>(plan_.scheme->stages());
   }
@@ -224,10 +209,21 @@ class Adaptation {
     return std::nullopt;
   }
 
+  MeshPtr next_mesh() {
+    if (total_ <= acceptable) return remesher_.scaled(x_.mesh(), 0.5);  // to confirm the conditioning
+    if (MeshPtr mesh = remesher_.for_layers(x_, estimate().difference.whole)) {
+      stalls_ = singular_meshes_ = 0;
+      lowest_ = unbounded;
+      return mesh;
+    }
+    ++remeshes_;
+    return remesher_.for_estimate(x_.shared_mesh(), stalls_);
+  }
+
   std::optional<Status> remesh() {
     const MeshPtr mesh = next_mesh();
     if (!mesh) {
-      best_.limit = interval_limit();
+      best_.limit = remesher_.interval_limit();
       return Status::limit_reached;
     }
     const bool is_better = total_ * plan_.accuracy.tightest() < 0.05;
@@ -242,70 +238,6 @@ class Adaptation {
     x_ = std::move(next);
   }
 
-  /// A first solution that plainly misses a layer is not worth an estimate.
-  MeshPtr mesh_for_plain_layers() {
-    if (!plan_.adapt || x_.mesh().intervals() > 2 * lanes) return nullptr;
-    std::vector<double> roughness(x_.mesh().intervals());
-    for (const auto& [unknown, derivative, tolerance] : plan_.accuracy.demands) {
-      for (const size_t i : {size_t{0}, roughness.size() / 2, roughness.size() - 1}) {
-        const double allowed =
-            tolerance.absolute + tolerance.relative * std::abs(x_.at(i, x_.space().first_row(unknown)));
-        roughness[i] = std::max(roughness[i], 0.1 * x_.last_terms(i, unknown) / allowed);
-      }
-    }
-    return *std::max_element(roughness.begin(), roughness.end()) > 1 ? mesh_for_layers(roughness) : nullptr;
-  }
-
-  MeshPtr next_mesh() {
-    if (total_ <= acceptable) return refined(x_.mesh(), 0.5, {}, plan_);  // to confirm the conditioning
-    if (MeshPtr mesh = mesh_for_layers(estimate().difference.whole)) return mesh;
-    ++remeshes_;
-    if (estimate().verified) add_breaks();
-    engine_.estimator.measure_misfit(plan_.accuracy);
-    SizeField field = monitor_.widths(x_.shared_mesh(), estimate(), stalls_);
-    for (const Spot& spot : plan_.spots) field.refine_at(spot);
-    return field.equidistribute(plan_.fixed, interval_limit(), true);
-  }
-
-  /// Refinement closes in on a jump only slowly, and a later mesh may lose it again.
-  void add_breaks() {
-    constexpr size_t most_searches = 400;
-    const Verification& verified = *estimate().verified;
-    const Piecewise& reference = engine_.estimator.reference();
-    const size_t parts = reference.mesh().intervals() / x_.mesh().intervals();
-    for (size_t i = 0; i < reference.mesh().intervals() && searches_ < most_searches; ++i) {
-      const double error = verified.blame[i / parts] + estimate().difference.local[i / parts];
-      if (verified.smoothness[i / parts] == Smoothness::smooth ||
-          error < std::max(0.1, 10 * verified.rounding))
-        continue;
-      ++searches_;
-      const auto place =
-          locate_break(model_, reference, i, verified.culprits[i], engine_.collocation.sampler);
-      if (!place) continue;
-      const auto next = std::upper_bound(plan_.fixed.begin(), plan_.fixed.end() - 1, *place);
-      if (std::min(*next - *place, *place - *(next - 1)) > shortest_width(*place, model_.form.length()))
-        plan_.fixed.insert(next, *place);
-    }
-  }
-
-  /// While a layer is unresolved its error is everywhere, and says nothing about the rest of the mesh.
-  MeshPtr mesh_for_layers(std::span<const double> errors) {
-    constexpr size_t most_searches = 6;
-    if (layer_meshes_ >= most_searches) return nullptr;
-    const auto stages = static_cast<double>(plan_.scheme->stages());
-    std::vector<Spot> layers = find_layers(model_, x_, errors, 3 * stages, engine_.collocation.sampler);
-    if (layers.empty()) return nullptr;
-    ++layer_meshes_;
-    stalls_ = singular_meshes_ = 0;
-    lowest_ = unbounded;
-    // The width, in layer widths, at which exp(-t) is interpolated to the tolerance.
-    const auto order = static_cast<double>(local_order());
-    const double reach = order * std::pow(std::max(plan_.accuracy.tightest(), 1e-12), 1 / order);
-    for (Spot& layer : layers) layer.width *= std::min(0.4 * reach, stages);
-    MeshPtr mesh = refined(x_.mesh(), 1, layers, plan_);
-    return mesh && mesh->intervals() <= interval_limit() ? mesh : nullptr;
-  }
-
   Attempt finish(Status status) {
     keep_if_best();
     best_.status = status;
@@ -318,11 +250,10 @@ class Adaptation {
 
   Engine& engine_;
   const Model& model_;
-  /// Its fixed points grow by the breaks that are found.
-  Plan plan_;
+  const Plan& plan_;
   const Options& options_;
   const Piecewise& start_;
-  Monitor monitor_;
+  Remesher remesher_;
   Piecewise x_;
   Attempt best_;
   std::optional<double> place_;
@@ -332,8 +263,7 @@ class Adaptation {
   /// Whether a verification has shown more than the difference did, so that every mesh gets one.
   bool distrusts_difference_ = false;
   bool is_best_here_ = false;
-  size_t intervals_at_lowest_ = 0, stalls_ = 0, retries_ = 0, singular_meshes_ = 0, layer_meshes_ = 0,
-         searches_ = 0, remeshes_ = 0;
+  size_t intervals_at_lowest_ = 0, stalls_ = 0, retries_ = 0, singular_meshes_ = 0, remeshes_ = 0;
 };
 
 }  // namespace

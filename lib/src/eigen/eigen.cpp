@@ -101,7 +101,7 @@ class EigenSolve {
       break;
     }
     keep_wanted(result.pairs);
-    if (result.status == Status::converged) {
+    if (result.converged()) {
       const bool is_short = result.pairs.size() < request_.count;
       if (is_short) result.status = Status::limit_reached;
       result.message = is_short ? "The problem has only " + counted(result.pairs.size(), "eigenvalue") + "."
@@ -148,8 +148,7 @@ class EigenSolve {
           std::find_if(result.pairs.begin(), result.pairs.end(), [&](const Eigenpair& pair) {
             return !is_dead(Access::data(pair.function).values, 0.5 * function_tolerance(options_.tolerance));
           });
-      const bool is_done =
-          are_all_bound && (result.status != Status::converged || unsettled == result.pairs.end());
+      const bool is_done = are_all_bound && (!result.converged() || unsettled == result.pairs.end());
       result.pairs.erase(unsettled, result.pairs.end());
       if (is_done) return with_tails(std::move(result));
     }

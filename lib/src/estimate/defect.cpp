@@ -103,8 +103,7 @@ void Defect::probe(const Model& model, const Piecewise& x, size_t block, Sampler
     kernels().multiply({probes.weights.data(), moment_count, count, count}, values.data(), broadcast(1),
                        moments.data());
     Summary& summary = summaries_[block * equations_ + j];
-    summary.peak = broadcast(0);
-    for (size_t q = 0; q < count; ++q) summary.peak = larger(magnitude(values[q]), summary.peak);
+    summary.peak = peak(values.data(), count);
     summary.moments =
         generate([&](size_t l) { return signed_sum(moments[0][l], moments[1][l], moments[2][l]); });
   }

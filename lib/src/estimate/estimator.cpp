@@ -72,11 +72,10 @@ Collocation::Outcome ErrorEstimator::estimate(const Model& model, const Scheme& 
 
 void ErrorEstimator::measure_residuals() {
   const size_t equations = error_.layout().unknowns();
-  residuals_.assign(error_.mesh().blocks() * equations, broadcast(0));
+  make_room(residuals_, error_.mesh().blocks() * equations);
   for (size_t i = 0; i < residuals_.size(); ++i) {
     const Pack* const rows = error_.block(i / equations) + error_.space().first_stage_row(i % equations);
-    for (size_t q = 0; q < error_.space().stages; ++q)
-      residuals_[i] = larger(magnitude(rows[q]), residuals_[i]);
+    residuals_[i] = peak(rows, error_.space().stages);
   }
 }
 

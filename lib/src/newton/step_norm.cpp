@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "simd/dispatch.hpp"
+
 namespace bvpkit::detail {
 namespace {
 
@@ -49,8 +51,7 @@ double StepNorm::sketch(const Piecewise& step, Sketch& out) const {
     } else {
       *next++ = broadcast(step.tail()[index - unknowns] / scales_[index]);
     }
-    Pack most = broadcast(0);
-    for (const Pack* value = first; value != next; ++value) most = larger(magnitude(*value), most);
+    const Pack most = peak(first, static_cast<size_t>(next - first));
     excess = std::max(excess, largest(most) * scales_[index] / negligible_[index]);
   }
   out.resize(static_cast<size_t>(next - out.data()));

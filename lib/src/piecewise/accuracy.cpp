@@ -72,7 +72,7 @@ void measure_sizes(const Piecewise& x, std::vector<double>& sizes) {
     Pack most = broadcast(0);
     for (size_t b = 0; b < x.mesh().blocks(); ++b) {
       x.sample(b, grid, j, 0, broadcast(1), values.data());
-      for (const Pack& value : values) most = larger(magnitude(value), most);
+      most = larger(peak(values.data(), values.size()), most);
     }
     sizes.push_back(largest(most));
   }

@@ -1,7 +1,5 @@
 #include "piecewise/piecewise.hpp"
 
-#include <bit>
-#include <cstdint>
 #include <utility>
 
 #include "simd/dispatch.hpp"
@@ -38,20 +36,7 @@ void Piecewise::set_sum(const Piecewise& base, double factor, const Piecewise& c
   for (size_t i = 0; i < data_.size(); ++i) data_[i] = base.data_[i] + factor * change.data_[i];
 }
 
-bool Piecewise::is_finite() const {
-  // Adding 1 to the exponent carries into the sign only for infinity and NaN.
-  constexpr std::uint64_t exponent = 0x7FFULL << 52U;
-  std::uint64_t carries = 0;
-  for (const double value : std::span(flat(data_.data()), data_.size() * lanes)) {
-    carries |= (std::bit_cast<std::uint64_t>(value) & exponent) + (1ULL << 52U);
-  }
-  return carries >> 63U == 0;
-}
-
-bool Piecewise::is_zero() const {
-  return std::all_of(flat(data_.data()), flat(data_.data() + data_.size()),
-                     [](double value) { return value == 0; });
-}
+double Piecewise::largest_coefficient() const { return largest(peak(data_.data(), data_.size())); }
 
 double Piecewise::last_terms(size_t interval, size_t unknown) const {
   const LegendreSeries<double> piece = series(interval, unknown, 0);

@@ -45,8 +45,8 @@ class Piecewise {
 
   /// this = base + factor * change
   void set_sum(const Piecewise& base, double factor, const Piecewise& change);
-  [[nodiscard]] bool is_finite() const;
-  [[nodiscard]] bool is_zero() const;
+  [[nodiscard]] bool is_finite() const { return largest_coefficient() < unbounded; }
+  [[nodiscard]] bool is_zero() const { return largest_coefficient() == 0; }
 
   /// A derivative by the local variable s.
   [[nodiscard]] LegendreSeries<double> series(size_t interval, size_t unknown, size_t derivative) const {
@@ -69,6 +69,8 @@ class Piecewise {
               Pack* out) const;
 
  private:
+  [[nodiscard]] double largest_coefficient() const;
+
   MeshPtr mesh_;
   Space space_;
   size_t rows_ = 0;

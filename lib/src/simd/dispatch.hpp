@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "simd/kernels.hpp"
+#include "simd/pack.hpp"
 
 namespace bvpkit::detail {
 
@@ -12,6 +13,12 @@ std::vector<const Kernels*> supported_kernels();
 inline const Kernels& kernels() {
   static const Kernels& fastest = *supported_kernels().back();
   return fastest;
+}
+
+inline Pack peak(const Pack* values, size_t count) {
+  Pack most;
+  kernels().peak(values, count, &most);
+  return most;
 }
 
 }  // namespace bvpkit::detail

@@ -30,17 +30,15 @@ struct Callables {
 };
 
 template <class F, class T, class... Variable>
-concept WritesResiduals = std::is_invocable_v < F&,
-        Variable..., const State<T>
-&, Residuals<T>& > ;
+inline constexpr bool writes_residuals = std::is_invocable_v<F&, Variable..., const State<T>&, Residuals<T>&>;
 
 template <class F>
 decltype(Callables::equations) wrap_equations(F equations) {
-  if constexpr (WritesResiduals<F, Number, const Number&>) {
+  if constexpr (writes_residuals<F, Number, const Number&>) {
     return GenericEquations(std::move(equations));
-  } else if constexpr (WritesResiduals<F, Number, double>) {
+  } else if constexpr (writes_residuals<F, Number, double>) {
     return PointwiseEquations(std::move(equations));
-  } else if constexpr (WritesResiduals<F, double, double>) {
+  } else if constexpr (writes_residuals<F, double, double>) {
     return PlainEquations(std::move(equations));
   } else {
     static_assert(!std::is_same_v<F, F>,
@@ -52,9 +50,9 @@ decltype(Callables::equations) wrap_equations(F equations) {
 
 template <class G>
 decltype(Callables::conditions) wrap_conditions(G conditions) {
-  if constexpr (WritesResiduals<G, Number>) {
+  if constexpr (writes_residuals<G, Number>) {
     return GenericConditions(std::move(conditions));
-  } else if constexpr (WritesResiduals<G, double>) {
+  } else if constexpr (writes_residuals<G, double>) {
     return PlainConditions(std::move(conditions));
   } else {
     static_assert(!std::is_same_v<G, G>,
@@ -62,6 +60,14 @@ decltype(Callables::conditions) wrap_conditions(G conditions) {
                   "(const State<double>& x, Residuals<double>& g)");
     return {};
   }
+}
+
+template <class J>
+PlainJacobian wrap_jacobian(J jacobian) {
+  static_assert(
+      std::is_constructible_v<PlainJacobian, J>,
+      "bvpkit: the Jacobian must be callable as (double t, const State<double>& x, Jacobian& partials)");
+  return jacobian;
 }
 
 }  // namespace bvpkit::detail
