@@ -2,23 +2,42 @@
 
 #include <CLI/CLI.hpp>
 
+#include "bvpkit/error.hpp"
+#include "file/hints.hpp"
+#include "file/passage.hpp"
+#include "values.hpp"
+
 namespace command {
 namespace {
 
-const CLI::Validator& whole_number() {
-  static const CLI::Validator validator(
-      [](const std::string& word) {
-        const bool is_whole =
-            !word.empty() && word.size() < 13 && word.find_first_not_of("0123456789") == std::string::npos;
-        return is_whole && word[0] != '0' ? "" : "'" + word + "' is not a positive whole number";
-      },
-      "");
-  return validator;
+using namespace bvpkit;
+
+/// A flag with one value, which `read` converts.
+template <class Target, class Read>
+CLI::Option* add_value(CLI::App& app, const std::string& name, Target& target, const std::string& help,
+                       Read read) {
+  return app.add_option_function<std::string>(
+      name, [&target, name, read](const std::string& word) { target = read(word, name); }, help);
 }
 
 template <class Target>
 CLI::Option* add_count(CLI::App& app, const std::string& name, Target& target, const std::string& help) {
-  return app.add_option(name, target, help)->check(whole_number())->type_name("N");
+  return add_value(app, name, target, help, read_count)->type_name("N");
+}
+
+void add_number(CLI::App& app, const std::string& name, std::optional<double>& target,
+                const std::string& help) {
+  add_value(app, name, target, help, read_number)->type_name("X");
+}
+
+/// An empty value is often a shell variable that is not set, and one like a flag means that it was left out.
+CLI::Option* add_text(CLI::App& app, const std::string& name, std::string& target, const std::string& help) {
+  const auto read = [](const std::string& word, const std::string& flag) {
+    if (word.empty() || word == "-" || word.starts_with("--"))
+      throw InvalidInput(flag + " needs a name or value, not " + detail::in_quotes(word));
+    return word;
+  };
+  return add_value(app, name, target, help, read)->type_name("NAME");
 }
 
 CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& help,
@@ -35,15 +54,15 @@ CLI::App& add_command(CLI::App& app, const std::string& name, const std::string&
 
 void add_scheme_options(CLI::App& app, Arguments& a) {
   app.option_defaults()->group("Method");
-  app.add_option("--nodes", a.nodes,
-                 "gauss, radau, lobatto, equidistant, spline, spline:C1,C2, or nodes C1,C2,... in [0, 1]");
-  app.add_option("--algebraic", a.algebraic, "The space of algebraic unknowns: discontinuous or continuous");
-  app.add_option("--closing", a.closing, "What closes the continuous space: automatic, left, right or given");
+  add_text(app, "--nodes", a.nodes,
+           "gauss, radau, lobatto, equidistant, spline, spline:C1,C2, or nodes C1,C2,... in [0, 1]");
+  add_text(app, "--algebraic", a.algebraic, "The space of algebraic unknowns: discontinuous or continuous");
+  add_text(app, "--closing", a.closing, "What closes the continuous space: automatic, left, right or given");
   add_count(app, "--stages", a.stages, "Nodes in each interval (default: follows the tolerance)");
-  app.add_option("--guess", a.guess,
-                 "Start from a saved solution, or a table of the variable and the unknowns")
+  add_text(app, "--guess", a.guess,
+           "Start from a saved solution, or a table of the variable and the unknowns")
       ->type_name("FILE");
-  app.add_option("--linear-solver", a.linear_solver, "automatic or umfpack");
+  add_text(app, "--linear-solver", a.linear_solver, "automatic or umfpack");
   add_count(app, "--max-iterations", a.max_iterations, "Newton iterations on one mesh (default 60)");
   app.add_flag("--no-strategies", a.no_strategies,
                "Try no other start if Newton's method fails from the guess");
@@ -52,9 +71,9 @@ void add_scheme_options(CLI::App& app, Arguments& a) {
 
 void add_adaptive_options(CLI::App& app, Arguments& a) {
   app.option_defaults()->group("Accuracy");
-  app.add_option("--tol", a.tol, "Both tolerances (default 1e-6): |error| <= atol + rtol * |x|");
-  app.add_option("--atol", a.atol, "The absolute tolerance");
-  app.add_option("--rtol", a.rtol, "The relative tolerance");
+  add_number(app, "--tol", a.tol, "Both tolerances (default 1e-6): |error| <= atol + rtol * |x|");
+  add_number(app, "--atol", a.atol, "The absolute tolerance");
+  add_number(app, "--rtol", a.rtol, "The relative tolerance");
   app.add_option("--tol-for", a.tol_for, "A tolerance for one unknown or derivative, as in \"y'=1e-8\"")
       ->type_name("NAME=ATOL[,RTOL]")
       ->allow_extra_args(false);
@@ -62,15 +81,15 @@ void add_adaptive_options(CLI::App& app, Arguments& a) {
             "Check the equations at this many points at least (default 256)");
   add_scheme_options(app, a);
   add_count(app, "--intervals", a.intervals, "Equal intervals in the first mesh");
-  app.add_option("--estimator", a.estimator, "defect-correction or mesh-halving");
+  add_text(app, "--estimator", a.estimator, "defect-correction or mesh-halving");
   add_count(app, "--max-intervals", a.max_intervals, "The largest mesh (default 100000)");
   add_count(app, "--max-meshes", a.max_meshes, "Meshes in one adaptive solve (default 60)");
 }
 
 void add_outputs(CLI::App& app, Arguments& a, const std::string& subject) {
   app.option_defaults()->group("Output");
-  app.add_option("--csv", a.csv, "Write " + subject + " as a table")->type_name("OUT");
-  app.add_option("--plot", a.plot, "Draw " + subject)->type_name("OUT.svg");
+  add_text(app, "--csv", a.csv, "Write " + subject + " as a table")->type_name("OUT");
+  add_text(app, "--plot", a.plot, "Draw " + subject)->type_name("OUT.svg");
 }
 
 void add_solve(CLI::App& app, Arguments& a) {
@@ -82,12 +101,12 @@ void add_solve(CLI::App& app, Arguments& a) {
                   a);
   add_adaptive_options(solve, a);
   solve.add_flag("--no-adapt", a.no_adapt, "Solve on the first mesh only");
-  solve.add_option("--continue", a.continue_from, "Reach a constant's value in steps from an easier one")
+  add_text(solve, "--continue", a.continue_from, "Reach a constant's value in steps from an easier one")
       ->type_name("NAME=FROM");
   add_outputs(solve, a, "the solution");
-  solve.add_option("--at", a.at, "Report the solution at the points in this file's first column")
+  add_text(solve, "--at", a.at, "Report the solution at the points in this file's first column")
       ->type_name("POINTS");
-  solve.add_option("--save", a.save, "Save the solution, to evaluate it or to start from it")
+  add_text(solve, "--save", a.save, "Save the solution, to evaluate it or to start from it")
       ->type_name("OUT.json");
 }
 
@@ -98,9 +117,7 @@ void add_studies(CLI::App& app, Arguments& a) {
   CLI::App& convergence =
       add_command(app, "convergence", "Tabulate errors, orders and constants over a series of meshes",
                   "  bvpkit convergence koch.toml --nodes equidistant --stages 3 --intervals 10,20,40,80", a);
-  add_count(convergence, "--intervals", a.meshes, "The uniform meshes (default 10,20,40,80)")
-      ->delimiter(',')
-      ->allow_extra_args(false)
+  add_value(convergence, "--intervals", a.meshes, "The uniform meshes (default 10,20,40,80)", read_counts)
       ->type_name("N,N,...");
   add_scheme_options(convergence, a);
 }
@@ -111,28 +128,44 @@ void add_eigen(CLI::App& app, Arguments& a) {
                                 "--count 2 --shift 1000 --plot modes.svg",
                                 a);
   add_count(eigen, "--count", a.count, "How many, from the smallest real part on")->required();
-  eigen.add_option("--shift", a.shift, "Find those nearest to this value instead");
+  add_number(eigen, "--shift", a.shift, "Find those nearest to this value instead");
   add_adaptive_options(eigen, a);
   add_outputs(eigen, a, "the eigenfunctions");
-  eigen.add_option("--at", a.at, "Report them at the points in this file's first column")
-      ->type_name("POINTS");
+  add_text(eigen, "--at", a.at, "Report them at the points in this file's first column")->type_name("POINTS");
 }
 
 void add_follow(CLI::App& app, Arguments& a) {
   CLI::App& follow = add_command(app, "follow", "Follow the solution as a constant varies, round folds",
                                  "  bvpkit follow bratu.toml --constant lambda --to 4 --plot diagram.svg", a);
-  follow.add_option("--constant", a.constant, "The constant to vary, from its value in the file")
+  add_text(follow, "--constant", a.constant, "The constant to vary, from its value in the file")
       ->required()
       ->type_name("NAME");
-  follow.add_option("--to", a.to, "The value to head for")->required()->type_name("X");
+  add_text(follow, "--to", a.to, "The value to head for")->required()->type_name("X");
   add_count(follow, "--max-steps", a.max_steps, "The longest path (default 200)");
   add_adaptive_options(follow, a);
   add_outputs(follow, a, "the path");
 }
 
+/// The first word that is no command, flag or value.
+[[noreturn]] void reject_word(const CLI::App& app, const std::string& word) {
+  std::vector<std::string> known;
+  for (const CLI::App* command : app.get_subcommands({})) known.push_back(command->get_name());
+  if (!known.empty()) {
+    throw InvalidInput(detail::in_quotes(word) + " is not a command" + detail::suggestion(word, known) +
+                       "\nRun 'bvpkit --help' for the commands.");
+  }
+  for (const CLI::Option* option : app.get_options()) {
+    if (option->nonpositional()) known.push_back("--" + option->get_lnames().at(0));
+  }
+  const std::string hint =
+      word.starts_with('-') ? detail::suggestion(word.substr(0, word.find('=')), known) : "";
+  throw InvalidInput("'bvpkit " + app.get_name() + "' does not take " + detail::in_quotes(word) + hint +
+                     "\nRun 'bvpkit " + app.get_name() + " --help' for its flags.");
+}
+
 }  // namespace
 
-std::optional<int> parse_arguments(int count, const char* const* words, Arguments& arguments) {
+bool parse_arguments(int count, const char* const* words, Arguments& arguments) {
   CLI::App app(
       "Boundary value problems for ODEs, DAEs and integro-differential equations, to a true tolerance.",
       "bvpkit");
@@ -140,15 +173,29 @@ std::optional<int> parse_arguments(int count, const char* const* words, Argument
   app.require_subcommand(1);
   app.footer(
       "Exit status: 0 converged, 1 the solver could not keep the tolerance, 2 the input is wrong.\n"
-      "Example:\n  bvpkit solve layer.toml --tol 1e-8 --plot layer.svg");
+      "\nA problem file, layer.toml:\n"
+      "  interval = [0, 1]\n"
+      "  unknowns = [\"y\"]\n"
+      "  equations = [\"eps*y'' - y' = 0\"]\n"
+      "  conditions = [\"y(0) = 1\", \"y(1) = 0\"]\n"
+      "  [constants]\n"
+      "  eps = 1e-5\n"
+      "\nExamples:\n"
+      "  bvpkit solve layer.toml --tol 1e-8 --plot layer.svg\n"
+      "  bvpkit solve --help");
   for (const auto add : {add_solve, add_eigen, add_follow, add_studies}) add(app, arguments);
   try {
     app.parse(count, words);
+  } catch (const CLI::Success& request) {
+    app.exit(request);
+    return false;
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? 0 : 2;
+    const CLI::App& chosen = app.get_subcommands().empty() ? app : *app.get_subcommands()[0];
+    if (!chosen.remaining().empty()) reject_word(chosen, chosen.remaining()[0]);
+    throw InvalidInput(std::string(error.what()) + "\nRun 'bvpkit --help' for examples.");
   }
   arguments.subcommand = app.get_subcommands()[0]->get_name();
-  return std::nullopt;
+  return true;
 }
 
 }  // namespace command

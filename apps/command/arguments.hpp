@@ -7,7 +7,7 @@
 
 namespace command {
 
-/// The command line as typed. Numbers that may be expressions or lists are still text.
+/// The command line as typed. What needs the problem file to be read is still text.
 struct Arguments {
   std::string subcommand, file;
   std::vector<std::string> settings;
@@ -29,7 +29,8 @@ struct Arguments {
   std::optional<std::size_t> max_steps;
 };
 
-/// Returns the exit status if the program is to stop: after the help, or a complaint on standard error.
-std::optional<int> parse_arguments(int count, const char* const* words, Arguments& arguments);
+/// Returns false if it has printed the help or the version instead. Throws `bvpkit::InvalidInput` for a
+/// mistake.
+bool parse_arguments(int count, const char* const* words, Arguments& arguments);
 
 }  // namespace command

@@ -17,8 +17,8 @@ struct Kind {
   const char* name;
   Observation Observations::*member;
 };
-constexpr std::array<Kind, 3> kinds{{{"mesh", &Observations::at_mesh},
-                                     {"nodes", &Observations::at_nodes},
+constexpr std::array<Kind, 3> kinds{{{"at_mesh", &Observations::at_mesh},
+                                     {"at_nodes", &Observations::at_nodes},
                                      {"uniform", &Observations::uniform}}};
 
 Json rows_as_json(const Study& study, const Shape& shape) {

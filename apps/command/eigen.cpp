@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "bvpkit/error.hpp"
 #include "file/sampling.hpp"
@@ -30,6 +31,34 @@ Columns tabulate(const Job& job, const EigenResult& result, std::vector<double> 
     }
   }
   return columns;
+}
+
+/// On an infinite interval, the picture ends where all functions have decayed.
+std::string draw_functions(const Job& job, const EigenResult& result) {
+  const Columns columns = tabulate(job, result, detail::sample_points(result.pairs.back().function, 2500));
+  const std::vector<double>& points = columns.values[0];
+  constexpr double visible_share = 1e-3;
+  auto [left, right] = job.problem.shape().interval;
+  if (std::isinf(left)) left = points.back();
+  if (std::isinf(right)) right = points.front();
+  for (std::size_t c = 1; c < columns.names.size(); ++c) {
+    const std::vector<double>& values = columns.values[c];
+    const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+    for (std::size_t r = 0; r < points.size(); ++r) {
+      if (std::abs(values[r]) < visible_share * std::max(-*least, *greatest)) continue;
+      left = std::min(left, points[r]);
+      right = std::max(right, points[r]);
+    }
+  }
+  const auto first = std::lower_bound(points.begin(), points.end(), left) - points.begin();
+  const auto last = std::upper_bound(points.begin() + first, points.end(), right) - points.begin();
+  detail::Panel panel{"Eigenfunctions", {}};
+  for (std::size_t c = 1; c < columns.names.size(); ++c) {
+    panel.series.push_back({columns.names[c],
+                            {points.begin() + first, points.begin() + last},
+                            {columns.values[c].begin() + first, columns.values[c].begin() + last}});
+  }
+  return detail::draw_panels(job.title(), columns.names[0], {&panel, 1});
 }
 
 void report_as_json(const Job& job, const EigenResult& result, double seconds,
@@ -62,13 +91,8 @@ int run_eigen(const Job& job) {
   const double seconds = stopwatch.stop();
 
   if (!result.pairs.empty() && !arguments.csv.empty()) tabulate(job, result, points).write_csv(arguments.csv);
-  if (!result.pairs.empty() && !arguments.plot.empty()) {
-    const Columns columns = tabulate(job, result, points);
-    detail::Panel panel{"Eigenfunctions", {}};
-    for (std::size_t c = 1; c < columns.names.size(); ++c)
-      panel.series.push_back({columns.names[c], columns.values[0], columns.values[c]});
-    detail::write_atomically(arguments.plot, detail::draw_panels(job.title(), columns.names[0], {&panel, 1}));
-  }
+  if (!result.pairs.empty() && !arguments.plot.empty())
+    detail::write_atomically(arguments.plot, draw_functions(job, result));
   if (arguments.json) {
     report_as_json(job, result, seconds, points);
     return exit_status(result.status);

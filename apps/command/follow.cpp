@@ -41,6 +41,21 @@ Columns tabulate(const Job& job, const std::vector<PathPoint>& points) {
   return columns;
 }
 
+double spread(const std::vector<double>& values) {
+  const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
+  return *greatest - *least;
+}
+
+/// A path that runs off at one value would flatten the rest of the diagram.
+Columns without_runaway(Columns path) {
+  const std::vector<double>& values = path.values[0];
+  const double unseen = 1e-3 * spread(values);
+  std::size_t kept = values.size();
+  while (kept > 2 && std::abs(values[kept - 2] - values.back()) < unseen) --kept;
+  for (std::vector<double>& column : path.values) column.resize(kept);
+  return path;
+}
+
 std::string draw_diagram(const Job& job, const Columns& path, const Columns& folds) {
   constexpr std::size_t most_panels = 6;
   const std::vector<std::string> unknowns = job.unknown_names();
@@ -49,6 +64,8 @@ std::string draw_diagram(const Job& job, const Columns& path, const Columns& fol
     detail::Panel& panel = panels.emplace_back(detail::Panel{"Range of " + unknowns[j], {}});
     detail::Series marks{"folds", {}, {}, detail::Series::Style::dots};
     for (const std::size_t c : {2 * j + 2, 2 * j + 1}) {
+      const std::size_t other = c % 2 == 0 ? c - 1 : c + 1;
+      if (spread(path.values[c]) < 1e-4 * spread(path.values[other])) continue;  // held by a condition
       panel.series.push_back({c % 2 == 0 ? "greatest" : "least", path.values[0], path.values[c]});
       marks.x.insert(marks.x.end(), folds.values[0].begin(), folds.values[0].end());
       marks.y.insert(marks.y.end(), folds.values[c].begin(), folds.values[c].end());
@@ -75,7 +92,9 @@ int run_follow(const Job& job) {
   const Columns folds = tabulate(job, path.folds);
   if (!path.points.empty() && !arguments.csv.empty()) steps.write_csv(arguments.csv);
   if (!path.points.empty() && !arguments.plot.empty())
-    detail::write_atomically(arguments.plot, draw_diagram(job, steps, folds));
+    detail::write_atomically(
+        arguments.plot,
+        draw_diagram(job, path.status == Status::converged ? steps : without_runaway(steps), folds));
   if (arguments.json) {
     Json json = json_head(path.status, path.message);
     json["seconds"] = seconds;

@@ -27,9 +27,6 @@ struct Job {
   bvpkit::Options options;
 };
 
-/// The two sides of NAME=VALUE.
-std::pair<std::string, std::string> split_setting(const std::string& setting, const char* flag);
-
 int run_solve(const Job& job);
 int run_check(const Job& job);
 int run_convergence(const Job& job);

@@ -1,3 +1,4 @@
+#include <csignal>
 #include <cstdio>
 #include <exception>
 #include <new>
@@ -25,14 +26,17 @@ int complain(const char* message) {
 }  // namespace
 
 int main(int count, char** words) {
+  static_cast<void>(
+      std::signal(SIGXFSZ, SIG_IGN));  // a write beyond the quota fails, and its draft is removed
+  int status = 0;
   try {
     command::Arguments arguments;
-    if (const auto status = command::parse_arguments(count, words, arguments)) return *status;
-    const int status = run(arguments);
-    return std::fflush(stdout) == 0 ? status : complain("cannot write to standard output");
+    if (command::parse_arguments(count, words, arguments)) status = run(arguments);
   } catch (const std::bad_alloc&) {
     return complain("out of memory; use fewer intervals, stages or unknowns");
   } catch (const std::exception& error) {
-    return complain(error.what());
+    if (std::ferror(stdout) == 0) return complain(error.what());
   }
+  return std::fflush(stdout) == 0 && std::ferror(stdout) == 0 ? status
+                                                              : complain("cannot write to standard output");
 }

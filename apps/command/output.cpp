@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "file/text_file.hpp"
+#include "file/unicode.hpp"
 
 namespace command {
 
@@ -63,10 +64,8 @@ void print_json(const Json& json) {
   fmt::print("{}\n", json.dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
-void print_title(std::string title) {
-  std::replace_if(
-      title.begin(), title.end(), [](unsigned char c) { return c < ' ' || c == 0x7F; }, ' ');
-  fmt::print("{}\n", title);
+void print_title(const std::string& title) {
+  fmt::print("{}\n", bvpkit::detail::printable(bvpkit::detail::to_code_points(title)));
 }
 
 void print_head(const std::string& title, bvpkit::Status status, const std::string& message) {

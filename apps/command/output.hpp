@@ -33,7 +33,7 @@ Json json_by_name(const std::vector<std::string>& names, const std::vector<doubl
 void print_json(const Json& json);
 
 /// Without control characters.
-void print_title(std::string title);
+void print_title(const std::string& title);
 void print_head(const std::string& title, bvpkit::Status status, const std::string& message);
 
 inline int exit_status(bvpkit::Status status) { return status == bvpkit::Status::converged ? 0 : 1; }

@@ -9,6 +9,8 @@
 #include "file/sampling.hpp"
 #include "job.hpp"
 #include "output.hpp"
+#include "support/text.hpp"
+#include "values.hpp"
 
 namespace command {
 namespace {
@@ -94,7 +96,8 @@ void report_as_text(const Job& job, const Result& result, double seconds) {
   if (result.index > 0)
     fmt::print("  index            {}; degrees of freedom {}\n", result.index, result.degrees_of_freedom);
   if (!std::isnan(result.conditioning)) fmt::print("  conditioning     {:.2g}\n", result.conditioning);
-  fmt::print("  mesh             {} intervals of {} stages\n", solution.intervals(), solution.stages());
+  fmt::print("  mesh             {} of {}\n", detail::counted(solution.intervals(), "interval"),
+             detail::counted(solution.stages(), "stage"));
   fmt::print("  work             meshes {}, Newton iterations {}, {:.3g} ms\n", result.work.meshes,
              result.work.newton_iterations, 1e3 * seconds);
   const std::vector<std::string> names = job.file.parameter_names();

@@ -34,6 +34,8 @@ TEST_CASE("expressions follow the usual precedence") {
   CHECK(constant_of("2^-1 + 1/4*2 - 3 - 1") == -3);
   CHECK(constant_of("if(1 <= 1, 2, 3) + if(1 > 1, 10, 20) + max(1, 2)") == 24);
   CHECK(constant_of("2pi") == 2 * pi);
+  CHECK(constant_of("3²pi") == 9 * pi);
+  CHECK(is_near(constant_of("sec(pi/3) + csc(pi/6) + cot(pi/4) + coth(log(2)) + csch(log(2))"), 8, 1e-14));
 }
 
 TEST_CASE("a declared name wins over a built-in one, in any order") {
@@ -57,6 +59,8 @@ TEST_CASE("files as people save and type them give the same result") {
         replaced(replaced(clean, "[\"", "[“"), "\"]", "”]"), replaced(clean, "epsilon", "ε"),
         replaced(clean, "0.001", "1d-3"), replaced(clean, "0.001", ".001"),
         replaced(replaced(clean, "[\"", "\""), "\"]", "\""),
+        "```toml\n" + clean + "```\n", "title = \"C:\\users \\tau\"\n" + clean, "format = '1'\n" + clean,
+        with_equation("𝜀＊𝑦⁽²⁾ − 2𝑡*𝑦` ＝ log（2）*atan(y⁺²)"),
         with_equation("ε×y″ − 2·t·y′ = ln(2)×arctan(y²)"),
         with_equation("1d-3*y’’(t) - 2t*y'(t) == log(2)*atan(y(t)**2)")}) {
     INFO(text);
@@ -87,11 +91,38 @@ TEST_CASE("a mistake gets its line, its place and the nearest name") {
                                                         {"y'' = sinn(t)", "did you mean 'sin"},
                                                         {"y'' = 1e999", "range"},
                                                         {"y'' = |y|", "abs"},
-                                                        {"y'' = y)", "closing bracket"},
+                                                        {"y'' = 2^+2y", "ambiguous"},
+{"y'' = x*y", "variable = \"x\""},
+{"y'' = ty", "needs '*'"},
+{"d2y/dt2 = y", "with primes"},
+{"y'' = sin^2(t)", "sin(t)^2"},
+{"y'' = y.^2", "without a dot"},
+{"y'' = y\u00AD", "U+00AD"},
+{"y'' = y = 0", "two equations"},
+{"y'' = if(0 < t < 1, 1, 0)", "one comparison"},
+{"y'' = y)", "closing bracket"},
                                                         {"t = 1", "no unknown"}}) {
     const std::string text = with_equation(equation);
     CHECK_REFUSES(ProblemFile::parse(text), part);
   }
+}
+
+TEST_CASE("notation that could be read in two ways is refused") {
+  const auto read = [](const std::string& equation) {
+    return typed("0;1", "y;u", equation + ";u = 1", "y(0) = 0;y(1) = 0", "[constants]\nk = 0.5\nd1 = 3\n[define]\na = '2*k'\nr = '1 + t'");
+  };
+  CHECK_REFUSES(read("y'' = (1 + y)(t)"), "needs '*'");
+  CHECK_REFUSES(read("y'' = (1 + y)(k)"), "needs '*'");
+  CHECK_REFUSES(read("y'' = a(1 + t)"), "needs '*'");
+  CHECK_REFUSES(read("y'' = r(1 - y)"), "needs '*'");
+  CHECK_REFUSES(read("y'' = y²'"), "a prime on a number");
+  CHECK_REFUSES(read("y'' = 2d1"), "'2d1' is ambiguous");
+  CHECK_REFUSES(read("y'' = \\nu*y"), "LaTeX");
+  CHECK_REFUSES(read("y'' = integral(y, s, 0, t)"), "as in y(s)");
+  CHECK_REFUSES(read("y^(4) = y"), "a derivative with primes");
+  CHECK(read("y'' = y^(4)").problem().shape().orders[0] == 2);
+  CHECK_REFUSES(ProblemFile::parse(clean_text() + "'ε' = 2"), "already declared, as 'epsilon'");
+  check_promise(typed("0;1", "y", "y'' = r(2*t)", "y(0) = 0;(r*y')(1/2) = 3/8", "[define]\nr = '3*t/2'\n[exact]\ny = 't^3/2 + t/8'"));
 }
 
 TEST_CASE("a misspelt or misplaced key is never ignored") {
@@ -100,6 +131,12 @@ TEST_CASE("a misspelt or misplaced key is never ignored") {
   CHECK_REFUSES(ProblemFile::parse(clean + "[guesses]\ny = 1"), "did you mean 'guess'");
   CHECK_REFUSES(ProblemFile::parse(clean + "[guess]\nY = 1"), "did you mean 'y'");
   CHECK_REFUSES(ProblemFile::parse(clean + "breakpoints = [0.5]"), "before the first section");
+  for (const char* strayed : {"breakpoints = 0.5", "eigenvalue = 'epsilon'", "variable = 'x'", "title = 'a b'"})
+    CHECK_REFUSES(ProblemFile::parse(clean + strayed), "before the first section");
+  CHECK_REFUSES(ProblemFile::parse("tol = 1e-9\n" + clean), "--tol");
+  CHECK_REFUSES(ProblemFile::parse(clean + "[guess]\ny = 'sqrt(-1)'"), "no finite real value");
+  CHECK_REFUSES(typed("0;1", "y", "y' = p", "y(0) = 0;y(1) = 1", "[parameters]\np = 0\n[exact]\np = 't'"), "only on constants");
+  CHECK_REFUSES(typed("0;1", "y", "y' = p", "y(0) = 0;y(1) = 1", "[parameters]\np = 0\n[guess]\np = 1"), "belongs under [parameters]");
   CHECK_REFUSES(ProblemFile::parse(clean + "y = 2"), "already declared");
   CHECK_REFUSES(ProblemFile::parse("format = 2\n" + clean), "only format 1");
   CHECK_REFUSES(ProblemFile::parse(replaced(clean, "'y(1) = 0'", "'y = 0'")), "must name its points");
@@ -111,6 +148,9 @@ TEST_CASE("limits refuse quickly, and lie above real use") {
   CHECK_REFUSES(ProblemFile::parse(std::string(5'000'000, ' ')), "limit of 4 MB");
   CHECK_REFUSES(ProblemFile::parse(with_equation("y" + std::string(17, '\'') + " = 0")), "limit of 16");
   CHECK_REFUSES(ProblemFile::parse(replaced(std::string(50'000, 'a'), "a", "a.") + "a = 1"), "too many dots");
+  CHECK_REFUSES(ProblemFile::parse(with_equation("y = sin(t)" + std::string(100'000, '\''))), "limit of 16");
+  CHECK_REFUSES(ProblemFile::parse(replaced(std::string(100'000, 'a'), "a", " “a")), "never closed");
+  CHECK(constant_of(std::string(990, '(') + "2" + std::string(990, ')')) == 2);
   CHECK(constant_of(replaced(std::string(20'000, '1'), "1", "1+") + "0") == 20'000);
   std::string doubling = "[exact]\ny = 't'\n[define]\nd0 = 'y'\n";  // 2^100 terms if it were expanded
   for (int i = 1; i <= 100; ++i)

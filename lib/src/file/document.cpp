@@ -6,7 +6,9 @@
 #include <cmath>
 
 #include "bvpkit/error.hpp"
+#include "file/hints.hpp"
 #include "file/tidy_toml.hpp"
+#include "file/tokens.hpp"
 #include "file/unicode.hpp"
 #include "support/text.hpp"
 
@@ -21,6 +23,27 @@ const std::vector<std::string>& known_keys() {
                                              "breakpoints", "eigenvalue", "constants", "define",
                                              "parameters",  "guess",      "exact",     "bounds"};
   return keys;
+}
+
+std::string hint_for_key(std::string_view key, const toml::node& value) {
+  for (const char* option : {"tol", "tolerance", "atol", "rtol", "stages", "nodes"}) {
+    if (key == option) return "; options are flags of the command, as in --tol 1e-8";
+  }
+  if (value.is_number() && key != "breakpoint") return "; a constant belongs under [constants]";
+  std::string nearest = suggestion(key, known_keys());
+  if (!nearest.empty()) return nearest;
+  std::string listed;
+  for (const std::string& known : known_keys()) listed += (listed.empty() ? "; the keys are " : ", ") + known;
+  return listed;
+}
+
+/// TOML gives every key after a heading to that section. Some of them also serve as names, such as `source`.
+bool has_strayed_into(std::string_view section, std::string_view key, const toml::node& value) {
+  if (std::find(known_keys().begin(), known_keys().end(), key) == known_keys().end()) return false;
+  if ((value.is_array() && section != "bounds") || key == "equations" || key == "conditions" ||
+      key == "unknowns" || key == "breakpoints" || key == "title")
+    return true;
+  return (key == "variable" || key == "eigenvalue") && is_name(value.value_or(std::string_view()));
 }
 
 class Reader {
@@ -56,16 +79,13 @@ class Reader {
 
   void check_keys() const {
     if (const toml::node* format = root_.get("format");
-        format != nullptr && format->value_or(0) != document_version) {
+        format != nullptr && expression(*format, "format").text != std::to_string(document_version)) {
       passage("", format->source())
           .reject("this release reads only format " + std::to_string(document_version));
     }
     for (const auto& [key, node] : root_) {
       if (std::find(known_keys().begin(), known_keys().end(), key.str()) != known_keys().end()) continue;
-      const std::string hint = suggestion(key.str(), known_keys());
-      passage("", key.source())
-          .reject("unknown key " + in_quotes(key.str()) +
-                  (node.is_number() ? "; a constant belongs under [constants]" : hint));
+      passage("", key.source()).reject("unknown key " + in_quotes(key.str()) + hint_for_key(key.str(), node));
     }
   }
 
@@ -111,8 +131,13 @@ class Reader {
     if (table == nullptr) return found;
     if (!table->is_table())
       passage("", table->source()).reject("expected a section [" + std::string(section) + "]");
-    for (const auto& [key, node] : *table->as_table())
+    for (const auto& [key, node] : *table->as_table()) {
       found.emplace_back(passage(key.str(), key.source()), &node);
+      if (has_strayed_into(section, key.str(), node)) {
+        found.back().first.reject(in_quotes(key.str()) + " must stand before the first section, not under [" +
+                                  std::string(section) + "]");
+      }
+    }
     std::sort(found.begin(), found.end(), [](const auto& a, const auto& b) {
       return a.second->source().begin < b.second->source().begin;
     });
@@ -121,21 +146,21 @@ class Reader {
 
   [[nodiscard]] std::vector<Document::Entry> section(std::string_view section) const {
     std::vector<Document::Entry> entries;
-    for (const auto& [key, node] : items(section)) {
-      const bool is_top_level =
-          std::find(known_keys().begin(), known_keys().end(), key.text) != known_keys().end();
-      if (is_top_level && (node->is_array() || key.text == "equations" || key.text == "conditions")) {
-        key.reject(in_quotes(key.text) + " must stand before the first section, not under [" +
-                   std::string(section) + "]");
-      }
-      entries.push_back({key, expression(*node, key.text)});
-    }
+    for (const auto& [key, node] : items(section)) entries.push_back({key, expression(*node, key.text)});
     return entries;
   }
 
   const toml::table& root_;
   const std::string& name_;
 };
+
+std::string hint_for_toml(std::string_view cause) {
+  const auto mentions = [&](std::string_view words) { return cause.find(words) != std::string_view::npos; };
+  if (mentions("redefine") || mentions("depth")) return "";
+  if (mentions("expected '='")) return "; write a plain name and then '=', as in f = \"sin(t)\"";
+  if (mentions("expected comma")) return "; items go in double quotes, with commas between them";
+  return "; names and expressions go in double quotes, lists in [ ], decimals take a point, and comments '#'";
+}
 
 std::string line_of(std::string_view text, std::size_t number) {
   for (; number > 1; --number) text.remove_prefix(std::min(text.find('\n'), text.size() - 1) + 1);
@@ -151,9 +176,8 @@ Document read_document(std::string_view bytes, const std::string& name) {
   } catch (const toml::parse_error& error) {
     const toml::source_position place = error.source().begin;
     const Passage line{line_of(text, place.line), name + ":" + std::to_string(place.line)};
-    line.reject("not valid TOML (expressions go in double quotes, decimals take a point): " +
-                    to_utf8(to_code_points(error.description())),
-                place.column - 1);
+    const std::string cause = printable(to_code_points(error.description()));
+    line.reject("not valid TOML: " + cause + hint_for_toml(cause), place.column - 1);
   }
 }
 

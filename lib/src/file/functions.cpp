@@ -7,7 +7,11 @@ namespace bvpkit::detail {
 namespace {
 
 Number decimal_logarithm(const Number& a) { return log(a) / std::numbers::ln10; }
-Number hyperbolic_secant(const Number& a) { return 1 / cosh(a); }
+
+template <Number (*function)(const Number&)>
+Number reciprocal(const Number& a) {
+  return 1 / function(a);
+}
 
 constexpr auto all = std::to_array<Function>({
     {"exp", exp},
@@ -20,6 +24,9 @@ constexpr auto all = std::to_array<Function>({
     {"sin", sin},
     {"cos", cos},
     {"tan", tan},
+    {"sec", reciprocal<cos>},
+    {"csc", reciprocal<sin>},
+    {"cot", reciprocal<tan>},
     {"asin", asin},
     {"acos", acos},
     {"atan", atan},
@@ -29,7 +36,9 @@ constexpr auto all = std::to_array<Function>({
     {"sinh", sinh},
     {"cosh", cosh},
     {"tanh", tanh},
-    {"sech", hyperbolic_secant},
+    {"sech", reciprocal<cosh>},
+    {"csch", reciprocal<sinh>},
+    {"coth", reciprocal<tanh>},
     {"asinh", asinh},
     {"acosh", acosh},
     {"atanh", atanh},

@@ -6,15 +6,12 @@
 #include "bvpkit/error.hpp"
 #include "expression/differentiate.hpp"
 #include "expression/rewrite.hpp"
+#include "file/hints.hpp"
+#include "file/leaves.hpp"
 #include "file/tokens.hpp"
 #include "problem/shape.hpp"
 
 namespace bvpkit::detail {
-namespace {
-
-bool contains(Op op, const Number& value) { return !nodes_of(op, {&value, 1}).empty(); }
-
-}  // namespace
 
 Names::Names(const Document& document, Graph& graph, std::string_view freed)
     : graph_(graph), unknowns_(document.unknowns.size()) {
@@ -33,30 +30,33 @@ Names::Names(const Document& document, Graph& graph, std::string_view freed)
 
 void Names::declare(const Passage& name, Kind kind, size_t index, const Passage* expression) {
   if (!is_name(name.text))
-    name.reject(in_quotes(name.text) + " is not a name: use letters, digits and '_', a letter first");
+    name.reject(
+        in_quotes(name.text) +
+        " is not a name: use letters, digits and '_', a letter first, and give each name its own quotes");
   const auto [earlier, is_new] =
-      declarations_.emplace(name.text, Declaration{kind, index, &name, expression});
+      declarations_.emplace(spelt_out(name.text), Declaration{kind, index, &name, expression});
   if (!is_new) {
     const bool is_variable = earlier->second.kind == Kind::variable;
-    name.reject(in_quotes(name.text) + (is_variable
-                                            ? " is the independent variable; set 'variable' to free the name"
-                                            : " is already declared at " + earlier->second.name->origin));
+    name.reject(in_quotes(name.text) +
+                (is_variable ? " is the independent variable; set 'variable' to free the name"
+                             : " is already declared, as " + in_quotes(earlier->second.name->text) + " at " +
+                                   earlier->second.name->origin));
   }
-  spellings_.emplace(spelt_out(name.text), name.text);
 }
 
 Names::Declaration* Names::find(std::string_view name) {
-  if (const auto exact = declarations_.find(name); exact != declarations_.end()) return &exact->second;
-  const auto other = spellings_.find(spelt_out(name));
-  return other == spellings_.end() ? nullptr : &declarations_.at(other->second);
+  const auto found = declarations_.find(spelt_out(name));
+  return found == declarations_.end() ? nullptr : &found->second;
 }
 
-const Names::Declaration& Names::require(const Passage& name, Kind kind, Kind other, const char* noun) {
+bool Names::declares(std::string_view name) const { return declarations_.contains(spelt_out(name)); }
+
+const Names::Declaration& Names::require(const Passage& name, Kind kind, const char* noun) {
   const Declaration* const found = find(name.text);
-  if (found != nullptr && (found->kind == kind || found->kind == other)) return *found;
+  if (found != nullptr && found->kind == kind) return *found;
   std::vector<std::string> candidates;
-  for (const auto& [text, declaration] : declarations_) {
-    if (declaration.kind == kind || declaration.kind == other) candidates.push_back(text);
+  for (const auto& [spelling, declaration] : declarations_) {
+    if (declaration.kind == kind) candidates.push_back(declaration.name->text);
   }
   name.reject(in_quotes(name.text) + " is not " + noun + suggestion(name.text, candidates));
 }
@@ -96,7 +96,7 @@ std::optional<Vocabulary::Meaning> Names::look_up(const std::string& name) {
 
 std::vector<std::string> Names::names() const {
   std::vector<std::string> all;
-  for (const auto& entry : declarations_) all.push_back(entry.first);
+  for (const auto& entry : declarations_) all.push_back(entry.second.name->text);
   return all;
 }
 
@@ -109,17 +109,20 @@ Number Names::as_unknown(const Number& value) const {
 Number Names::derivative(const Number& value) {
   if (Graph::is_constant(value)) return 0;
   Number subject = as_unknown(value);
+  // A bare unknown is the common case, and takes no pass over the graph.
+  const Node top = graph_[graph_.id(subject)];
+  if (top.op == Op::unknown && is_leaf_in(Scope::outer, top) && top.b < max_order)
+    return graph_.unknown(top.a, top.b + 1);
   const bool has_unknowns = contains(Op::unknown, subject) || contains(Op::integral, subject);
   for (const NodeId id : graph_.reachable({&subject, 1}, false)) {
-    const bool is_leaf = graph_[id].op == Op::variable || graph_[id].op == Op::unknown;
-    if (is_leaf && graph_[id].c == static_cast<NodeId>(Scope::inner)) {
+    if (is_leaf_in(Scope::inner, graph_[id])) {
       throw Complaint{"inside an integral, write the prime before the point, as in y'(s)"};
     }
     if (graph_[id].op == Op::unknown && graph_[id].b >= max_order) {
       throw Complaint{"the order exceeds the limit of " + std::to_string(max_order)};
     }
   }
-  if (has_unknowns && makes_brackets && graph_[graph_.id(subject)].op != Op::unknown) {
+  if (has_unknowns && makes_brackets) {
     bracket_index_.emplace(graph_.id(subject), brackets.size());
     brackets.push_back(subject);
     subject = as_unknown(subject);
@@ -129,22 +132,32 @@ Number Names::derivative(const Number& value) {
   return total_derivative({&subject, 1})[0];
 }
 
+Number Names::at_fixed_point(const Number& value, double point) {
+  if (std::isnan(point)) throw Complaint{"this point has no real value"};
+  try {
+    if (interval) point = point_inside(*interval, point, "the point");
+  } catch (const InvalidInput& error) {
+    throw Complaint{error.what()};
+  }
+  if (Graph::is_constant(value)) return value;
+  const Node top = graph_[graph_.id(value)];
+  const bool is_bare = top.op == Op::unknown && is_leaf_in(Scope::outer, top);
+  return is_bare ? graph_.sample(point, top.a, top.b) : at_point({&value, 1}, point)[0];
+}
+
 Number Names::at(const Number& value, const Number& point) {
   if (Graph::same(point, graph_.variable())) return value;
   const Number subject = as_unknown(value);
-  if (Graph::is_constant(point)) {
-    try {
-      return at_point({&subject, 1},
-                      interval ? point_inside(*interval, point.value(), "the point") : point.value())[0];
-    } catch (const InvalidInput& error) {
-      throw Complaint{error.what()};
-    }
-  }
+  if (Graph::is_constant(point)) return at_fixed_point(subject, point.value());
   const bool is_inner = Graph::same(point, graph_.variable(Scope::inner));
   if (contains(Op::integral, subject) || (!is_inner && contains(Op::unknown, subject))) {
     throw Complaint{
         "an unknown can be taken only at a fixed point, the variable or the variable of integration; a "
         "product needs '*'"};
+  }
+  if (!is_inner && (Graph::dependence(point) > Dependence::data || !contains(Op::variable, subject))) {
+    throw Complaint{
+        "a product needs '*' before this bracket; a definition is a function of the variable alone"};
   }
   return rewrite(subject, [&](const Node& leaf) -> std::optional<Number> {
     if (leaf.op == Op::variable) return point;

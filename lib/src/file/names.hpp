@@ -30,14 +30,15 @@ class Names final : public Vocabulary {
 
   /// Null if there is none. A Greek letter and its name find each other.
   Declaration* find(std::string_view name);
-  /// Throws unless the passage names something of one of two kinds.
-  const Declaration& require(const Passage& name, Kind kind, Kind other, const char* noun);
+  /// Throws unless the passage names something of that kind.
+  const Declaration& require(const Passage& name, Kind kind, const char* noun);
 
   /// The value of an expression in constants alone. It may be infinite, but not NaN.
   double number(const Passage& passage, const char* what);
 
   Graph& graph() override { return graph_; }
   std::optional<Meaning> look_up(const std::string& name) override;
+  [[nodiscard]] bool declares(std::string_view name) const override;
   [[nodiscard]] std::vector<std::string> names() const override;
   Number derivative(const Number& value) override;
   Number at(const Number& value, const Number& point) override;
@@ -51,12 +52,13 @@ class Names final : public Vocabulary {
 
  private:
   void declare(const Passage& name, Kind kind, size_t index, const Passage* expression = nullptr);
+  [[nodiscard]] Number at_fixed_point(const Number& value, double point);
   [[nodiscard]] Number as_unknown(const Number& value) const;
 
   Graph& graph_;
   size_t unknowns_;
-  std::map<std::string, Declaration, std::less<>> declarations_;
-  std::map<std::string, std::string, std::less<>> spellings_;
+  /// By their names, spelt out.
+  std::map<std::string, Declaration> declarations_;
   std::map<NodeId, size_t> bracket_index_;
 };
 

@@ -6,6 +6,8 @@
 
 #include "expression/rewrite.hpp"
 #include "file/functions.hpp"
+#include "file/hints.hpp"
+#include "file/leaves.hpp"
 #include "file/tokens.hpp"
 
 namespace bvpkit::detail {
@@ -14,11 +16,18 @@ namespace {
 using Kind = Token::Kind;
 using Meaning = Vocabulary::Meaning;
 
+bool is_comparison(const Token& token) {
+  return token.is("<") || token.is(">") || token.is("<=") || token.is(">=");
+}
+
 /// Recursive descent, straight into the graph.
 class Parser {
  public:
-  Parser(const Passage& passage, Vocabulary& vocabulary)
-      : passage_(passage), vocabulary_(vocabulary), tokens_(tokenise(passage)) {}
+  Parser(const Passage& passage, Vocabulary& vocabulary, bool brackets_take_points = false)
+      : passage_(passage),
+        vocabulary_(vocabulary),
+        tokens_(tokenise(passage)),
+        brackets_take_points_(brackets_take_points) {}
 
   Number whole(bool is_equation) {
     Number value = sum();
@@ -26,6 +35,7 @@ class Parser {
       if (peek().kind == Kind::end) reject("expected '=' and a right side");
       if (!accept("=")) reject_unexpected();
       value -= sum();
+      if (peek().is("=")) reject("a second '='; write two equations, each in its own quotes");
     }
     if (peek().kind != Kind::end) reject_unexpected();
     return value;
@@ -42,6 +52,8 @@ class Parser {
     if (peek().kind == Kind::end) reject("the expression ends too early");
     if (peek().is(")")) reject("unexpected closing bracket ')'");
     if (peek().is(",")) reject("unexpected ','; a decimal number takes a point");
+    if (is_comparison(peek()))
+      reject("unexpected " + in_quotes(peek().text) + "; a comparison goes in if(t < 1, a, b)");
     if (peek().kind != Kind::symbol)
       reject("expected an operator before " + in_quotes(peek().text) + "; a product needs '*'");
     reject("unexpected " + in_quotes(peek().text));
@@ -81,9 +93,9 @@ class Parser {
     Number value = signed_power();
     for (bool divided = false;;) {
       const bool follows_number = tokens_[next_ - 1].kind == Kind::number;
-      if (follows_number && (peek().kind == Kind::name || peek().is("("))) {  // 2t
-        const size_t before = next_ >= 3 && tokens_[next_ - 2].is("-") ? next_ - 3 : next_ - 2;
-        if (divided || (next_ >= 2 && tokens_[before].is("^"))) {
+      if (follows_number && (peek().kind == Kind::name || peek().is("("))) {                    // 2t
+        const bool is_plain_power = tokens_[next_ - 1].is_raised && peek().kind == Kind::name;  // t²y
+        if (divided || (follows_exponent() && !is_plain_power)) {
           reject("a product without '*' is ambiguous after '/' or '^'; write '*' or brackets");
         }
         value *= power();
@@ -95,6 +107,12 @@ class Parser {
         return value;
       }
     }
+  }
+
+  [[nodiscard]] bool follows_exponent() const {
+    size_t index = next_ - 1;
+    while (index > 0 && (tokens_[index - 1].is("-") || tokens_[index - 1].is("+"))) --index;
+    return index > 0 && tokens_[index - 1].is("^");
   }
 
   Number signed_power() {
@@ -115,7 +133,11 @@ class Parser {
     const Token& first = peek();
     auto [value, is_function] = atom();
     const auto differentiate = [&, &value = value] { return vocabulary_.derivative(value); };
-    while (peek().is("'")) value = at_token(take(), differentiate);
+    if (first.kind == Kind::number && peek().is("'")) reject("a prime on a number; write (y^2)' or y'^2");
+    for (size_t primes = 1; peek().is("'"); ++primes) {
+      if (primes > max_order) reject("the order exceeds the limit of " + std::to_string(max_order));
+      value = at_token(take(), differentiate);
+    }
     if (!peek().is("(") || first.kind == Kind::number) return value;
     if (!is_function) reject("a product needs '*' before this bracket");
     const Token& opening = take();
@@ -133,27 +155,18 @@ class Parser {
     const Token& opening = take();
     const Number value = sum();
     close(opening);
-    // (k*y')(0) is a flux, but (1 + y)(2) may be meant as a product.
-    const std::vector<NodeId> unknowns =
-        peek().is("(") ? nodes_of(Op::unknown, {&value, 1}) : std::vector<NodeId>();
-    return {value, peek().is("'") || (!unknowns.empty() && is_point_next())};
+    const bool takes_point = brackets_take_points_ && peek().is("(") && contains(Op::unknown, value);
+    return {value, peek().is("'") || takes_point};
   }
 
-  /// Whether a bracket follows with a single number or name in it.
-  [[nodiscard]] bool is_point_next() const {
-    const size_t inside = next_ + (tokens_[next_ + 1].is("-") ? 2 : 1);
-    return inside + 1 < tokens_.size() && tokens_[inside + 1].is(")");
-  }
-
+  /// `2d-3` and `2d1` may be products, where `d` or `d1` is a name.
   double number(const Token& token) {
-    const size_t letter = token.text.find_first_of("dD");
-    if (letter != std::string::npos && (token.text[letter + 1] == '+' || token.text[letter + 1] == '-')) {
-      const std::vector<std::string> names = vocabulary_.names();
-      if (std::find(names.begin(), names.end(), token.text.substr(letter, 1)) != names.end()) {
-        passage_.reject(
-            in_quotes(token.text) + " is ambiguous; write the exponent with 'e', or the product with '*'",
-            token.column);
-      }
+    const std::string exponent =
+        token.text.substr(std::min(token.text.find_first_of("dD"), token.text.size()));
+    if (!exponent.empty() && vocabulary_.declares(exponent.substr(0, exponent.find_first_of("+-")))) {
+      passage_.reject(
+          in_quotes(token.text) + " is ambiguous; write the exponent with 'e', or the product with '*'",
+          token.column);
     }
     return token.value;
   }
@@ -166,7 +179,13 @@ class Parser {
     if (token.text == "inf") return {unbounded, false};
     const auto function = std::find_if(functions().begin(), functions().end(),
                                        [&](const Function& f) { return f.name == token.text; });
-    if (function == functions().end() && token.text != "if" && token.text != "integral") reject_name(token);
+    if (function == functions().end() && token.text != "if" && token.text != "integral") {
+      passage_.reject("unknown name " + in_quotes(token.text) +
+                          hint_for_name(token.text, vocabulary_.names(), peek().is("(")),
+                      token.column);
+    }
+    if (peek().is("^"))
+      reject("write the power after the argument, as in sin(t)^2; an inverse has its own name, as asin");
     if (!peek().is("(")) reject("expected the argument of " + in_quotes(token.text) + " in brackets");
     const Token& opening = take();
     const Number value = function != functions().end() ? call(*function)
@@ -176,18 +195,6 @@ class Parser {
       reject("too many arguments for " + in_quotes(token.text) + "; a decimal number takes a point");
     close(opening);
     return {value, false};
-  }
-
-  [[noreturn]] void reject_name(const Token& token) const {
-    std::vector<std::string> names = vocabulary_.names();
-    names.emplace_back("pi");
-    if (peek().is("(")) {
-      for (const Function& function : functions()) names.emplace_back(function.name);
-      names.insert(names.end(), {"if", "integral"});
-    }
-    const std::string hint =
-        token.text == "e" ? "; write exp(...) for the exponential" : suggestion(token.text, names);
-    passage_.reject("unknown name " + in_quotes(token.text) + hint, token.column);
   }
 
   Number call(const Function& function) {
@@ -201,10 +208,10 @@ class Parser {
     constexpr const char* usage = "if(t < 1, a, b)";
     const Number left = sum();
     const bool is_strict = peek().is("<") || peek().is(">");
-    if (!is_strict && !peek().is("<=") && !peek().is(">="))
-      reject(std::string("expected a comparison as in ") + usage);
+    if (!is_comparison(peek())) reject(std::string("expected a comparison as in ") + usage);
     const bool is_less = take().text[0] == '<';
     const Number right = sum();
+    if (is_comparison(peek())) reject("one comparison at a time, as in if(t < 1, if(t > 0, a, b), b)");
     expect_comma(usage);
     const Number then = sum();
     expect_comma(usage);
@@ -234,10 +241,21 @@ class Parser {
     if (hidden && !is_own_variable)
       passage_.reject(in_quotes(variable.text) + " already has a meaning", variable.column);
     const std::string outer = std::exchange(integration_variable_, is_own_variable ? "" : variable.text);
+    const bool took_points = std::exchange(brackets_take_points_, false);
+    const Token* const start = &peek();
     Number integrand = sum();
+    const bool is_named =
+        std::any_of(start, &peek(), [&](const Token& t) { return t.text == variable.text; });
     integration_variable_ = outer;
+    brackets_take_points_ = took_points;
     if (is_own_variable)
       integrand = at_token(token, [&] { return vocabulary_.at(integrand, graph.variable(Scope::inner)); });
+    if (!is_named && !is_own_variable &&
+        (contains(Op::variable, integrand) || contains(Op::unknown, integrand))) {
+      passage_.reject("the integrand does not depend on " + in_quotes(variable.text) +
+                          "; write its point, as in y(" + variable.text + ")",
+                      variable.column);
+    }
     expect_comma(usage);
     take();
     expect_comma(usage);
@@ -252,6 +270,7 @@ class Parser {
   const Passage& passage_;
   Vocabulary& vocabulary_;
   std::vector<Token> tokens_;
+  bool brackets_take_points_;
   size_t next_ = 0;
   std::string integration_variable_;
 };
@@ -264,6 +283,10 @@ Number parse_expression(const Passage& passage, Vocabulary& vocabulary) {
 
 Number parse_equation(const Passage& passage, Vocabulary& vocabulary) {
   return Parser(passage, vocabulary).whole(true);
+}
+
+Number parse_condition(const Passage& passage, Vocabulary& vocabulary) {
+  return Parser(passage, vocabulary, true).whole(true);
 }
 
 }  // namespace bvpkit::detail

@@ -26,6 +26,7 @@ class Vocabulary {
 
   virtual Graph& graph() = 0;
   virtual std::optional<Meaning> look_up(const std::string& name) = 0;
+  [[nodiscard]] virtual bool declares(std::string_view name) const = 0;
   [[nodiscard]] virtual std::vector<std::string> names() const = 0;
   virtual Number derivative(const Number& value) = 0;
   /// An expression in the variable, taken at `point` instead.
@@ -42,5 +43,8 @@ Number parse_expression(const Passage& passage, Vocabulary& vocabulary);
 
 /// The left side less the right side.
 Number parse_equation(const Passage& passage, Vocabulary& vocabulary);
+
+/// The same, but a bracket can be taken at a point, as in `(k*y')(0)`. Elsewhere that may mean a product.
+Number parse_condition(const Passage& passage, Vocabulary& vocabulary);
 
 }  // namespace bvpkit::detail

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <span>
 #include <string>
 #include <string_view>
 
@@ -20,8 +19,5 @@ struct Passage {
 
 /// User's text for a message: in quotes, shortened, and without control characters.
 std::string in_quotes(std::string_view text);
-
-/// "; did you mean 'x'?" with the nearest of the candidates, or nothing if none is near.
-std::string suggestion(std::string_view word, std::span<const std::string> candidates);
 
 }  // namespace bvpkit::detail

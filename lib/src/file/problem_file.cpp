@@ -1,6 +1,5 @@
 #include "bvpkit/problem_file.hpp"
 
-#include "bvpkit/error.hpp"
 #include "file/names.hpp"
 #include "file/text_file.hpp"
 #include "file/translate.hpp"
@@ -16,7 +15,7 @@ std::size_t constant_index(const detail::Document& document, std::string_view na
   using Kind = detail::Names::Kind;
   detail::Graph graph;
   return detail::Names(document, graph, {})
-      .require({std::string(name), document.name}, Kind::constant, Kind::constant, "one of its constants")
+      .require({std::string(name), document.name}, Kind::constant, "one of its constants")
       .index;
 }
 
@@ -35,10 +34,7 @@ ProblemFile ProblemFile::read(const std::filesystem::path& path) {
 }
 
 ProblemFile ProblemFile::parse(std::string_view text, const std::string& name) {
-  if (text.size() > largest_file) {
-    throw InvalidInput(name + " exceeds the limit of " + std::to_string(largest_file / detail::megabyte) +
-                       " MB");
-  }
+  detail::require_size(text.size(), largest_file, name);
   return ProblemFile(std::make_shared<const Contents>(detail::read_document(text, name)));
 }
 

@@ -1,6 +1,8 @@
 #include "file/saved_solution.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <cstdint>
 #include <functional>
 #include <nlohmann/json.hpp>
 
@@ -34,8 +36,9 @@ void require(bool holds, const char* complaint) {
   if (!holds) throw InvalidInput(complaint);
 }
 
-size_t count_from(const Json& json, size_t most) {
-  require(json.is_number_unsigned() && json.get<size_t>() <= most, "a count is out of range");
+size_t count_from(const Json& json, const std::string& what, size_t least, size_t most) {
+  if (!json.is_number_unsigned() || json.get<size_t>() < least || json.get<size_t>() > most)
+    throw InvalidInput("'" + what + "' is not a whole number within its range");
   return json.get<size_t>();
 }
 
@@ -44,12 +47,12 @@ Piecewise pieces_from(const Json& json, const std::vector<size_t>& orders) {
   const auto parameters = json.at("parameters").get<std::vector<double>>();
   const auto coefficients = json.at("coefficients").get<std::vector<std::vector<double>>>();
   const Space space{std::make_shared<Layout>(orders, parameters.size()),
-                    count_from(json.at("stages"), max_stages + extra_stages)};
-  require(space.stages > 0, "it has no stages");
+                    count_from(json.at("stages"), "stages", 1, max_stages + extra_stages)};
   require(std::adjacent_find(points.begin(), points.end(), std::greater_equal()) == points.end(),
           "its mesh does not increase");
   require(!coefficients.empty() && coefficients.size() + 1 == points.size(),
           "its mesh and its pieces differ in number");
+  require(std::isfinite(points.back() - points.front()), "its mesh is too long");
   for (const auto& piece : coefficients)
     require(piece.size() == space.rows(), "a piece has the wrong number of coefficients");
   Piecewise pieces(make_mesh(std::move(points)), space);
@@ -63,22 +66,26 @@ Piecewise pieces_from(const Json& json, const std::vector<size_t>& orders) {
 
 SolutionData solution_from(const Json& json) {
   require(json.at("format") == format_name, "it is of another format");
-  require(json.at("version") == format_version, "it is of a later version than this release reads");
+  require(count_from(json.at("version"), "version", 1, SIZE_MAX) == format_version,
+          "it is of a later version than this release reads");
   std::vector<size_t> orders;
   require(json.at("orders").is_array() && !json.at("orders").empty(), "it has no unknowns");
-  for (const Json& order : json.at("orders")) orders.push_back(count_from(order, max_order));
+  for (const Json& order : json.at("orders")) orders.push_back(count_from(order, "orders", 0, max_order));
   SolutionData data;
   data.values = pieces_from(json.at("values"), orders);
-  data.unknowns = count_from(json.at("unknowns"), orders.size());
-  data.parameters = count_from(json.at("parameters"), data.values.layout().parameters());
+  data.unknowns = count_from(json.at("unknowns"), "unknowns", 1, orders.size());
+  data.parameters = count_from(json.at("parameters"), "parameters", 0, data.values.layout().parameters());
   for (size_t side = 0; side < data.tails.size(); ++side) {
     for (const Json& degree : json.at("tails").at(side))
-      data.tails[side].push_back(count_from(degree, max_order));
+      data.tails[side].push_back(count_from(degree, "tails", 0, max_order));
     require(data.tails[side].empty() || data.tails[side].size() == data.unknowns, "a tail lacks an unknown");
   }
   if (json.contains("error")) {
     data.error = pieces_from(json.at("error"), orders);
     require(data.error.layout().parameters() >= data.parameters, "its error lacks a parameter");
+    const std::vector<double>& own = data.error.mesh().points();
+    const std::vector<double>& points = data.values.mesh().points();
+    require(own.front() == points.front() && own.back() == points.back(), "its error is on another interval");
   }
   return data;
 }
@@ -102,7 +109,8 @@ Solution parse_solution(std::string_view bytes, const std::string& name) {
     const std::string decoded = is_utf16 ? decode_text(bytes, "it") : "";
     return make_solution(solution_from(Json::parse(is_utf16 ? decoded : bytes, limit_depth)));
   } catch (const Json::exception& error) {
-    throw InvalidInput(lead + to_utf8(to_code_points(error.what()).substr(0, 200)));
+    const std::string_view cause = error.what();  // after a tag in square brackets
+    throw InvalidInput(lead + printable(to_code_points(cause.substr(cause.find(' ') + 1, 200))));
   } catch (const InvalidInput& error) {
     throw InvalidInput(lead + error.what());
   }
@@ -122,7 +130,7 @@ void save_solution(const std::filesystem::path& path, const Solution& solution) 
                     {"orders", orders},
                     {"tails", data.tails},
                     {"values", detail::to_json(data.values)}};
-  if (!data.error.empty()) json["error"] = detail::to_json(data.error);
+  if (!data.error.empty() && data.error.is_finite()) json["error"] = detail::to_json(data.error);
   detail::write_atomically(path, json.dump() + "\n");
 }
 

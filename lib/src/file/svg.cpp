@@ -12,25 +12,36 @@ namespace bvpkit::detail {
 namespace {
 
 constexpr double page_width = 760;
-constexpr double plot_left = 72;
+constexpr double plot_left = 80;
 constexpr double plot_right = 630;
 constexpr double first_height = 250;
 constexpr double other_height = 130;
-constexpr double gap = 52;
-constexpr size_t longest_legend = 12;
+constexpr double panel_gap = 52;
 /// Okabe and Ito's palette, which readers with colour blindness can tell apart.
 constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
+/// Beyond this the colours repeat.
+constexpr size_t longest_legend = colours.size();
 
 std::string escaped(std::string_view raw) {
   std::string safe;
-  for (const char32_t c : to_code_points(raw)) {
-    if (c == '<' || c == '>' || c == '&' || c == '"') {
-      safe += "&#" + std::to_string(static_cast<unsigned>(c)) + ";";
-    } else {
-      safe += c < ' ' || c == 0xFFFE || c == 0xFFFF ? " " : to_utf8({&c, 1});
-    }
+  for (const char c : printable(to_code_points(raw))) {
+    const bool is_markup = c == '<' || c == '>' || c == '&' || c == '"';
+    safe += is_markup ? "&#" + std::to_string(c) + ";" : std::string(1, c);
   }
   return safe;
+}
+
+/// Breaks a text at spaces into a few lines of at most `width` characters.
+std::vector<std::string> wrapped(std::string_view content, size_t width, size_t most_lines) {
+  std::vector<std::string> lines;
+  std::u32string rest = to_code_points(content);
+  while (rest.size() > width && lines.size() + 1 < most_lines) {
+    const size_t end = std::min(rest.rfind(' ', width), width);
+    lines.push_back(to_utf8(rest.substr(0, end)));
+    rest.erase(0, end + (rest[end] == ' ' ? 1 : 0));
+  }
+  lines.push_back(to_utf8(rest.size() > width ? rest.substr(0, width - 1) + U'…' : rest));
+  return lines;
 }
 
 std::string pixel(double value) { return text(std::round(value * 10) / 10); }
@@ -59,8 +70,13 @@ class Axis {
 
   void settle(double margin) {
     if (low_ > high_) low_ = high_ = 0;
-    const double least = logarithmic_ ? 1 : std::max(1e-10 * std::abs(low_), low_ == high_ ? 1e-3 : 1e-300);
-    const double pad = std::max(margin * (high_ - low_), (least - (high_ - low_)) / 2);
+    if (logarithmic_ && std::floor(high_) <= std::ceil(low_)) {  // two ticks give the scale
+      low_ = std::floor(low_);
+      high_ = std::max(std::ceil(high_), low_ + 1);
+    }
+    const double least = std::max(1e-10 * std::abs(low_), low_ == 0 && high_ == 0 ? 1e-3 : 1e-300);
+    const double pad = low_ == high_ ? std::max(least, 0.05 * std::abs(low_))
+                                     : std::max(margin * (high_ - low_), (least - (high_ - low_)) / 2);
     low_ -= pad;
     high_ += pad;
   }
@@ -92,7 +108,12 @@ class Axis {
   double low_ = unbounded, high_ = -unbounded;
 };
 
-std::string tick_text(double value) { return text(value, value != 0 && std::abs(value) >= 1e6 ? 5 : 11); }
+/// With the digits that tell a tick from the others.
+std::string tick_text(double value, std::span<const double> ticks) {
+  const double span = ticks.back() - ticks.front();
+  const double digits = span > 0 && value != 0 ? std::log10(std::abs(value) / span) + 3 : 0;
+  return text(value, static_cast<int>(std::clamp(digits, 6.0, 15.0)));
+}
 
 std::string draw_series(const Series& series, const Axis& x, const Axis& y, const char* colour) {
   const bool dots = series.style == Series::Style::dots;
@@ -114,22 +135,28 @@ std::string draw_panel(const Panel& panel, const Axis& x, double top, double bot
   for (const Series& series : panel.series) y.include(series.y);
   y.settle(0.05);
   std::string svg = label(plot_left, top - 7, panel.caption, "font-weight='bold'");
-  for (const double tick : x.ticks(8)) {
+  const std::vector<double> columns = x.ticks(8);
+  for (const double tick : columns) {
     svg += rule(x(tick), top, x(tick), bottom) +
-           label(x(tick), bottom + 15, tick_text(tick), "text-anchor='middle'");
+           label(x(tick), bottom + 15, tick_text(tick, columns), "text-anchor='middle'");
   }
-  for (const double tick : y.ticks((bottom - top) / 28)) {
+  const std::vector<double> rows = y.ticks((bottom - top) / 28);
+  for (const double tick : rows) {
     svg += rule(plot_left, y(tick), plot_right, y(tick)) +
-           label(plot_left - 6, y(tick) + 4, tick_text(tick), "text-anchor='end'");
+           label(plot_left - 6, y(tick) + 4, tick_text(tick, rows), "text-anchor='end'");
   }
   svg += "<rect x='" + pixel(plot_left) + "' y='" + pixel(top) + "' width='" + pixel(plot_right - plot_left) +
          "' height='" + pixel(bottom - top) + "' fill='none' stroke='#777'/>\n";
   for (size_t s = 0; s < panel.series.size(); ++s) {
     const char* const colour = colours[s % colours.size()];
     svg += draw_series(panel.series[s], x, y, colour);
-    if (s >= longest_legend || panel.series[s].label.empty()) continue;
-    svg += label(plot_right + 10, top + 12 + 17 * static_cast<double>(s), panel.series[s].label,
-                 std::string("fill='") + colour + "'");
+    const double height = top + 12 + 17 * static_cast<double>(s);
+    if (s < longest_legend && !panel.series[s].label.empty()) {
+      svg += label(plot_right + 10, height, wrapped(panel.series[s].label, 17, 1)[0],
+                   std::string("fill='") + colour + "'");
+    } else if (s == longest_legend) {
+      svg += label(plot_right + 10, height, "and " + std::to_string(panel.series.size() - s) + " more");
+    }
   }
   return svg;
 }
@@ -142,11 +169,15 @@ std::string draw_panels(const std::string& title, const std::string& x_label, st
   for (const Panel& panel : panels) {
     for (const Series& series : panel.series) x.include(series.x);
   }
-  x.settle(logarithmic_x ? 0.03 : 0);
-  std::string body = label(plot_left, 26, title, "font-size='16'");
-  double bottom = 8;
+  x.settle(logarithmic_x ? 0.03 : 0.015);  // a layer at an end must not hide under the frame
+  std::string body;
+  double bottom = -12;
+  for (const std::string& line : wrapped(title, 74, 3)) {
+    bottom += 20;
+    body += label(plot_left, bottom + 18, line, "font-size='16'");
+  }
   for (const Panel& panel : panels) {
-    const double top = bottom + gap;
+    const double top = bottom + panel_gap;
     bottom = top + (&panel == panels.data() ? first_height : other_height);
     body += draw_panel(panel, x, top, bottom);
   }

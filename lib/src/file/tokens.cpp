@@ -5,6 +5,7 @@
 #include <charconv>
 #include <cmath>
 
+#include "file/hints.hpp"
 #include "file/unicode.hpp"
 
 namespace bvpkit::detail {
@@ -24,11 +25,20 @@ bool is_letter(char32_t c) {
 
 bool continues_name(char32_t c) { return is_letter(c) || is_digit(c) || (c >= U'₀' && c <= U'₉'); }
 
+/// With its code unless it is plain ASCII, as it may be invisible or look like another.
+std::string describe(char32_t character) {
+  std::string shown = in_quotes(to_utf8({&character, 1}));
+  if (character > ' ' && character < 0x7F) return shown;
+  std::string code;
+  for (char32_t rest = character; rest > 0 || code.size() < 4; rest /= 16)
+    code.insert(0, 1, "0123456789ABCDEF"[rest % 16]);
+  return shown + " (U+" + code + ")";
+}
+
 class Lexer {
  public:
-  explicit Lexer(const Passage& passage) : passage_(passage), text_(to_code_points(passage.text)) {
-    std::transform(text_.begin(), text_.end(), text_.begin(), plain_character);
-  }
+  explicit Lexer(const Passage& passage)
+      : passage_(passage), text_(to_code_points(plain_text(passage.text))) {}
 
   std::vector<Token> run() {
     while (next_ < text_.size()) {
@@ -43,6 +53,9 @@ class Lexer {
         add(Kind::name, taken());
       } else if (superscripts.find(c) != absent) {
         read_superscript();
+      } else if (c == U'⁽' && superscripts.find(peek(1)) < 10 && peek(2) == U'⁾') {
+        add_primes(superscripts.find(peek(1)));
+        next_ += 3;
       } else {
         read_symbol();
       }
@@ -53,7 +66,7 @@ class Lexer {
   }
 
  private:
-  static constexpr std::u32string_view superscripts = U"⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+  static constexpr std::u32string_view superscripts = U"⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺";
 
   [[nodiscard]] char32_t peek(std::size_t ahead = 0) const {
     return next_ + ahead < text_.size() ? text_[next_ + ahead] : 0;
@@ -63,6 +76,10 @@ class Lexer {
   }
   void add(Kind kind, std::string text, double value = 0) {
     tokens_.push_back({kind, std::move(text), value, start_});
+  }
+
+  void add_primes(std::size_t count) {
+    for (std::size_t prime = 0; prime < count; ++prime) add(Kind::symbol, "'");
   }
 
   void add_number(const std::string& text) {
@@ -85,18 +102,17 @@ class Lexer {
   void read_superscript() {
     std::string digits;
     for (std::size_t index = 0; (index = superscripts.find(peek())) != absent; ++next_)
-      digits += "0123456789-"[index];
+      digits += "0123456789-+"[index];
     add(Kind::symbol, "^");
     add_number(digits);
+    tokens_.back().is_raised = true;
   }
 
   void read_symbol() {
     const char32_t c = text_[next_++];
-    constexpr std::array<std::u32string_view, 3> multiple_primes{U"″”“\"", U"‴", U"⁗"};
-    for (std::size_t p = 0; p < multiple_primes.size(); ++p) {
-      if (multiple_primes[p].find(c) == absent) continue;
-      for (std::size_t prime = 0; prime < p + 2; ++prime) add(Kind::symbol, "'");
-      return;
+    constexpr std::array<std::u32string_view, 4> primes{U"`", U"″”“\"", U"‴", U"⁗"};
+    for (std::size_t p = 0; p < primes.size(); ++p) {
+      if (primes[p].find(c) != absent) return add_primes(p + 1);
     }
     if (c == U'∞') return add(Kind::name, "inf");
     if (c == U'√') return add(Kind::name, "sqrt");
@@ -107,12 +123,7 @@ class Lexer {
     }
     if ((c == '<' || c == '>') && peek() == '=') ++next_;
     if (std::u32string_view(U"+-*/^()',=<>").find(c) == absent) {
-      const bool is_bracket = std::u32string_view(U"[]{}").find(c) != absent;
-      passage_.reject("unexpected character " + in_quotes(taken()) +
-                          (is_bracket ? "; only round brackets group"
-                           : c == '|' ? "; write abs(...)"
-                                      : ""),
-                      start_);
+      passage_.reject("unexpected character " + describe(c) + hint_for_character(c), start_);
     }
     add(Kind::symbol, taken());
   }

@@ -17,11 +17,14 @@ struct Token {
   double value;
   /// In code points.
   std::size_t column;
+  /// Whether it is a number in superscript, whose end is plain to see.
+  bool is_raised = false;
 
   [[nodiscard]] bool is(std::string_view symbol) const { return kind == Kind::symbol && text == symbol; }
 };
 
-/// The tokens of an expression, the last being the end. A superscript becomes a power.
+/// The tokens of an expression, the last being the end. A superscript becomes a power, or primes if it
+/// is in brackets.
 std::vector<Token> tokenise(const Passage& passage);
 
 /// Whether the text is a single name.

@@ -2,21 +2,20 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "bvpkit/error.hpp"
 #include "expression/differentiate.hpp"
 #include "expression/program.hpp"
 #include "expression/rewrite.hpp"
+#include "file/leaves.hpp"
 #include "file/names.hpp"
+#include "file/tokens.hpp"
 #include "problem/shape.hpp"
 #include "support/text.hpp"
 
 namespace bvpkit::detail {
 namespace {
-
-bool is_outer(const Node& node) {
-  return (node.op == Op::variable || node.op == Op::unknown) && node.c == static_cast<NodeId>(Scope::outer);
-}
 
 class Translator {
  public:
@@ -27,6 +26,7 @@ class Translator {
     read_shape(freed_start);
     Form form{graph_, shape_.interval, {}, shape_.parameters, shape_.breakpoints, read_equations(), {}};
     find_orders(form.equations);
+    refuse_powers_meant_as_orders();
     form.orders = shape_.orders;
     for (const Passage& passage : document_.conditions) form.conditions.push_back(read_condition(passage));
     require_parameters_in(form);
@@ -35,10 +35,8 @@ class Translator {
     for (const Document::Entry& entry : document_.constants) {
       result.constants.push_back(Graph::recorded_value(names_.look_up(entry.name.text)->value));
     }
-    result.guess = read_functions(document_.guess, shape_.parameters);
-    form.parameters = shape_.parameters;
-    result.exact_parameters.assign(shape_.parameters.size(), not_a_number);
-    result.exact = read_functions(document_.exact, result.exact_parameters);
+    result.guess = read_guess();
+    read_exact(result, freed_start.has_value());
     try {
       validate(shape_);
     } catch (const InvalidInput& error) {
@@ -68,9 +66,8 @@ class Translator {
     if (document_.eigenvalue) shape_.parameters.push_back(0);
     if (freed_start) shape_.parameters.push_back(*freed_start);
     for (const auto& [name, ends] : document_.bounds) {
-      shape_.bounds.push_back(
-          {names_.require(name, Names::Kind::unknown, Names::Kind::unknown, "an unknown").index,
-           names_.number(ends[0], "a bound"), names_.number(ends[1], "a bound")});
+      shape_.bounds.push_back({names_.require(name, Names::Kind::unknown, "an unknown").index,
+                               names_.number(ends[0], "a bound"), names_.number(ends[1], "a bound")});
     }
   }
 
@@ -118,14 +115,33 @@ class Translator {
     }
   }
 
+  /// `y^(4)` is a power, but with conditions to spare it was meant as a derivative.
+  void refuse_powers_meant_as_orders() {
+    const size_t needed =
+        std::accumulate(shape_.orders.begin(), shape_.orders.end(), document_.parameters.size());
+    if (document_.conditions.size() <= needed) return;
+    for (const Passage& equation : document_.equations) {
+      const std::vector<Token> tokens = tokenise(equation);
+      for (size_t i = 0; i + 4 < tokens.size(); ++i) {
+        if (!tokens[i + 1].is("^") || !tokens[i + 2].is("(") || !tokens[i + 4].is(")")) continue;
+        const Names::Declaration* const base = names_.find(tokens[i].text);
+        if (base != nullptr && base->kind == Names::Kind::unknown && tokens[i + 3].value >= 3 &&
+            tokens[i + 3].value > static_cast<double>(shape_.orders[base->index])) {
+          equation.reject("this is ambiguous; write a derivative with primes, or a power without brackets",
+                          tokens[i + 1].column);
+        }
+      }
+    }
+  }
+
   Number read_condition(const Passage& passage) {
-    const Number condition = parse_equation(passage, names_);
-    if (Graph::dependence(condition) <= Dependence::data && nodes_of(Op::variable, {&condition, 1}).empty()) {
+    const Number condition = parse_condition(passage, names_);
+    if (Graph::dependence(condition) <= Dependence::data && !contains(Op::variable, condition)) {
       passage.reject("this condition contains no unknown", 0);
     }
     for (const NodeId id : graph_->reachable({&condition, 1})) {
       const Node& node = (*graph_)[id];
-      if (is_outer(node)) {
+      if (is_leaf_in(Scope::outer, node)) {
         const std::string example =
             shape_.names[node.op == Op::unknown ? node.a : 0] + "(" + text(shape_.interval.left) + ")";
         passage.reject("a condition must name its points, as in " + example + ", and cannot use the variable",
@@ -153,28 +169,47 @@ class Translator {
     }
   }
 
-  /// A section of expressions for unknowns, and of values for parameters, which it stores.
-  Guess::Function read_functions(const std::vector<Document::Entry>& section,
-                                 std::vector<double>& parameters) {
-    Numbers functions(document_.unknowns.size(), not_a_number);
-    bool has_unknown = false;
-    for (const auto& [name, passage] : section) {
-      const Names::Declaration& subject =
-          names_.require(name, Names::Kind::unknown, Names::Kind::parameter, "an unknown or a parameter");
-      if (subject.kind == Names::Kind::parameter) {
-        const bool is_freed =
-            !Graph::is_constant(parse_expression(passage, names_)) && &section == &document_.exact;
-        if (!is_freed) parameters[subject.index] = names_.number(passage, "a parameter");
-        continue;
-      }
-      const Number value = functions[subject.index] = parse_expression(passage, names_);
-      for (const Op op : {Op::unknown, Op::sample, Op::integral}) {
-        if (!nodes_of(op, {&value, 1}).empty())
-          passage.reject("this expression can use no unknown and no integral", 0);
-      }
-      has_unknown = true;
+  Guess::Function read_guess() {
+    for (const auto& [name, passage] : document_.guess) {
+      if (is_parameter(name))
+        name.reject("the starting value of " + in_quotes(name.text) + " belongs under [parameters]");
     }
-    if (!has_unknown) return {};
+    return read_functions(document_.guess, shape_.parameters);
+  }
+
+  void read_exact(Translation& result, bool has_freed_constant) {
+    result.exact_parameters.assign(shape_.parameters.size(), not_a_number);
+    std::vector<Document::Entry> unknowns;
+    for (const Document::Entry& entry : document_.exact) {
+      if (!is_parameter(entry.name)) {
+        unknowns.push_back(entry);
+      } else if (!has_freed_constant) {
+        result.exact_parameters[names_.find(entry.name.text)->index] =
+            names_.number(entry.value, "a parameter");
+      }
+    }
+    result.exact = read_functions(unknowns, result.exact_parameters);
+  }
+
+  bool is_parameter(const Passage& name) {
+    const Names::Declaration* const found = names_.find(name.text);
+    return found != nullptr && found->kind == Names::Kind::parameter;
+  }
+
+  /// Expressions for some unknowns, with these values for the parameters in them.
+  Guess::Function read_functions(const std::vector<Document::Entry>& entries,
+                                 const std::vector<double>& parameters) {
+    if (entries.empty()) return {};
+    Numbers functions(document_.unknowns.size(), not_a_number);
+    for (const auto& [name, passage] : entries) {
+      const size_t unknown = names_.require(name, Names::Kind::unknown, "an unknown").index;
+      const Number value = functions[unknown] = parse_expression(passage, names_);
+      if (Graph::is_constant(value) && !std::isfinite(value.value()))
+        passage.reject("this expression has no finite real value", 0);
+      for (const Op op : {Op::unknown, Op::sample, Op::integral}) {
+        if (contains(op, value)) passage.reject("this expression can use no unknown and no integral", 0);
+      }
+    }
     for (const Number& bracket : names_.brackets) functions.push_back(inserted(bracket, functions));
     functions = rewrite(functions, [&](const Node& leaf) {
       return leaf.op == Op::parameter ? std::optional<Number>(parameters[leaf.a]) : std::nullopt;

@@ -79,7 +79,17 @@ std::string to_utf8(std::u32string_view text) {
   return bytes;
 }
 
+std::string printable(std::u32string text) {
+  const auto is_control = [](char32_t c) {
+    return c < ' ' || (c >= 0x7F && c < 0xA0) || c == 0xFFFE || c == 0xFFFF;
+  };
+  std::replace_if(text.begin(), text.end(), is_control, U' ');
+  return to_utf8(text);
+}
+
 std::string decode_text(std::string_view bytes, const std::string& name) {
+  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0") || bytes.starts_with("{\\rtf"))
+    throw InvalidInput(name + " is a workbook or a formatted document; save it as CSV or plain text");
   const bool big_endian = bytes.starts_with("\xFE\xFF") || (bytes.size() > 1 && bytes[0] == 0);
   const bool little_endian = bytes.starts_with("\xFF\xFE") || (bytes.size() > 1 && bytes[1] == 0);
   const std::u32string points =
@@ -95,17 +105,32 @@ std::string decode_text(std::string_view bytes, const std::string& name) {
 
 char32_t plain_character(char32_t character) {
   if (character < 0x80) return character;
-  constexpr std::array<std::pair<char32_t, std::u32string_view>, 5> lookalikes{{
+  if (character >= U'！' && character <= U'～') return character - U'！' + '!';
+  if (character >= U'𝐀' && character <= U'𝚣') {  // alphabets of 52 letters, from equation editors
+    const char32_t letter = (character - U'𝐀') % 52;
+    return letter < 26 ? 'A' + letter : 'a' + (letter - 26);
+  }
+  if (character >= U'𝛼' && character <= U'𝜔') return character - U'𝛼' + U'α';
+  constexpr std::array<std::pair<char32_t, std::u32string_view>, 6> lookalikes{{
       {'-', U"\u2212\u2010\u2011\u2012\u2013\u2014"},
-      {' ', U"\u00A0\u2002\u2003\u2007\u2009\u200A\u200B\u202F\u3000"},
+      {' ',
+       U"\u00A0\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200A\u200B\u200E\u200F\u202F\u205F\u2060"
+       U"\u2061\u3000"},
+      {'h', U"ℎ"},
       {'\'', U"′’‘´ʹʼ"},
-      {'*', U"×·⋅∗∙•"},
+      {'*', U"×·⋅∗∙•\u2062"},
       {'/', U"÷∕⁄"},
   }};
   for (const auto& [plain, others] : lookalikes) {
     if (others.find(character) != std::u32string_view::npos) return plain;
   }
   return character;
+}
+
+std::string plain_text(std::string_view text) {
+  std::u32string points = to_code_points(text);
+  std::transform(points.begin(), points.end(), points.begin(), plain_character);
+  return to_utf8(points);
 }
 
 }  // namespace bvpkit::detail

@@ -13,7 +13,12 @@ std::string decode_text(std::string_view bytes, const std::string& name);
 std::u32string to_code_points(std::string_view text);
 std::string to_utf8(std::u32string_view text);
 
-/// The ASCII character that a pasted minus, space, prime or operator stands for, or the character itself.
+/// As UTF-8, with spaces in place of control characters.
+std::string printable(std::u32string text);
+
+/// The plain character that a pasted minus, space, prime, operator, or a wide or mathematical letter stands
+/// for, or the character itself.
 char32_t plain_character(char32_t character);
+std::string plain_text(std::string_view text);
 
 }  // namespace bvpkit::detail

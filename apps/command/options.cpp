@@ -1,0 +1,104 @@
+#include "options.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <initializer_list>
+
+#include "bvpkit/error.hpp"
+#include "file/hints.hpp"
+#include "file/passage.hpp"
+#include "file/tokens.hpp"
+#include "values.hpp"
+
+namespace command {
+namespace {
+
+using namespace bvpkit;
+
+template <class Choice>
+Choice choose(const std::string& word, const char* flag,
+              std::initializer_list<std::pair<const char*, Choice>> choices) {
+  std::vector<std::string> names;
+  for (const auto& [name, choice] : choices) {
+    if (word.empty() || word == name) return choice;
+    names.emplace_back(name);
+  }
+  throw InvalidInput(
+      fmt::format("{} takes one of {}, not {}", flag, fmt::join(names, ", "), detail::in_quotes(word)));
+}
+
+ToleranceFor tolerance_for(const std::string& setting, const Shape& shape, double relative) {
+  const auto [subject, value] = split_setting(setting, "--tol-for");
+  const std::vector<detail::Token> tokens = detail::tokenise({subject, "--tol-for"});
+  const std::string name = detail::spelt_out(tokens[0].text);
+  const auto unknown = std::find_if(shape.names.begin(), shape.names.end(),
+                                    [&](const std::string& own) { return detail::spelt_out(own) == name; });
+  if (unknown == shape.names.end() ||
+      !std::all_of(tokens.begin() + 1, tokens.end() - 1,
+                   [](const detail::Token& token) { return token.is("'"); })) {
+    throw InvalidInput("--tol-for: " + detail::in_quotes(subject) + " is not an unknown or its derivative" +
+                       detail::suggestion(name, shape.names));
+  }
+  const std::vector<double> values = read_numbers(value, "--tol-for");
+  if (values.size() > 2) throw InvalidInput("--tol-for takes an absolute and at most one relative tolerance");
+  return {static_cast<std::size_t>(unknown - shape.names.begin()),
+          tokens.size() - 2,
+          {values[0], values.size() > 1 ? values[1] : relative}};
+}
+
+void choose_scheme(const Arguments& a, Options& options) {
+  options.stages = a.stages;
+  if (a.nodes.find_first_of("+-.0123456789") == 0) {
+    options.nodes = Nodes::custom;
+    options.custom_nodes = read_numbers(a.nodes, "--nodes");
+  } else if (a.nodes.starts_with("spline:")) {
+    options.nodes = Nodes::spline;
+    options.custom_nodes = read_numbers(a.nodes.substr(a.nodes.find(':') + 1), "--nodes");
+  } else {
+    options.nodes = choose<Nodes>(a.nodes, "--nodes",
+                                  {{"automatic", Nodes::automatic},
+                                   {"gauss", Nodes::gauss},
+                                   {"radau", Nodes::radau},
+                                   {"lobatto", Nodes::lobatto},
+                                   {"equidistant", Nodes::equidistant},
+                                   {"spline", Nodes::spline}});
+  }
+  options.algebraic =
+      choose<Algebraic>(a.algebraic, "--algebraic",
+                        {{"discontinuous", Algebraic::discontinuous}, {"continuous", Algebraic::continuous}});
+  options.closing = choose<Closing>(a.closing, "--closing",
+                                    {{"automatic", Closing::automatic},
+                                     {"left", Closing::left},
+                                     {"right", Closing::right},
+                                     {"given", Closing::given}});
+}
+
+}  // namespace
+
+Options options_of(const Arguments& a, const Shape& shape) {
+  Options options;
+  const double both = a.tol.value_or(options.tolerance.absolute);
+  options.tolerance = {a.atol.value_or(both), a.rtol.value_or(both)};
+  for (const std::string& setting : a.tol_for) {
+    options.tolerance_for.push_back(tolerance_for(setting, shape, options.tolerance.relative));
+  }
+  choose_scheme(a, options);
+  options.intervals = a.intervals;
+  options.adapt = !a.no_adapt;
+  options.estimator = choose<Estimator>(
+      a.estimator, "--estimator",
+      {{"defect-correction", Estimator::defect_correction}, {"mesh-halving", Estimator::mesh_halving}});
+  options.linear_solver =
+      choose<LinearSolver>(a.linear_solver, "--linear-solver",
+                           {{"automatic", LinearSolver::automatic}, {"umfpack", LinearSolver::umfpack}});
+  options.resolution = a.resolution.value_or(options.resolution);
+  options.max_intervals = a.max_intervals.value_or(options.max_intervals);
+  options.max_meshes = a.max_meshes.value_or(options.max_meshes);
+  options.max_iterations = a.max_iterations.value_or(options.max_iterations);
+  options.use_strategies = !a.no_strategies;
+  options.threads = a.threads.value_or(options.threads);
+  return options;
+}
+
+}  // namespace command

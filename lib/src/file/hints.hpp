@@ -1,0 +1,20 @@
+#pragma once
+
+// Endings for messages that say how to write what the user probably meant. Each starts with "; " or is empty.
+
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace bvpkit::detail {
+
+/// "; did you mean 'x'?" with the nearest of the candidates, if one is near.
+std::string suggestion(std::string_view word, std::span<const std::string> candidates);
+
+/// For an unknown name in an expression. `is_call` if a bracket follows it.
+std::string hint_for_name(std::string_view name, std::span<const std::string> declared, bool is_call);
+
+/// For a character that no expression has.
+std::string hint_for_character(char32_t character);
+
+}  // namespace bvpkit::detail
