@@ -103,8 +103,9 @@ double compare_with_colnew(const std::string& group, bool verbose) {
       file_cost.add(heat.runs[r].from_file.seconds / ours.seconds);
       worst_file_cost = std::max(worst_file_cost, heat.runs[r].from_file.seconds / ours.seconds);
       if (verbose)
-        fmt::print("  {} error {:.2g} and {:.2g}, {:.1f} and {:.1f} us\n", heat.names[r], ours.error,
-                   theirs.error, 1e6 * ours.seconds, 1e6 * theirs.seconds);
+        fmt::print("  {} error {:.2g} and {:.2g}, {:.1f} and {:.1f} us; from the file {:.1f} us\n",
+                   heat.names[r], ours.error, theirs.error, 1e6 * ours.seconds, 1e6 * theirs.seconds,
+                   1e6 * heat.runs[r].from_file.seconds);
     }
     const int stages = stage_choices[heat.choice];
     fmt::print(

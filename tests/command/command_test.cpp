@@ -77,9 +77,11 @@ TEST_CASE("a full disk is an error, and keeps the old file") {
   CHECK(run.status == 2);
   check_mentions(run.err, "cannot write y.csv");
   CHECK(contents_of(path) == "old");
-  for (const auto& entry : std::filesystem::directory_iterator(shell.folder)) CHECK(!entry.path().filename().string().starts_with(".bvpkit"));
+  for (const auto& entry : std::filesystem::directory_iterator(shell.folder))
+    CHECK(!entry.path().filename().string().starts_with(".bvpkit"));
   if (!std::filesystem::exists("/dev/full")) return;
-  for (const std::string arguments : {"--help", "solve data/problems/cash/t01.toml", "solve data/problems/cash/t01.toml --json"}) {
+  for (const std::string arguments :
+       {"--help", "solve data/problems/cash/t01.toml", "solve data/problems/cash/t01.toml --json"}) {
     const Run full = shell.run(arguments + " >/dev/full");
     CHECK(full.status == 2);
     check_mentions(full.err, "cannot write to standard output");
@@ -98,10 +100,16 @@ TEST_CASE("a wrong command line names the mistake") {
   const Shell shell;
   const std::string solve = "solve data/problems/cash/t01.toml ";
   for (const auto& [arguments, part] : std::vector<std::pair<std::string, std::string>>{
-    {"slove a.toml", "did you mean 'solve'"}, {solve + "--tolerance 1e-3", "does not take '--tolerance'; did you mean '--tol'"},
-    {solve + "--tol 0,001", "--tol takes a number"}, {solve + "--tol ''", "--tol takes a number"}, {solve + "--at ''", "--at needs a name"},
-    {solve + "--csv --json", "--csv"}, {solve + "--intervals 1.000", "whole number"}, {solve + "--plot a.png", "writes SVG"},
-    {solve + "--save missing/s.json", "cannot write missing/s.json"}, {solve + "--plot g --guess " + shell.write("g", "0 1"), "named twice"}}) {
+           {"slove a.toml", "did you mean 'solve'"},
+           {solve + "--tolerance 1e-3", "does not take '--tolerance'; did you mean '--tol'"},
+           {solve + "--tol 0,001", "--tol takes a number"},
+           {solve + "--tol ''", "--tol takes a number"},
+           {solve + "--at ''", "--at needs a name"},
+           {solve + "--csv --json", "--csv"},
+           {solve + "--intervals 1.000", "whole number"},
+           {solve + "--plot a.png", "writes SVG"},
+           {solve + "--save missing/s.json", "cannot write missing/s.json"},
+           {solve + "--plot g --guess " + shell.write("g", "0 1"), "named twice"}}) {
     const Run run = shell.run(arguments);
     CHECK(run.status == 2);
     check_mentions(run.err, part);
@@ -111,7 +119,9 @@ TEST_CASE("a wrong command line names the mistake") {
 
 TEST_CASE("settings take effect together, and the last one of a name wins") {
   const Shell shell;
-  const std::string file = shell.write("p.toml", "interval = ['a', 'b']\nunknowns = 'y'\nequations = \"y' = 1\"\nconditions = 'y(a) = 0'\n[constants]\na = 0\nb = 1");
+  const std::string file = shell.write("p.toml",
+                                       "interval = ['a', 'b']\nunknowns = 'y'\nequations = \"y' = "
+                                       "1\"\nconditions = 'y(a) = 0'\n[constants]\na = 0\nb = 1");
   const nlohmann::json json = shell.run("solve " + file + " --set a=2 --set a=3 --set b=5 --json").json();
   CHECK(json["points"].front() == 3);
   CHECK(is_near(json["solution"]["y"].back(), 2, 1e-12));

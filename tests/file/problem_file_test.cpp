@@ -58,8 +58,8 @@ TEST_CASE("files as people save and type them give the same result") {
         "# caf\xE9\n" + replaced(clean, "y' ", "y\x92 "), replaced(clean, "-", "−"),
         replaced(replaced(clean, "[\"", "[“"), "\"]", "”]"), replaced(clean, "epsilon", "ε"),
         replaced(clean, "0.001", "1d-3"), replaced(clean, "0.001", ".001"),
-        replaced(replaced(clean, "[\"", "\""), "\"]", "\""),
-        "```toml\n" + clean + "```\n", "title = \"C:\\users \\tau\"\n" + clean, "format = '1'\n" + clean,
+        replaced(replaced(clean, "[\"", "\""), "\"]", "\""), "```toml\n" + clean + "```\n",
+        "title = \"C:\\users \\tau\"\n" + clean, "format = '1'\n" + clean,
         with_equation("𝜀＊𝑦⁽²⁾ − 2𝑡*𝑦` ＝ log（2）*atan(y⁺²)"),
         with_equation("ε×y″ − 2·t·y′ = ln(2)×arctan(y²)"),
         with_equation("1d-3*y’’(t) - 2t*y'(t) == log(2)*atan(y(t)**2)")}) {
@@ -92,15 +92,15 @@ TEST_CASE("a mistake gets its line, its place and the nearest name") {
                                                         {"y'' = 1e999", "range"},
                                                         {"y'' = |y|", "abs"},
                                                         {"y'' = 2^+2y", "ambiguous"},
-{"y'' = x*y", "variable = \"x\""},
-{"y'' = ty", "needs '*'"},
-{"d2y/dt2 = y", "with primes"},
-{"y'' = sin^2(t)", "sin(t)^2"},
-{"y'' = y.^2", "without a dot"},
-{"y'' = y\u00AD", "U+00AD"},
-{"y'' = y = 0", "two equations"},
-{"y'' = if(0 < t < 1, 1, 0)", "one comparison"},
-{"y'' = y)", "closing bracket"},
+                                                        {"y'' = x*y", "variable = \"x\""},
+                                                        {"y'' = ty", "needs '*'"},
+                                                        {"d2y/dt2 = y", "with primes"},
+                                                        {"y'' = sin^2(t)", "sin(t)^2"},
+                                                        {"y'' = y.^2", "without a dot"},
+                                                        {"y'' = y\u00AD", "U+00AD"},
+                                                        {"y'' = y = 0", "two equations"},
+                                                        {"y'' = if(0 < t < 1, 1, 0)", "one comparison"},
+                                                        {"y'' = y)", "closing bracket"},
                                                         {"t = 1", "no unknown"}}) {
     const std::string text = with_equation(equation);
     CHECK_REFUSES(ProblemFile::parse(text), part);
@@ -109,7 +109,8 @@ TEST_CASE("a mistake gets its line, its place and the nearest name") {
 
 TEST_CASE("notation that could be read in two ways is refused") {
   const auto read = [](const std::string& equation) {
-    return typed("0;1", "y;u", equation + ";u = 1", "y(0) = 0;y(1) = 0", "[constants]\nk = 0.5\nd1 = 3\n[define]\na = '2*k'\nr = '1 + t'");
+    return typed("0;1", "y;u", equation + ";u = 1", "y(0) = 0;y(1) = 0",
+                 "[constants]\nk = 0.5\nd1 = 3\n[define]\na = '2*k'\nr = '1 + t'");
   };
   CHECK_REFUSES(read("y'' = (1 + y)(t)"), "needs '*'");
   CHECK_REFUSES(read("y'' = (1 + y)(k)"), "needs '*'");
@@ -122,7 +123,8 @@ TEST_CASE("notation that could be read in two ways is refused") {
   CHECK_REFUSES(read("y^(4) = y"), "a derivative with primes");
   CHECK(read("y'' = y^(4)").problem().shape().orders[0] == 2);
   CHECK_REFUSES(ProblemFile::parse(clean_text() + "'ε' = 2"), "already declared, as 'epsilon'");
-  check_promise(typed("0;1", "y", "y'' = r(2*t)", "y(0) = 0;(r*y')(1/2) = 3/8", "[define]\nr = '3*t/2'\n[exact]\ny = 't^3/2 + t/8'"));
+  check_promise(typed("0;1", "y", "y'' = r(2*t)", "y(0) = 0;(r*y')(1/2) = 3/8",
+                      "[define]\nr = '3*t/2'\n[exact]\ny = 't^3/2 + t/8'"));
 }
 
 TEST_CASE("a misspelt or misplaced key is never ignored") {
@@ -131,12 +133,15 @@ TEST_CASE("a misspelt or misplaced key is never ignored") {
   CHECK_REFUSES(ProblemFile::parse(clean + "[guesses]\ny = 1"), "did you mean 'guess'");
   CHECK_REFUSES(ProblemFile::parse(clean + "[guess]\nY = 1"), "did you mean 'y'");
   CHECK_REFUSES(ProblemFile::parse(clean + "breakpoints = [0.5]"), "before the first section");
-  for (const char* strayed : {"breakpoints = 0.5", "eigenvalue = 'epsilon'", "variable = 'x'", "title = 'a b'"})
+  for (const char* strayed :
+       {"breakpoints = 0.5", "eigenvalue = 'epsilon'", "variable = 'x'", "title = 'a b'"})
     CHECK_REFUSES(ProblemFile::parse(clean + strayed), "before the first section");
   CHECK_REFUSES(ProblemFile::parse("tol = 1e-9\n" + clean), "--tol");
   CHECK_REFUSES(ProblemFile::parse(clean + "[guess]\ny = 'sqrt(-1)'"), "no finite real value");
-  CHECK_REFUSES(typed("0;1", "y", "y' = p", "y(0) = 0;y(1) = 1", "[parameters]\np = 0\n[exact]\np = 't'"), "only on constants");
-  CHECK_REFUSES(typed("0;1", "y", "y' = p", "y(0) = 0;y(1) = 1", "[parameters]\np = 0\n[guess]\np = 1"), "belongs under [parameters]");
+  CHECK_REFUSES(typed("0;1", "y", "y' = p", "y(0) = 0;y(1) = 1", "[parameters]\np = 0\n[exact]\np = 't'"),
+                "only on constants");
+  CHECK_REFUSES(typed("0;1", "y", "y' = p", "y(0) = 0;y(1) = 1", "[parameters]\np = 0\n[guess]\np = 1"),
+                "belongs under [parameters]");
   CHECK_REFUSES(ProblemFile::parse(clean + "y = 2"), "already declared");
   CHECK_REFUSES(ProblemFile::parse("format = 2\n" + clean), "only format 1");
   CHECK_REFUSES(ProblemFile::parse(replaced(clean, "'y(1) = 0'", "'y = 0'")), "must name its points");

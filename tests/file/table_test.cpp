@@ -19,9 +19,13 @@ Rows rows_of(const std::string& text) {
   return rows;
 }
 
-bvpkit::Shape table_shape() { return support::typed("0;2000", "y;θ", "y' = θ;θ' = y", "y(0) = 0;θ(0) = 0").problem().shape(); }
+bvpkit::Shape table_shape() {
+  return support::typed("0;2000", "y;θ", "y' = θ;θ' = y", "y(0) = 0;θ(0) = 0").problem().shape();
+}
 
-std::vector<double> listed_points(const std::string& text) { return bvpkit::detail::parse_points(text, "f", table_shape()); }
+std::vector<double> listed_points(const std::string& text) {
+  return bvpkit::detail::parse_points(text, "f", table_shape());
+}
 
 std::vector<double> guess_at_one(const std::string& text) {
   return bvpkit::detail::Access::function(bvpkit::detail::parse_guess_table(text, "f", table_shape()))(1);
@@ -41,7 +45,9 @@ TEST_CASE("tables as spreadsheets and programs save them give the same numbers")
 }
 
 TEST_CASE("points come from the first column, unless the header gives it to something else") {
-  for (const char* text : {"t\n0,5\n1,25", "time [s]\n0,5\n1,25", "t,label\n0.5,first\n1.25,\"a;b\"", "y,t\n7,0.5\n8,1.25", ",t,y\n0,0.5,7\n1,1.25,8", ";0,5\n;1,250", "t,y\ns,m\n0.5,NaN\n1.25"}) {
+  for (const char* text :
+       {"t\n0,5\n1,25", "time [s]\n0,5\n1,25", "t,label\n0.5,first\n1.25,\"a;b\"", "y,t\n7,0.5\n8,1.25",
+        ",t,y\n0,0.5,7\n1,1.25,8", ";0,5\n;1,250", "t,y\ns,m\n0.5,NaN\n1.25"}) {
     INFO(std::string(text));
     CHECK(listed_points(text) == std::vector{0.5, 1.25});
   }
@@ -75,11 +81,14 @@ TEST_CASE("a damaged first row is not taken for a header") {
 }
 
 TEST_CASE("the columns of a guess follow the header") {
-  for (const char* text : {"0 0 0\n2 4 6", "x,a,b\n2,4,6\n0,0,0", "theta,y,t\n0,0,0\n6,4,2", "# t θ y\n0 0 0\n2 6 4", "t (s) θ (rad) y (m)\n0 0 0\n2 6 4", "t;θ;y\ns;rad;m\n0;0;0\n2;6;4", ",t,y,y',θ,note\n0,0,0,9,0,a\n1,2,4,9,6,b"}) {
+  for (const char* text : {"0 0 0\n2 4 6", "x,a,b\n2,4,6\n0,0,0", "theta,y,t\n0,0,0\n6,4,2",
+                           "# t θ y\n0 0 0\n2 6 4", "t (s) θ (rad) y (m)\n0 0 0\n2 6 4",
+                           "t;θ;y\ns;rad;m\n0;0;0\n2;6;4", ",t,y,y',θ,note\n0,0,0,9,0,a\n1,2,4,9,6,b"}) {
     INFO(std::string(text));
     CHECK(guess_at_one(text) == std::vector{2.0, 3.0});
   }
-  CHECK_REFUSES(guess_at_one("t,y,thetta\n0,0,0"), "column 'thetta' belongs to no unknown; did you mean 'theta'");
+  CHECK_REFUSES(guess_at_one("t,y,thetta\n0,0,0"),
+                "column 'thetta' belongs to no unknown; did you mean 'theta'");
   CHECK_REFUSES(guess_at_one("t,y,y\n0,0,0"), "column 'y' is there twice");
   CHECK_REFUSES(guess_at_one("y,θ\n0.5,0"), "a column for the variable");
   CHECK_REFUSES(guess_at_one("t,y\n1,0\n1,2"), "f:3: the point 1 is there twice");

@@ -29,7 +29,8 @@ void use(const ProblemFile& file) {
 void use(const Solution& solution) {
   const std::vector<double> mesh = solution.mesh();
   static_cast<void>(solution.parameter_errors());
-  for (const double t : {mesh.front(), mesh[0] / 2 + mesh[1] / 2, mesh.back(), mesh.back() + 1, mesh.front() - 1}) {
+  for (const double t :
+       {mesh.front(), mesh[0] / 2 + mesh[1] / 2, mesh.back(), mesh.back() + 1, mesh.front() - 1}) {
     attempt([&] { return solution(t, 1)[0] + solution.error(t)[0]; });
   }
 }

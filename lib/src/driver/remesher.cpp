@@ -39,14 +39,21 @@ MeshPtr Remesher::for_layers(const Piecewise& x, std::span<const double> errors)
   constexpr size_t most_searches = 6;
   if (layer_meshes_ >= most_searches) return nullptr;
   const auto stages = static_cast<double>(plan_.scheme->stages());
-  std::vector<Spot> layers = find_layers(model_, x, errors, 3 * stages, engine_.collocation.sampler);
-  if (layers.empty()) return nullptr;
-  ++layer_meshes_;
-  // The width, in layer widths, at which exp(-t) is interpolated to the tolerance.
   const auto order = static_cast<double>(local_order());
-  const double reach = order * std::pow(std::max(plan_.accuracy.tightest(), 1e-12), 1 / order);
-  for (Spot& layer : layers) layer.width *= std::min(0.4 * reach, stages);
-  return within_limit(refined(x.mesh(), 1, layers, plan_));
+  // The width, in layer widths, at which exp(-t) is interpolated to the tolerance.
+  const double reach = 1.2 * order * std::pow(std::max(plan_.accuracy.tightest(), 1e-12), 1 / order);
+  std::vector<Spot> spots;
+  const double resolved = std::clamp(4 * reach, stages, 3 * stages);
+  for (const Spot& layer : find_layers(model_, x, errors, resolved, engine_.collocation.sampler)) {
+    // The error stays level if widths grow like exp(t / order), at first more slowly than the grading allows.
+    for (const double offset : {0.0, -0.5, 0.5, -1.0, 1.0}) {
+      spots.push_back({layer.place + offset * order * layer.width,
+                       layer.width * std::min(reach, stages) * std::exp(std::abs(offset))});
+    }
+  }
+  if (spots.empty()) return nullptr;
+  ++layer_meshes_;
+  return within_limit(refined(x.mesh(), 1, spots, plan_));
 }
 
 MeshPtr Remesher::for_plain_layers(const Piecewise& x) {
