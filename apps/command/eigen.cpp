@@ -58,7 +58,7 @@ std::string draw_functions(const Job& job, const EigenResult& result) {
                             {points.begin() + first, points.begin() + last},
                             {columns.values[c].begin() + first, columns.values[c].begin() + last}});
   }
-  return detail::draw_panels(job.title(), columns.names[0], {&panel, 1});
+  return detail::draw_panels(job.plot_title(result.status), columns.names[0], {&panel, 1});
 }
 
 void report_as_json(const Job& job, const EigenResult& result, double seconds,

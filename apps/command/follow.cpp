@@ -56,7 +56,8 @@ Columns without_runaway(Columns path) {
   return path;
 }
 
-std::string draw_diagram(const Job& job, const Columns& path, const Columns& folds) {
+std::string draw_diagram(const Job& job, Status status, const Columns& steps, const Columns& folds) {
+  const Columns path = status == Status::converged ? steps : without_runaway(steps);
   constexpr std::size_t most_panels = 6;
   const std::vector<std::string> unknowns = job.unknown_names();
   std::vector<detail::Panel> panels;
@@ -72,7 +73,7 @@ std::string draw_diagram(const Job& job, const Columns& path, const Columns& fol
     }
     if (!marks.x.empty()) panel.series.push_back(marks);
   }
-  return detail::draw_panels(job.title(), job.arguments.constant, panels);
+  return detail::draw_panels(job.plot_title(status), job.arguments.constant, panels);
 }
 
 }  // namespace
@@ -92,9 +93,7 @@ int run_follow(const Job& job) {
   const Columns folds = tabulate(job, path.folds);
   if (!path.points.empty() && !arguments.csv.empty()) steps.write_csv(arguments.csv);
   if (!path.points.empty() && !arguments.plot.empty())
-    detail::write_atomically(
-        arguments.plot,
-        draw_diagram(job, path.status == Status::converged ? steps : without_runaway(steps), folds));
+    detail::write_atomically(arguments.plot, draw_diagram(job, path.status, steps, folds));
   if (arguments.json) {
     Json json = json_head(path.status, path.message);
     json["seconds"] = seconds;

@@ -96,6 +96,10 @@ void Job::refuse_eigenvalue() const {
 
 std::string Job::title() const { return file.title().empty() ? arguments.file : file.title(); }
 
+std::string Job::plot_title(Status status) const {
+  return status == Status::converged ? title() : std::string(to_string(status)) + ": " + title();
+}
+
 std::vector<double> Job::read_points() const {
   if (arguments.at.empty()) return {};
   return detail::parse_points(detail::read_bytes(arguments.at, detail::largest_table), arguments.at,

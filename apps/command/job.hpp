@@ -5,6 +5,7 @@
 #include "arguments.hpp"
 #include "bvpkit/options.hpp"
 #include "bvpkit/problem_file.hpp"
+#include "bvpkit/result.hpp"
 
 namespace command {
 
@@ -16,6 +17,8 @@ struct Job {
   [[nodiscard]] std::vector<std::string> unknown_names() const;
   /// The file's title, or its name.
   [[nodiscard]] std::string title() const;
+  /// A picture is passed on without the report, so it names a failure itself.
+  [[nodiscard]] std::string plot_title(bvpkit::Status status) const;
   /// The points of `--at`, or none.
   [[nodiscard]] std::vector<double> read_points() const;
 

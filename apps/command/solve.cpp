@@ -122,7 +122,8 @@ int run_solve(const Job& job) {
     if (points.empty()) points = detail::sample_points(solution, 200);
     if (!arguments.csv.empty()) tabulate(job, solution, points).write_csv(arguments.csv);
     if (!arguments.plot.empty())
-      plot_solution(arguments.plot, solution, job.problem.shape(), job.options, job.title());
+      plot_solution(arguments.plot, solution, job.problem.shape(), job.options,
+                    job.plot_title(result.status));
     if (!arguments.save.empty()) save_solution(arguments.save, solution);
   }
   if (arguments.json) {

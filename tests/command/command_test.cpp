@@ -117,6 +117,14 @@ TEST_CASE("a wrong command line names the mistake") {
   CHECK(shell.run(solve + "--tol 1d−3 --max-intervals 1e4 --tol-for y′=1/100").status == 0);
 }
 
+TEST_CASE("a plot names a failure, and wraps a long title") {
+  const Shell shell;
+  CHECK(shell.run("solve data/problems/refuse/past-the-fold.toml --plot p.svg").status == 1);
+  check_mentions(contents_of(shell / "p.svg"), ">newton_failed: Bratu");
+  CHECK(shell.run("solve data/problems/higher-index/pendulum.toml --plot p.svg").status == 0);
+  check_mentions(contents_of(shell / "p.svg"), ">nonlinear, index 3</text>");
+}
+
 TEST_CASE("settings take effect together, and the last one of a name wins") {
   const Shell shell;
   const std::string file = shell.write("p.toml",

@@ -116,7 +116,7 @@ std::string tick_text(double value, std::span<const double> ticks) {
 }
 
 std::string draw_series(const Series& series, const Axis& x, const Axis& y, const char* colour) {
-  const bool dots = series.style == Series::Style::dots;
+  const bool dots = series.style == Series::Style::dots || series.x.size() == 1;
   std::string path;
   std::string last;
   for (size_t i = 0; i < series.x.size(); ++i) {
