@@ -3,7 +3,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cstdio>
+#include <fstream>
 #include <numbers>
 
 #include "bvpkit/solve.hpp"
@@ -20,24 +23,46 @@ double peak_megabytes() {
   return static_cast<double>(usage.ru_maxrss) / 1024;
 }
 
-/// In a process of its own, so that the peak memory is this solve's. A small solve first builds the tables.
+/// Unlike the peak, it is exact even for a megabyte, and leaves out the program's code.
+double held_megabytes() {
+  std::ifstream summary("/proc/self/smaps_rollup");
+  std::string word;
+  while (summary >> word && word != "Anonymous:") {
+  }
+  double kilobytes = 0;
+  summary >> kilobytes;
+  return kilobytes / 1024;
+}
+
+/// In a process of its own, so that the memory is this solve's. A small solve first builds the tables.
 void measure(const bvpkit::Problem& problem, const bvpkit::Options& options) {
   static_cast<void>(std::fflush(stdout));
   if (fork() != 0) {
     wait(nullptr);
     return;
   }
-  bvpkit::Options small = options;
-  small.intervals = 8;
-  solve(problem, small);
-  const double before = peak_megabytes();
-  bvpkit::Result result;
-  const double seconds = seconds_of([&] { result = solve(problem, options); });
-  const double megabytes = peak_megabytes() - before;
-  const auto intervals = static_cast<double>(result.solution.intervals());
-  fmt::print("{:>9} intervals, {} thread(s): {:8.4f} s, {:7.1f} MB; each {:7.2f} us, {:6.0f} bytes; {}\n",
-             intervals, options.threads, seconds, megabytes, 1e6 * seconds / intervals,
-             1024 * 1024 * megabytes / intervals, to_string(result.status));
+  bvpkit::Options first = options;
+  first.intervals = 8;
+  solve(problem, first);
+  const double peak_before = peak_megabytes();
+  const double held_before = held_megabytes();
+  double held = 0;
+  first.intervals = options.intervals;
+  first.progress = [&](const bvpkit::MeshStep& /*step*/) {
+    held = held_megabytes() - held_before;
+    return true;
+  };
+  const bvpkit::Status status = solve(problem, first).status;
+  const double peak = peak_megabytes() - peak_before;
+  std::array<double, 3> seconds{};
+  for (double& own : seconds) own = seconds_of([&] { solve(problem, options); });
+  std::sort(seconds.begin(), seconds.end());
+  const auto intervals = static_cast<double>(options.intervals);
+  fmt::print(
+      "{:>8} intervals, {} thread(s): {:7.4f} s, {:5.1f} MB held, {:5.1f} MB peak; each {:7.2f} us, {:4.0f} "
+      "bytes; {}\n",
+      options.intervals, options.threads, seconds[1], held, peak, 1e6 * seconds[1] / intervals,
+      1024 * 1024 * held / intervals, to_string(status));
   static_cast<void>(std::fflush(stdout));
   _exit(0);
 }

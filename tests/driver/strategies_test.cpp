@@ -54,3 +54,24 @@ TEST_CASE("continuation reaches a thin shock, and says where a fold blocks it") 
   CHECK(blocked.status == Status::newton_failed);
   check_mentions(blocked.message, "stopped at 3.51");
 }
+
+TEST_CASE("a corner far thinner than the tolerance is found from the straight line") {
+  for (const double eps : {7e-5, 2e-6}) {
+    for (const double tolerance : {1e-4, 1e-8})
+      check_promise(problem_file("cash/t20").with("eps", eps), {.tolerance = tolerance});
+  }
+}
+
+TEST_CASE("a shock that moves by many of its widths is followed, on few intervals") {
+  const ProblemFile nozzle = problem_file("cash/t24");
+  const Result direct = solve_file(nozzle.with("eps", 7e-6), {.tolerance = 1e-3});
+  const Result stepped = solve_by_continuation([&](double eps) { return nozzle.with("eps", eps).problem(); },
+                                               0.1, 7e-6, {.tolerance = 1e-7});
+  REQUIRE(direct.converged());
+  REQUIRE(stepped.converged());
+  CHECK(direct.solution.intervals() <= 100);
+  ErrorTally difference(1e-3);
+  for (const double t : points_in(stepped.solution, {0, 0.5}))
+    difference.add(direct.solution(t), stepped.solution(t));
+  CHECK(difference.worst() <= 1);
+}

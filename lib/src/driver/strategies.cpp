@@ -8,6 +8,7 @@
 #include "driver/integration.hpp"
 #include "driver/step_control.hpp"
 #include "expression/rewrite.hpp"
+#include "mesh/drift.hpp"
 #include "mesh/layers.hpp"
 #include "piecewise/solution_data.hpp"
 #include "piecewise/transfer.hpp"
@@ -15,6 +16,19 @@
 
 namespace bvpkit::detail {
 namespace {
+
+/// A corner hardly shows in the values, but the next step fails unless the mesh resolves it.
+void demand_slopes(const Piecewise& x, Accuracy& accuracy) {
+  constexpr double share = 0.01;
+  const double length = x.mesh().points().back() - x.mesh()[0];
+  std::vector<double> sizes;
+  measure_sizes(x, sizes);
+  for (const auto& [unknown, derivative, tolerance] : std::vector(accuracy.demands)) {
+    if (derivative > 0 || x.layout().order(unknown) < 2) continue;
+    const double slope = std::max(sizes[unknown], crossover(tolerance)) / length;
+    accuracy.demands.push_back({unknown, 1, {share * slope, share}});
+  }
+}
 
 struct Situation {
   Engine& engine;
@@ -27,6 +41,7 @@ struct Situation {
 
   [[nodiscard]] Attempt stepping_stone(Form form, const Piecewise& x) const {
     Plan easy = plan.as_stepping_stone();
+    demand_slopes(x, easy.accuracy);
     if (form.length() < model.form.length()) {
       easy.fixed = fixed_points(form);
       std::erase_if(easy.spots, [&](const Spot& spot) { return spot.place > form.interval.right; });
@@ -64,24 +79,30 @@ Attempt finer_mesh(const Situation& situation) {
 
 /// Widens every layer until Newton's method converges, and narrows them again step by step.
 Attempt added_diffusion(const Situation& situation) {
-  const auto solve = [&](double exponent, const Piecewise& x) {
+  const auto solve = [&](double factor, const Piecewise& x) {
     Form form = situation.model.form;
     form.equations = rewrite(form.equations, [&](const Node& leaf) -> std::optional<Number> {
       const bool is_highest = leaf.op == Op::unknown && leaf.c == static_cast<NodeId>(Scope::outer) &&
                               leaf.b > 0 && leaf.b == form.orders[leaf.a];
-      return is_highest ? std::optional(std::exp(exponent) * form.graph->unknown(leaf.a, leaf.b))
-                        : std::nullopt;
+      return is_highest ? std::optional(factor * form.graph->unknown(leaf.a, leaf.b)) : std::nullopt;
     });
     return situation.stepping_stone(std::move(form), x);
   };
   Attempt first;
-  double widest = 0;
+  double widest = 1;
   for (const double factor : {1e1, 1e2, 1e4, 1e8, 1e16}) {
-    if (!is_settled(first)) first = solve(widest = std::log(factor), situation.guess);
+    if (!is_settled(first)) first = solve(widest = factor, situation.guess);
   }
-  StepControl steps(1 / widest);
-  return continue_from(situation, std::move(first), steps,
-                       [&](double to, const Piecewise& x) { return solve(widest * (1 - to), x); });
+  StepControl steps(1 / std::log(widest));
+  const bool may_drift = situation.plan.adapt && situation.plan.fixed.size() == 2;
+  Drift drift;
+  return continue_from(situation, std::move(first), steps, [&](double to, const Piecewise& x) {
+    const double last_factor = std::pow(widest, 1 - steps.reached());
+    const double factor = std::pow(widest, 1 - to);
+    Attempt next = solve(factor, drift.predict(x, last_factor, factor));
+    if (next.converged() && may_drift) drift.remember(x, last_factor);
+    return next;
+  });
 }
 
 Attempt constant_guess(const Situation& situation) {

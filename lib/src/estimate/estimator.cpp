@@ -14,6 +14,9 @@ namespace {
 constexpr double moment_margin = 2;
 /// The error assigned to an interval in which the defect is not finite, so that it is refined.
 constexpr double fault_error = 100;
+/// An error of the reference below this share of the tolerance needs no second look.
+constexpr double small_margin = 0.3;
+constexpr Fineness reference_fineness{.extra_panels = 1};
 
 /// Turns figures for the halved mesh into figures for the mesh.
 template <class T>
@@ -42,7 +45,7 @@ Collocation::Outcome ErrorEstimator::estimate(const Model& model, const Scheme& 
   }
   estimate_.verified.reset();
   estimate_.difference.worst = unbounded;
-  collocation_.select(model, halved_ ? scheme : *reference_scheme_, {.extra_panels = 1});
+  collocation_.select(model, halved_ ? scheme : *reference_scheme_, reference_fineness);
   norm_.rescale(accuracy, solution);
   const Collocation::Outcome outcome = collocation_.linearise(reference_, norm_.scales(), error_);
   if (outcome != Collocation::Outcome::ready) return outcome;
@@ -54,20 +57,30 @@ Collocation::Outcome ErrorEstimator::estimate(const Model& model, const Scheme& 
   const bool needs_second_step =
       !model.linear && stages_ <= std::min<size_t>(4, 1 + *std::max_element(model.form.orders.begin(),
                                                                             model.form.orders.end()));
-  if (needs_second_step && collocation_.evaluate(reference_, response_)) {
-    collocation_.solve(response_);
-    if (response_.is_finite()) {
-      reference_.set_sum(reference_, -1, response_);
-      error_.set_sum(error_, 1, response_);
-    }
-  }
-  if (halved_) error_.set_sum(error_, 1 / richardson_share(model, scheme) - 1, error_);
-  estimate_.difference.measure(accuracy, error_, reference_);
-  if (halved_) {
-    join_halves(estimate_.difference.whole);
-    join_halves(estimate_.difference.local);
-  }
+  extrapolation_ = halved_ ? 1 / richardson_share(model, scheme) : 1;
+  if (halved_) error_.set_sum(error_, extrapolation_ - 1, error_);
+  if (needs_second_step) take_further_step(accuracy, unbounded);
+  measure_difference(accuracy);
   return outcome;
+}
+
+/// With the same Jacobian. Returns the size of the step, which is not taken unless that is below `limit`.
+double ErrorEstimator::take_further_step(const Accuracy& accuracy, double limit) {
+  if (!collocation_.evaluate(reference_, response_)) return unbounded;
+  collocation_.solve(response_);
+  profile_.measure(accuracy, response_, reference_);
+  if (profile_.worst < limit) {
+    reference_.set_sum(reference_, -1, response_);
+    error_.set_sum(error_, extrapolation_, response_);
+  }
+  return profile_.worst;
+}
+
+void ErrorEstimator::measure_difference(const Accuracy& accuracy) {
+  estimate_.difference.measure(accuracy, error_, reference_);
+  if (!halved_) return;
+  join_halves(estimate_.difference.whole);
+  join_halves(estimate_.difference.local);
 }
 
 void ErrorEstimator::measure_residuals() {
@@ -103,10 +116,27 @@ void ErrorEstimator::measure_misfit(const Accuracy& accuracy) {
 }
 
 void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
+  check_reference(accuracy, spacing);
+  const bool decides = estimate_.difference.worst < 1 && estimate_.verified->unexplained > small_margin;
+  if (collocation_.model().linear || !decides) return;
+  // What one Newton step leaves over passes for a rough defect, and no finer mesh would remove it.
+  constexpr size_t most_steps = 4;
+  size_t steps = 0;
+  for (double last = estimate_.difference.worst; steps < most_steps; ++steps) {
+    const double limit = 0.5 * last;
+    if (last = take_further_step(accuracy, limit); !(last < limit)) break;
+  }
+  if (steps == 0) return;
+  measure_difference(accuracy);
+  check_reference(accuracy, spacing);
+}
+
+void ErrorEstimator::check_reference(const Accuracy& accuracy, double spacing) {
   Verification& verified = estimate_.verified.emplace();
   measure_rounding(accuracy, verified);
-  collocation_.sampler.fineness = {2, spacing};
+  collocation_.sampler.fineness = {reference_fineness.extra_panels + 1, spacing};
   defect_.measure(collocation_.model(), reference_, spacing, collocation_.sampler);
+  collocation_.sampler.fineness = reference_fineness;
   classify(verified);
   propagate_defect(accuracy, true);
   verified.unexplained = profile_.worst;
@@ -114,7 +144,7 @@ void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
   std::swap(verified.blame, profile_.local);
   // Where moments are left their signs are uncertain, and either choice can make two of them cancel.
   const auto is_smooth = [](Smoothness own) { return own == Smoothness::smooth; };
-  if (verified.unexplained > 0.3 ||
+  if (verified.unexplained > small_margin ||
       !std::all_of(verified.smoothness.begin(), verified.smoothness.end(), is_smooth)) {
     propagate_defect(accuracy, false);
     verified.unexplained = std::max(verified.unexplained, profile_.worst);

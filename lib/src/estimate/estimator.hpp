@@ -71,6 +71,9 @@ class ErrorEstimator {
   [[nodiscard]] std::optional<double> fault() const { return collocation_.first_non_finite(error_); }
 
  private:
+  double take_further_step(const Accuracy& accuracy, double limit);
+  void measure_difference(const Accuracy& accuracy);
+  void check_reference(const Accuracy& accuracy, double spacing);
   void measure_rounding(const Accuracy& accuracy, Verification& verified);
   void propagate_defect(const Accuracy& accuracy, bool keep_signs);
   void measure_residuals();
@@ -80,6 +83,8 @@ class ErrorEstimator {
   std::shared_ptr<const Scheme> reference_scheme_;
   size_t stages_ = 0;
   bool halved_ = false;
+  /// From the difference between solution and reference to the error.
+  double extrapolation_ = 1;
   StepNorm norm_;
   Defect defect_;
   Piecewise error_, reference_, response_;

@@ -4,6 +4,8 @@
 #include "bvpkit/solve.hpp"
 #include "driver/driver.hpp"
 #include "driver/step_control.hpp"
+#include "mesh/drift.hpp"
+#include "piecewise/solution_data.hpp"
 #include "support/text.hpp"
 
 namespace bvpkit {
@@ -23,9 +25,13 @@ Result solve_by_continuation(const std::function<Problem(double)>& family, doubl
     rough = tightened(options, std::max(1.0, 1e-4 / options.tolerance.relative));
   Result last = solver.solve(family(from), rough);
   StepControl steps(is_geometric ? std::min(0.25, 1 / std::abs(std::log(to / from))) : 0.1);
+  Drift drift;
+  bool has_failed = false;
   while (last.converged() && !steps.arrived()) {
     Options step = steps.next() == 1 ? options : rough;
-    step.guess = last.solution;
+    SolutionData guess = Access::data(last.solution);
+    guess.values = drift.predict(guess.values, value_at(steps.reached()), value_at(steps.next()));
+    step.guess = make_solution(std::move(guess));
     step.use_strategies = false;  // they might find another branch
     if (step.adapt) step.intervals = 0, step.mesh.clear();
     Result next = solver.solve(family(value_at(steps.next())), step);
@@ -33,6 +39,10 @@ Result solve_by_continuation(const std::function<Problem(double)>& family, doubl
     const bool is_final = steps.next() == 1 && (next.status == Status::limited_by_rounding ||
                                                 next.status == Status::tolerance_not_met);
     if (is_final || next.status == Status::cancelled) return next;
+    // As long as every step succeeds, the last solution is the safest guess.
+    has_failed = has_failed || !next.converged();
+    if (next.converged() && has_failed && options.adapt)
+      drift.remember(Access::data(last.solution).values, value_at(steps.reached()));
     steps.record(next.converged());
     if (!next.converged()) {
       next.solution = last.solution;
