@@ -96,7 +96,7 @@ Options options_of(const Arguments& a, const Shape& shape) {
   options.max_intervals = a.max_intervals.value_or(options.max_intervals);
   options.max_meshes = a.max_meshes.value_or(options.max_meshes);
   options.max_iterations = a.max_iterations.value_or(options.max_iterations);
-  options.use_strategies = !a.no_strategies;
+  options.strategies = !a.no_strategies;
   options.threads = a.threads.value_or(options.threads);
   return options;
 }

@@ -9,6 +9,7 @@
 #include "file/sampling.hpp"
 #include "job.hpp"
 #include "output.hpp"
+#include "piecewise/solution_data.hpp"
 #include "support/text.hpp"
 #include "values.hpp"
 
@@ -119,7 +120,11 @@ int run_solve(const Job& job) {
 
   const Solution& solution = result.solution;
   if (!solution.empty()) {
-    if (points.empty()) points = detail::sample_points(solution, 200);
+    // After a blow-up the solution ends early.
+    const Interval known = detail::Access::data(solution).interval();
+    if (!result.converged())
+      std::erase_if(points, [&](double t) { return t < known.left || t > known.right; });
+    if (arguments.at.empty()) points = detail::sample_points(solution, 200);
     if (!arguments.csv.empty()) tabulate(job, solution, points).write_csv(arguments.csv);
     if (!arguments.plot.empty())
       plot_solution(arguments.plot, solution, job.problem.shape(), job.options,

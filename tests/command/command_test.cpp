@@ -53,6 +53,10 @@ TEST_CASE("the exit status tells a failed solve from wrong input") {
   CHECK(failed.status == 1);
   CHECK(failed.json()["status"] == "tolerance_not_met");
   CHECK(failed.json().contains("solution"));
+  const Run cut =
+      shell.run("solve data/problems/refuse/blow-up.toml --json --at " + shell.write("at.txt", "0.5\n1.5\n"));
+  CHECK(cut.status == 1);
+  CHECK(cut.json()["points"] == nlohmann::json::array({0.5}));
   for (const char* wrong : {"--tol -1", "--tol x", "--stages -2", "--nodes gaus", "--set epz=1",
                             "--at missing.txt", "--frobnicate", "--csv a --plot a"}) {
     const Run run = shell.run(std::string("solve data/problems/cash/t01.toml --json ") + wrong);

@@ -128,3 +128,10 @@ TEST_CASE("the user can supply the derivatives of a coefficient, and must if it 
   };
   CHECK_REFUSES(solve({shape, opaque, no_conditions}), "generic callable");
 }
+
+TEST_CASE("a hidden constraint with two roots is followed on the one that the conditions name") {
+  const ProblemFile file =
+      typed("0;1", "x;y;z", "x' = x*y^2*z^2;y' = x^2*y^2 - 3*y^2*z;x^2*y = 1", "x(0) = 1;y(0) = 1;z(0) = 1",
+            "[exact]\nx = 'exp(t)'\ny = 'exp(-2*t)'\nz = 'exp(2*t)'");
+  for (const double tolerance : {1e-3, 1e-6, 1e-9}) check_promise(file, {.tolerance = tolerance});
+}

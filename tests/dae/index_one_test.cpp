@@ -97,3 +97,13 @@ TEST_CASE("an algebraic unknown may jump at a breakpoint") {
   CHECK(is_near(result.solution(0.3 - 1e-12)[1], 1, 1e-6));
   CHECK(is_near(result.solution(1)[1], -0.3 * std::exp(-0.7), 1e-6));
 }
+
+TEST_CASE("an algebraic unknown stays on one root of its constraint, unless it has to switch") {
+  const ProblemFile roots =
+      typed("0;1", "y;z", "y' = z;z^2 = 1 + t", "y(0) = 0", "[guess]\nz = 'sign(0.5 - t)'");
+  CHECK_FALSE(solve_file(roots, {.strategies = false}).converged());
+  const ProblemFile slopes = typed("0;1", "y", "y'^2 = 1 + t", "y(0) = 0", "[guess]\ny = 'abs(t - 0.5)'");
+  CHECK_FALSE(solve_file(slopes, {.strategies = false}).converged());
+  check_promise(typed("0;1", "y;z", "y' = 1;z = sign(y - 0.25)", "y(0) = 0",
+                      "[exact]\nz = 'if(t < 0.25, -1, 1)'\ny = 't'"));
+}

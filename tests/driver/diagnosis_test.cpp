@@ -57,3 +57,22 @@ TEST_CASE("past a fold, Newton's method fails and says so") {
           Status::newton_failed);
   }
 }
+
+TEST_CASE("a mode that dies out and grows back gives the right plateau, or no success") {
+  // y' is a multiple of exp(t^2 / 2 eps), so the plateau has the value at the nearer end.
+  const ProblemFile file =
+      typed("-1;b", "y", "eps*y'' = t*y'", "y(-1) = 1;y(b) = 2", "[constants]\nb = 1\neps = 1");
+  for (const double end : {0.7, 1.1, 1.5}) {
+    for (const double eps : {3e-3, 1e-3, 1e-4}) {
+      for (const double tolerance : {1e-1, 1e-2, 1e-3}) {
+        const Result result =
+            solve_file(file.with("b", end).with("eps", eps), {.tolerance = tolerance, .max_intervals = 2000});
+        INFO(end, " ", eps, " ", tolerance);
+        CHECK((!result.converged() || is_near(result.solution(0)[0], end < 1 ? 2 : 1, 2 * tolerance)));
+      }
+    }
+  }
+  const Result mild = solve_file(file.with("b", 0.7).with("eps", 0.02), {.tolerance = 1e-4});
+  REQUIRE(mild.converged());
+  CHECK(is_near(mild.solution(0)[0], 2, 3e-4));
+}

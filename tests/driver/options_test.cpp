@@ -74,7 +74,7 @@ TEST_CASE("limits end a solve honestly") {
   CHECK(small.solution.intervals() <= 100);
   CHECK(small.estimated_error > 1);
   check_mentions(solve_file(file, {.max_meshes = 1}).message, "limit of 1 mesh");
-  CHECK(solve_file(problem_file("cash/t23"), {.max_iterations = 1, .use_strategies = false}).status ==
+  CHECK(solve_file(problem_file("cash/t23"), {.max_iterations = 1, .strategies = false}).status ==
         Status::newton_failed);
 }
 

@@ -8,7 +8,7 @@ TEST_CASE("an easy problem needs no strategy, and a hard one names its own") {
   const Result hard = solve_file(problem_file("cash-hard/t24"));
   REQUIRE_FALSE(hard.strategy.empty());
   check_mentions(hard.message, hard.strategy);
-  CHECK_FALSE(solve_file(problem_file("cash-hard/t24"), {.use_strategies = false}).converged());
+  CHECK_FALSE(solve_file(problem_file("cash-hard/t24"), {.strategies = false}).converged());
 }
 
 TEST_CASE("the intervals grow like the logarithm of a layer's thinness, wherever it sits") {
@@ -74,4 +74,28 @@ TEST_CASE("a shock that moves by many of its widths is followed, on few interval
   for (const double t : points_in(stepped.solution, {0, 0.5}))
     difference.add(direct.solution(t), stepped.solution(t));
   CHECK(difference.worst() <= 1);
+}
+
+TEST_CASE("an equation that degenerates where the slope vanishes needs no guess") {
+  check_promise(typed("0;1", "y", "(abs(y')*y')' = -1", "y(0) = 0;y(1) = 0",
+                      "[exact]\ny = '2/3*(0.5^1.5 - abs(t - 0.5)^1.5)'"));
+}
+
+TEST_CASE("a stiff relaxation oscillation is reached by time stepping, with the period that theory gives") {
+  constexpr double mu = 1000;
+  // Dorodnitsyn's expansion, whose next terms are below 0.01 here.
+  const double period = (3 - 2 * std::log(2.0)) * mu + 3 * 2.338107 / std::cbrt(mu);
+  for (const double tolerance : {1e-3, 1e-6}) {
+    const Result result = solve_file(
+        typed("0;2500", "y", "y'' = 1000*(1 - y^2)*y' - y", "y(0) = 2;y'(0) = 0"), {.tolerance = tolerance});
+    REQUIRE(result.converged());
+    CHECK(result.strategy == "time stepping");
+    std::vector<double> crossings;
+    const std::vector<double> mesh = result.solution.mesh();
+    for (size_t i = 1; i < mesh.size(); ++i) {
+      if (result.solution(mesh[i - 1])[0] * result.solution(mesh[i])[0] < 0) crossings.push_back(mesh[i]);
+    }
+    REQUIRE(crossings.size() == 3);
+    CHECK(is_near(crossings[2] - crossings[0], period, 0.02));
+  }
 }

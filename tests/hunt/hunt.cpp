@@ -1,6 +1,7 @@
 // Solves manufactured problems in search of a false success: hunt [COUNT [FIRST_SEED]]
 #include <cstdint>
 #include <iostream>
+#include <map>
 #include <string>
 
 #include "support/manufactured.hpp"
@@ -10,10 +11,12 @@ int main(int count, char** words) try {
   const std::uint64_t first = count > 2 ? std::stoull(words[2]) : 0;
   std::uint64_t met = 0;
   std::uint64_t wrong = 0;
+  std::map<std::string, std::uint64_t> rescues;
   for (std::uint64_t seed = first; seed < first + problems; ++seed) {
     const support::Manufactured made = support::manufacture(seed);
     const bvpkit::Result result = solve(made.problem, {.tolerance = made.tolerance});
-    const double error = result.solution.empty() ? bvpkit::infinity : true_error(made, result.solution);
+    if (!result.strategy.empty()) ++rescues[result.strategy];
+    const double error = result.converged() ? true_error(made, result.solution) : bvpkit::infinity;
     if (result.converged() && error <= 1) {
       ++met;
       continue;
@@ -22,6 +25,7 @@ int main(int count, char** words) try {
     std::cout << (result.converged() ? "FALSE" : to_string(result.status)) << ": true " << error
               << ", estimated " << result.estimated_error << ", " << made.description << std::endl;
   }
+  for (const auto& [strategy, times] : rescues) std::cout << times << " needed " << strategy << '\n';
   std::cout << met << " met, " << wrong << " false, " << problems - met - wrong << " not converged\n";
   return wrong == 0 && 100 * met >= 99 * problems ? 0 : 1;
 } catch (const std::exception& error) {

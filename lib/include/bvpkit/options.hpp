@@ -107,7 +107,7 @@ struct Options {
 
   /// Whether other starts are tried when Newton's method fails from the guess. They may find a solution that
   /// is far from it.
-  bool use_strategies = true;
+  bool strategies = true;
   /// For large meshes and for `solve_all`. No result depends on it.
   std::size_t threads = 1;
 

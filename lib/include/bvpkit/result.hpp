@@ -23,7 +23,7 @@ enum class Status {
   singular,
   /// Newton's method found no solution. Do not use the iterate, except to improve the guess.
   newton_failed,
-  /// The solution is unbounded or jumps near `Result::place`.
+  /// The solution is unbounded or jumps near `Result::place`. Its mesh may end there.
   blow_up,
   /// An equation or condition is infinite or NaN at `Result::place`.
   not_finite,

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "driver/remesher.hpp"
+#include "estimate/branches.hpp"
 #include "expression/degree.hpp"
 #include "mesh/modes.hpp"
 #include "piecewise/transfer.hpp"
@@ -146,27 +147,45 @@ class Adaptation {
 
   /// The final status, if this mesh settles it.
   std::optional<Status> judge() {
+    if (best_.was_abandoned = looks_spurious(); best_.was_abandoned) return Status::newton_failed;
+    if (total_ <= 1 && changes_branch(model_, x_, plan_.accuracy, engine_.collocation.sampler)) {
+      best_.estimate = unbounded;
+      return Status::newton_failed;
+    }
     if (plan_.stepping_stone)
       return total_ <= 1 || !plan_.adapt ? std::optional(Status::converged) : std::nullopt;
     if (!estimate().verified) return std::nullopt;
     const Verification& verified = *estimate().verified;
     const bool looks_singular = !(verified.conditioning < singular_conditioning);
     if (!plan_.adapt) {
-      return looks_singular         ? Status::singular
-             : total_ <= acceptable ? Status::converged
-                                    : Status::tolerance_not_met;
+      if (looks_singular) return Status::singular;
+      return total_ > acceptable      ? Status::tolerance_not_met
+             : is_sensitivity_known() ? Status::converged
+                                      : Status::singular;
     }
     singular_meshes_ += looks_singular ? 1 : 0;
     if (singular_meshes_ >= 3) return Status::singular;
     if (total_ <= acceptable) {
       const bool is_confirmed =
           verified.conditioning < std::max(suspect_conditioning, 10 * last_conditioning_);
-      return is_confirmed && !looks_singular && !hides_oscillation() ? std::optional(Status::converged)
-                                                                     : std::nullopt;
+      if (!is_confirmed || looks_singular || hides_oscillation()) return std::nullopt;
+      if (is_sensitivity_known()) return Status::converged;
+      constexpr size_t most_doubts = 8;
+      return ++doubts_ < most_doubts ? std::nullopt : std::optional(Status::singular);
     }
     if (looks_singular) return std::nullopt;
     if (is_rounding()) return Status::limited_by_rounding;
     return stalls_ >= 2 ? check_shortest_intervals() : std::nullopt;
+  }
+
+  [[nodiscard]] bool looks_spurious() const {
+    constexpr size_t many_intervals = 100;
+    return !plan_.is_patient && stalls_ >= 1 && x_.mesh().intervals() > many_intervals &&
+           total_ > acceptable && total_ * plan_.accuracy.tightest() > 0.01;
+  }
+
+  bool is_sensitivity_known() {
+    return engine_.estimator.agrees_on_sensitivity(*plan_.scheme, plan_.accuracy, x_);
   }
 
   /// A solution that is exact on any mesh, such as zero, does not show whether a mode that the mesh is too
@@ -263,7 +282,8 @@ class Adaptation {
   /// Whether a verification has shown more than the difference did, so that every mesh gets one.
   bool distrusts_difference_ = false;
   bool is_best_here_ = false;
-  size_t intervals_at_lowest_ = 0, stalls_ = 0, retries_ = 0, singular_meshes_ = 0, remeshes_ = 0;
+  size_t intervals_at_lowest_ = 0, stalls_ = 0, retries_ = 0, singular_meshes_ = 0, remeshes_ = 0,
+         doubts_ = 0;
 };
 
 }  // namespace

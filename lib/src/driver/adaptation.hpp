@@ -17,6 +17,8 @@ struct Attempt {
   std::optional<double> place;
   /// With `Status::limit_reached`, the limit on intervals that was, or 0 if it was the one on meshes.
   size_t limit = 0;
+  /// Whether a patient plan would have gone on.
+  bool was_abandoned = false;
 
   [[nodiscard]] bool converged() const { return status == Status::converged; }
 };

@@ -51,8 +51,7 @@ std::string diagnose(const Result& result, size_t limit, const Shape& shape, con
              ". Refine the mesh, or let it adapt.";
     case Status::singular:
       return "The problem is singular: it has no solution, or the solution is not unique or too "
-             "ill-conditioned for "
-             "double precision. Check that the conditions fix every degree of freedom.";
+             "ill-conditioned for double precision. Check that the conditions fix every degree of freedom.";
     case Status::newton_failed:
       return "Newton's method found no solution, from the guess or by any strategy. There may be none; "
              "otherwise give "

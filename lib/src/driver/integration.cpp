@@ -5,15 +5,12 @@
 #include <cmath>
 
 #include "dense/matrix.hpp"
-#include "piecewise/transfer.hpp"
-#include "problem/access.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
 using State = std::vector<double>;
 constexpr size_t most_steps = 5000;
-constexpr size_t most_unknowns = 100;
 
 /// The equations as an explicit system of first order.
 class ExplicitSystem {
@@ -96,11 +93,12 @@ Trajectory integrate_equations(const Model& model, std::vector<double> state,
   double step = 1e-6 * length;
   State slopes(state.size());
   system(state, slopes, t);
-  Trajectory trajectory{{left}, {system.unknowns()}, false};
+  Trajectory trajectory{{left}, {system.unknowns()}};
+  bool is_complete = false;
   State next_state = state;
   State next_slopes = slopes;
-  for (size_t tries = 0;
-       tries < most_steps && is_finite(slopes) && step > 1e-13 * length && !trajectory.is_complete; ++tries) {
+  for (size_t tries = 0; tries < most_steps && is_finite(slopes) && step > 1e-13 * length && !is_complete;
+       ++tries) {
     const double from = t;
     const double tried = step = std::min({step, length / 16, right - inset - t});
     if (stepper.try_step(std::ref(system), state, slopes, t, next_state, next_slopes, step) == odeint::fail)
@@ -112,44 +110,12 @@ Trajectory integrate_equations(const Model& model, std::vector<double> state,
     }
     state.swap(next_state);
     slopes.swap(next_slopes);
-    trajectory.is_complete = t >= right - 2 * inset;
+    is_complete = t >= right - 2 * inset;
     if (t <= trajectory.points.back()) continue;
-    trajectory.points.push_back(trajectory.is_complete ? right : t);
+    trajectory.points.push_back(is_complete ? right : t);
     trajectory.rows.push_back(system.unknowns());
   }
   return trajectory;
-}
-
-std::optional<Piecewise> integrate_from_guess(const Model& model, const Plan& plan, const Piecewise& guess) {
-  const Layout& layout = *model.layout;
-  if (!model.is_initial_value_problem() || !model.kernels.empty() || layout.unknowns() > most_unknowns)
-    return std::nullopt;
-  State state;
-  for (size_t j = 0; j < layout.unknowns(); ++j) {
-    for (size_t d = 0; d < layout.order(j); ++d) state.push_back(guess.value(0, 0, j, d));
-  }
-  const Trajectory trajectory = integrate_equations(model, state, guess.parameters());
-  if (!trajectory.is_complete) return std::nullopt;
-
-  MeshPtr mesh = guess.shared_mesh();
-  if (plan.adapt) {
-    const Mesh steps(trajectory.points);
-    std::vector<double> widths;
-    for (size_t i = 0; i < steps.intervals(); ++i)
-      widths.push_back(std::max(2 * steps.width(i), 1e-4 * model.form.length()));
-    mesh = SizeField(steps, widths).equidistribute(plan.fixed, plan.options->max_intervals);
-    if (!mesh) return std::nullopt;
-  }
-  Piecewise x(std::move(mesh), guess.space());
-  const Guess table = Guess::table(trajectory.points, trajectory.rows);
-  for (size_t j = 0; j < layout.unknowns(); ++j) {
-    const auto profile = [&](std::span<const double> points, std::span<double> values) {
-      std::transform(points.begin(), points.end(), values.begin(),
-                     [&](double t) { return Access::function(table)(t)[j]; });
-    };
-    interpolate(profile, j, x);
-  }
-  return x;
 }
 
 }  // namespace bvpkit::detail

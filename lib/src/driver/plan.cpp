@@ -64,7 +64,7 @@ void validate_mesh(const Options& options, const Shape& shape) {
 
 Plan Plan::as_stepping_stone() const {
   Plan plan = *this;
-  plan.accuracy = accuracy.loosened(1e-3);
+  plan.accuracy = accuracy.clamped(1e-3, 1);
   plan.stepping_stone = true;
   return plan;
 }

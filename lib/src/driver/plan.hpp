@@ -24,6 +24,9 @@ struct Plan {
   bool adapt = true;
   /// A stepping stone only has to be a good guess: its estimate is not verified, and its meshes stay small.
   bool stepping_stone = false;
+  /// Whether to go on refining a nonlinear solution that is far off and gets no better. It is usually
+  /// spurious.
+  bool is_patient = true;
 
   [[nodiscard]] Plan as_stepping_stone() const;
 };

@@ -135,12 +135,17 @@ double inside(const Bound& bound, double value) {
 }  // namespace
 
 void fit_polynomials(const Model& model, std::span<const char> given, std::span<const Bound> bounds,
-                     double fill, bool fitted, Piecewise& x) {
+                     const Filling& filling, Piecewise& x) {
   if (std::find(given.begin(), given.end(), 0) == given.end()) return;
   Fit fit(model, given, x);
-  std::fill_n(fit.coefficients.begin(), given.size(), fill);
-  for (const Bound& bound : bounds) fit.coefficients[bound.unknown] = inside(bound, fill);
-  if (fitted) fit.run();
+  std::fill_n(fit.coefficients.begin(), given.size(), filling.constant);
+  for (const Bound& bound : bounds) fit.coefficients[bound.unknown] = inside(bound, filling.constant);
+  for (size_t j = 0; j < given.size(); ++j) {
+    if (model.form.orders[j] == 0) continue;
+    fit.coefficients[given.size() + j] = 4 * filling.arch;
+    fit.coefficients[2 * given.size() + j] = -4 * filling.arch;
+  }
+  if (filling.fitted) fit.run();
   for (size_t j = 0; j < given.size(); ++j) {
     if (given[j] != 0) continue;
     const auto profile = [&](std::span<const double> points, std::span<double> values) {

@@ -156,7 +156,7 @@ Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start
     std::fill_n(given.begin(), start.unknowns, 1);
   }
   if (!source.linear) {
-    fit_polynomials(source, given, plan.bounds, filling.constant, filling.fitted, x);
+    fit_polynomials(source, given, plan.bounds, filling, x);
     start.additions.complete(source.form, x);
   }
   if (&model == &source) return x;

@@ -2,6 +2,7 @@
 
 #include "dae/chains.hpp"
 #include "driver/plan.hpp"
+#include "driver/polynomial_fit.hpp"
 #include "transform/localise.hpp"
 
 namespace bvpkit::detail {
@@ -19,13 +20,6 @@ struct Start {
   std::shared_ptr<const Model> source;
   Additions additions;
   std::vector<DerivedUnknown> derived;
-};
-
-/// What the unknowns without a guess start from.
-struct Filling {
-  double constant = 0;
-  /// Whether the simplest polynomial that fits the conditions is added.
-  bool fitted = true;
 };
 
 /// The first mesh and the first iterate on it.

@@ -5,7 +5,7 @@
 #include <functional>
 #include <utility>
 
-#include "driver/integration.hpp"
+#include "driver/marching.hpp"
 #include "driver/step_control.hpp"
 #include "expression/rewrite.hpp"
 #include "mesh/drift.hpp"
@@ -37,7 +37,16 @@ struct Situation {
   const Start& start;
   const Piecewise& guess;
 
-  [[nodiscard]] Attempt finish_from(const Piecewise& x) const { return adapt(engine, model, plan, x); }
+  /// The way to `x` may have lost a narrow feature, which no estimate would bring back.
+  [[nodiscard]] Attempt finish_from(const Piecewise& x) const {
+    if (plan.spots.empty()) return adapt(engine, model, plan, x);
+    const MeshPtr mesh = refined(x.mesh(), 1, plan.spots, plan);
+    return fits(mesh) ? adapt(engine, model, plan, transfer(x, mesh, x.space())) : Attempt();
+  }
+
+  [[nodiscard]] bool fits(const MeshPtr& mesh) const {
+    return mesh && mesh->intervals() <= model.most_intervals(plan.scheme->stages(), plan.options->estimator);
+  }
 
   [[nodiscard]] Attempt stepping_stone(Form form, const Piecewise& x) const {
     Plan easy = plan.as_stepping_stone();
@@ -72,9 +81,7 @@ Attempt finer_mesh(const Situation& situation) {
   const std::vector<Spot> layers =
       find_layers(situation.model, guess, {}, 4, situation.engine.collocation.sampler);
   const MeshPtr mesh = refined(guess.mesh(), 0.25, layers, situation.plan);
-  const bool fits = mesh && mesh->intervals() <= situation.model.most_intervals(
-                                                     guess.space().stages, situation.plan.options->estimator);
-  return fits ? situation.finish_from(transfer(guess, mesh, guess.space())) : Attempt();
+  return situation.fits(mesh) ? situation.finish_from(transfer(guess, mesh, guess.space())) : Attempt();
 }
 
 /// Widens every layer until Newton's method converges, and narrows them again step by step.
@@ -105,9 +112,10 @@ Attempt added_diffusion(const Situation& situation) {
   });
 }
 
-Attempt constant_guess(const Situation& situation) {
+Attempt simple_guess(const Situation& situation) {
   Attempt attempt;
-  for (const Filling filling : {Filling{0, false}, Filling{1, true}, Filling{1, false}, Filling{-1, true}}) {
+  for (const Filling filling : {Filling{0, false}, Filling{1, true}, Filling{1, false}, Filling{-1, true},
+                                Filling{0, true, 1}, Filling{0, true, -1}}) {
     if (!is_settled(attempt))
       attempt =
           situation.finish_from(first_iterate(situation.model, situation.plan, situation.start, filling));
@@ -170,6 +178,14 @@ bool is_steep_at_end(const Piecewise& x) {
   return false;
 }
 
+/// For an initial value problem whose solution could not be carried any further.
+Attempt noting_blow_up(Attempt stalled) {
+  if (stalled.status != Status::newton_failed || stalled.solution.empty()) return stalled;
+  stalled.place = stalled.solution.mesh().points().back();
+  if (is_steep_at_end(stalled.solution)) stalled.status = Status::blow_up;
+  return stalled;
+}
+
 /// Solves on a short interval at the left end and lengthens it. For an initial value problem that is time
 /// stepping, which stalls where the solution blows up.
 Attempt growing_interval(const Situation& situation) {
@@ -194,17 +210,19 @@ Attempt growing_interval(const Situation& situation) {
     const Form part = shortened(std::exp(exponent * (1 - to)));
     return situation.stepping_stone(part, lengthened(x, part));
   });
-  if (last.status == Status::newton_failed && !steps.arrived() &&
-      situation.model.is_initial_value_problem()) {
-    last.place = last.solution.mesh().points().back();
-    if (is_steep_at_end(last.solution)) last.status = Status::blow_up;
-  }
-  return last;
+  return !steps.arrived() && situation.model.is_initial_value_problem() ? noting_blow_up(std::move(last))
+                                                                        : last;
 }
 
-Attempt integration(const Situation& situation) {
-  const std::optional<Piecewise> x = integrate_from_guess(situation.model, situation.plan, situation.guess);
-  return x ? situation.finish_from(*x) : Attempt();
+Attempt marching(const Situation& situation) {
+  if (!situation.model.is_initial_value_problem() || !situation.model.kernels.empty()) return {};
+  Plan adaptive = situation.plan;
+  adaptive.adapt = true;
+  Attempt marched = march(situation.engine, situation.model, adaptive, situation.guess);
+  if (!marched.converged()) return noting_blow_up(std::move(marched));
+  const Piecewise& x = marched.solution;
+  return situation.finish_from(situation.plan.adapt ? x
+                                                    : transfer(x, situation.guess.shared_mesh(), x.space()));
 }
 
 struct Strategy {
@@ -213,10 +231,10 @@ struct Strategy {
 };
 
 constexpr std::array strategies{
+    Strategy{"time stepping", marching},
     Strategy{"a finer mesh", finer_mesh},
-    Strategy{"a guess by integration", integration},
     Strategy{"added diffusion", added_diffusion},
-    Strategy{"a constant guess", constant_guess},
+    Strategy{"another simple guess", simple_guess},
     Strategy{"a growing interval", growing_interval},
     Strategy{"a Newton homotopy", newton_homotopy},
 };
@@ -238,14 +256,19 @@ bool says_more(const Attempt& attempt, const Attempt& other) {
 
 Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start) {
   const Piecewise guess = first_iterate(model, plan, start);
-  Outcome outcome{adapt(engine, model, plan, guess), {}};
-  if (model.linear || !plan.options->use_strategies || !is_worth_another_start(outcome.attempt))
-    return outcome;
+  if (model.linear || !plan.options->strategies) return {adapt(engine, model, plan, guess), {}};
+  Plan hasty = plan;
+  hasty.is_patient = false;
+  Outcome outcome{adapt(engine, model, hasty, guess), {}};
+  if (!is_worth_another_start(outcome.attempt)) return outcome;
+  const bool was_abandoned = outcome.attempt.was_abandoned;
   for (const Strategy& strategy : strategies) {
-    Attempt attempt = strategy.attempt({engine, model, plan, start, guess});
+    Attempt attempt = strategy.attempt({engine, model, hasty, start, guess});
     if (!is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
     if (says_more(attempt, outcome.attempt)) outcome.attempt = std::move(attempt);
   }
+  if (was_abandoned && outcome.attempt.status != Status::blow_up)
+    outcome.attempt = adapt(engine, model, plan, guess);
   return outcome;
 }
 

@@ -226,7 +226,7 @@ EigenResult refine_cluster(const Pencil& pencil, const Shape& shape, const Optio
   own.tolerance_for.clear();
   own.guess = subspace.guess(problem.shape());
   own.intervals = 0;
-  own.use_strategies = false;
+  own.strategies = false;
   if (own.stages == 0 && own.nodes != Nodes::custom) own.stages = cluster.functions[0].space().stages;
   const Result solved = solve(problem, own);
   EigenResult result{solved.status, solved.message, {}, solved.work};

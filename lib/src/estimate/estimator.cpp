@@ -172,6 +172,19 @@ void ErrorEstimator::check_reference(const Accuracy& accuracy, double spacing) {
   verified.total += verified.rounding;
 }
 
+bool ErrorEstimator::agrees_on_sensitivity(const Scheme& scheme, const Accuracy& accuracy,
+                                           const Piecewise& solution) {
+  constexpr double mild = 1e3;
+  constexpr double largest_ratio = 2;
+  const double finer = sensitivity_.measure(collocation_, reference_, sizes_, accuracy);
+  if (finer < mild) return true;
+  collocation_.select(collocation_.model(), scheme);
+  if (collocation_.linearise(solution, norm_.scales(), response_) != Collocation::Outcome::ready)
+    return false;
+  const double own = sensitivity_.measure(collocation_, solution, sizes_, accuracy);
+  return own < largest_ratio * finer && finer < largest_ratio * own;
+}
+
 void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& verified) {
   floors_.assign(norm_.scales().size(), 0.0);
   for (const ToleranceFor& demand : accuracy.demands) {

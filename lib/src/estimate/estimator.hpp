@@ -6,6 +6,7 @@
 
 #include "discretise/collocation.hpp"
 #include "estimate/defect.hpp"
+#include "estimate/sensitivity.hpp"
 #include "newton/step_norm.hpp"
 
 namespace bvpkit::detail {
@@ -59,6 +60,10 @@ class ErrorEstimator {
   /// rounding.
   void verify(const Accuracy& accuracy, double spacing);
 
+  /// After `verify`, whether the solution's own scheme is about as sensitive as the reference, or both only
+  /// mildly so. If not, they may agree on a wrong solution. It may replace the factorisation.
+  bool agrees_on_sensitivity(const Scheme& scheme, const Accuracy& accuracy, const Piecewise& solution);
+
   /// Sets `Estimate::misfit`.
   void measure_misfit(const Accuracy& accuracy);
 
@@ -87,6 +92,7 @@ class ErrorEstimator {
   double extrapolation_ = 1;
   StepNorm norm_;
   Defect defect_;
+  Sensitivity sensitivity_;
   Piecewise error_, reference_, response_;
   /// For each block and equation: the largest residual of the solution at the reference's nodes, and the size
   /// of the equation's terms.

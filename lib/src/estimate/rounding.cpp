@@ -7,10 +7,6 @@
 namespace bvpkit::detail {
 namespace {
 
-Pack finite_or_zero(const Pack& a) {
-  return generate([&](size_t l) { return a[l] < unbounded ? a[l] : 0; });
-}
-
 /// Numbers in [-1, 1), repeating with a prime period.
 const Pack& scattered(size_t index) {
   constexpr size_t period = 61;

@@ -46,9 +46,15 @@ void Condensed::begin(const JacobianShape& shape) {
 
 void Condensed::add_block(size_t block, const Pack* partials, size_t worker) {
   Pack* const sizes = &work_[worker * width_];
-  assemble(block, partials);
-  measure_rows(block, sizes);
-  if (kernels().factor(local(block), sizes) < least_pivot) regular_ = false;
+  const auto factor_with = [&](const Pack* values) {
+    assemble(block, values);
+    measure_rows(block, sizes);
+    return kernels().factor(local(block), sizes) >= least_pivot;
+  };
+  if (factor_with(partials)) return;
+  Packs finite(shape_->pattern.size() * shape_->space.stages);
+  std::transform(partials, partials + finite.size(), finite.begin(), finite_or_zero);
+  if (!factor_with(finite.data())) regular_ = false;
 }
 
 void Condensed::assemble(size_t block, const Pack* partials) {

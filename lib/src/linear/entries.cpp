@@ -1,15 +1,10 @@
 #include "linear/entries.hpp"
 
-#include <cmath>
+#include <algorithm>
 
 #include "simd/dispatch.hpp"
 
 namespace bvpkit::detail {
-namespace {
-
-double finite_or_zero(double value) { return std::isfinite(value) ? value : 0; }
-
-}  // namespace
 
 Entries::Entries(const JacobianShape& shape)
     : shape_(&shape), rows_(shape.space.rows()), body_(shape.mesh->intervals() * rows_) {
@@ -49,9 +44,7 @@ void Entries::emit_block(size_t block, const Pack* partials, const EntrySink& si
     const size_t columns = is_parameter ? 1 : layout.order(unknown) + stages;
     std::fill_n(piece.begin(), stages * columns, broadcast(0));
     do {
-      for (size_t q = 0; q < stages; ++q) {
-        weights[q] = generate([&](size_t l) { return finite_or_zero(partials[e * stages + q][l]); });
-      }
+      std::transform(partials + e * stages, partials + (e + 1) * stages, weights.begin(), finite_or_zero);
       if (is_parameter) {
         std::copy(weights.begin(), weights.end(), piece.begin());
       } else {
@@ -93,7 +86,7 @@ void Entries::emit_conditions(std::span<const ConditionTerm> conditions, const E
   for (const ConditionTerm& term : conditions) {
     const size_t column =
         term.interval == ConditionTerm::parameter ? body_ + term.row : index(term.interval, term.row);
-    sink(condition_rows_[term.condition], column, finite_or_zero(term.value) * column_scale(column));
+    sink(condition_rows_[term.condition], column, term.value * column_scale(column));
   }
 }
 

@@ -20,8 +20,7 @@ class Entries {
   [[nodiscard]] size_t index(size_t interval, size_t row) const { return interval * rows_ + row; }
   [[nodiscard]] double column_scale(size_t column) const;
 
-  /// The collocation equations and the jumps. A partial derivative that is not finite counts as zero: it
-  /// belongs to a point like the origin of a square root, which the next step leaves.
+  /// The collocation equations and the jumps.
   void emit_block(size_t block, const Pack* partials, const EntrySink& sink) const;
   void emit_conditions(std::span<const ConditionTerm> conditions, const EntrySink& sink) const;
 

@@ -45,7 +45,8 @@ class Factorisation {
   /// The shape must stay valid until the last solve.
   virtual void begin(const JacobianShape& shape) = 0;
 
-  /// `partials` has a pack for each node of each entry of the pattern.
+  /// `partials` has a pack for each node of each entry of the pattern. One that is not finite counts as zero:
+  /// it belongs to a point like the origin of a square root, which the next step leaves.
   /// Different workers may call it at the same time if the solver `is_concurrent`.
   virtual void add_block(size_t block, const Pack* partials, size_t worker) = 0;
   [[nodiscard]] virtual bool is_concurrent() const { return false; }

@@ -32,7 +32,7 @@ Result solve_by_continuation(const std::function<Problem(double)>& family, doubl
     SolutionData guess = Access::data(last.solution);
     guess.values = drift.predict(guess.values, value_at(steps.reached()), value_at(steps.next()));
     step.guess = make_solution(std::move(guess));
-    step.use_strategies = false;  // they might find another branch
+    step.strategies = false;  // they might find another branch
     if (step.adapt) step.intervals = 0, step.mesh.clear();
     Result next = solver.solve(family(value_at(steps.next())), step);
     add_work(last, next);

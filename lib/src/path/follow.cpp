@@ -42,7 +42,7 @@ class Follower {
     if (!start.converged())
       return finish(start.status, "There is no solution to start from. " + start.message);
     add(start.solution);
-    options_.use_strategies = false;  // they might find another branch
+    options_.strategies = false;  // they might find another branch
     if (options_.adapt) options_.intervals = 0, options_.mesh.clear();
     std::optional<std::string> obstacle = from_ == request_.to ? std::nullopt : take_first_step();
     while (!obstacle && !has_arrived_ && from_ != request_.to) {

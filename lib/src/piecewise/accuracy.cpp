@@ -7,13 +7,14 @@
 
 namespace bvpkit::detail {
 
-Accuracy Accuracy::loosened(double relative) const {
-  const auto loosen = [&](Tolerance& own) {
-    if (own.relative < relative) own = {relative * crossover(own), relative};
+Accuracy Accuracy::clamped(double least, double most) const {
+  const auto clamp = [&](Tolerance& own) {
+    const double relative = std::clamp(own.relative, least, most);
+    if (relative != own.relative) own = {relative * crossover(own), relative};
   };
   Accuracy result = *this;
-  loosen(result.tolerance);
-  for (ToleranceFor& demand : result.demands) loosen(demand.tolerance);
+  clamp(result.tolerance);
+  for (ToleranceFor& demand : result.demands) clamp(demand.tolerance);
   return result;
 }
 

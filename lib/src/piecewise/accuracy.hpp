@@ -14,8 +14,8 @@ struct Accuracy {
   Tolerance tolerance = 1e-6;
   size_t parameters = 0;
 
-  /// The same, with no relative tolerance below `relative`.
-  [[nodiscard]] Accuracy loosened(double relative) const;
+  /// The same, scaled so that each relative tolerance lies between these.
+  [[nodiscard]] Accuracy clamped(double least, double most) const;
 
   /// The smallest relative tolerance that is not zero, or zero.
   [[nodiscard]] double tightest() const;

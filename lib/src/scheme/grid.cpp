@@ -46,7 +46,8 @@ const Basis& Basis::of(size_t stages) {
   return all.get(stages, [&] { return Basis(stages); });
 }
 
-Basis::Basis(size_t stages) : ends({0, 1}, stages), sparse({0, 0.27, 0.62, 1}, stages), stages_(stages) {}
+Basis::Basis(size_t stages)
+    : ends({0, 1}, stages), middle({0.5}, stages), sparse({0, 0.27, 0.62, 1}, stages), stages_(stages) {}
 
 const Grid& Basis::dense(size_t order) const {
   return dense_.get(order, [&] {

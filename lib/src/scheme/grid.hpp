@@ -41,6 +41,8 @@ class Basis {
 
   /// s = 0 and s = 1.
   Grid ends;
+  /// s = 1/2.
+  Grid middle;
   /// Enough points to find the largest value of a piece.
   [[nodiscard]] const Grid& dense(size_t order) const;
   /// A few points, for the norm of a Newton step.

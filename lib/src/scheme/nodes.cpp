@@ -63,7 +63,7 @@ std::vector<double> make_nodes(Nodes family, size_t count) {
 std::vector<double> quadrature_weights(const std::vector<double>& nodes) {
   std::vector<Real> weights(nodes.size());
   for (const Real x : legendre_zeros(nodes.size())) {
-    const Real slope = boost::math::legendre_p_prime(static_cast<unsigned>(nodes.size()), x);
+    const Real slope = boost::math::legendre_p_prime(static_cast<int>(nodes.size()), x);
     for (size_t j = 0; j < nodes.size(); ++j) {
       Real lagrange = 1;
       for (size_t i = 0; i < nodes.size(); ++i) {

@@ -53,6 +53,9 @@ inline Pack& operator+=(Pack& a, const Pack& b) { return a = a + b; }
 inline Pack magnitude(const Pack& a) {
   return generate([&](size_t l) { return std::abs(a[l]); });
 }
+inline Pack finite_or_zero(const Pack& a) {
+  return generate([&](size_t l) { return std::abs(a[l]) < unbounded ? a[l] : 0; });
+}
 inline Pack larger(const Pack& a, const Pack& b) {
   return generate([&](size_t l) { return a[l] > b[l] ? a[l] : b[l]; });
 }

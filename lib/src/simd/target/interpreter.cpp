@@ -11,6 +11,9 @@ struct Operand {
   Batch operator[](size_t index) const { return Batch::load_aligned(data + index * stride); }
 };
 
+/// xsimd converts the argument of an exponential to an integer, which must not overflow.
+Batch clipped(const Batch& x, double limit) { return xsimd::clip(x, Batch(-limit), Batch(limit)); }
+
 /// Out of line, which keeps the loop over the cheap operations short.
 [[gnu::noinline]] void apply_function(Op op, double* target, const Operand& a, const Operand& b,
                                       size_t count) {
@@ -29,14 +32,14 @@ struct Operand {
     }
   };
   switch (op) {
-    case Op::exp: return within(unbounded, [](const Batch& x) { return xsimd::exp(x); });
+    case Op::exp: return within(unbounded, [](const Batch& x) { return xsimd::exp(clipped(x, 1000)); });
     case Op::log: return within(unbounded, [](const Batch& x) { return xsimd::log(x); });
     case Op::sin: return within(1e5, [](const Batch& x) { return xsimd::sin(x); });
     case Op::cos: return within(1e5, [](const Batch& x) { return xsimd::cos(x); });
     case Op::tan: return within(1e5, [](const Batch& x) { return xsimd::tan(x); });
     case Op::sinh: return within(700, [](const Batch& x) { return xsimd::sinh(x); });
     case Op::cosh: return within(700, [](const Batch& x) { return xsimd::cosh(x); });
-    case Op::tanh: return within(unbounded, [](const Batch& x) { return xsimd::tanh(x); });
+    case Op::tanh: return within(unbounded, [](const Batch& x) { return xsimd::tanh(clipped(x, 100)); });
     default: return one_by_one(0, count);
   }
 }

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "discretise/collocation.hpp"
+#include "piecewise/accuracy.hpp"
+
+namespace bvpkit::detail {
+
+/// How much a discretisation amplifies a change of the equations that is as large everywhere as their terms
+/// are where the solution is largest. The conditioning weighs it by the local terms instead.
+///
+/// It is huge if a mode dies out and grows back. Then the solution can hang on how far that mode has fallen,
+/// which a mesh gets wrong unless it resolves the mode where nobody can see it.
+class Sensitivity {
+ public:
+  /// `collocation` must have been linearised near `x`. `sizes` are those of the unknowns and parameters.
+  double measure(Collocation& collocation, const Piecewise& x, std::span<const double> sizes,
+                 const Accuracy& accuracy);
+
+ private:
+  Piecewise response_;
+};
+
+}  // namespace bvpkit::detail
