@@ -99,3 +99,18 @@ TEST_CASE("a stiff relaxation oscillation is reached by time stepping, with the 
     CHECK(is_near(crossings[2] - crossings[0], period, 0.02));
   }
 }
+
+TEST_CASE("a reactor that has ignited is found without a guess") {
+  const ProblemFile reactor = typed("0;1", "y;T", "y''/5 - y' = rate;T''/5 - T' = 2.5*(T - 1) - 0.5*rate",
+                                    "y'(0) = 5*(y(0) - 1);T'(0) = 5*(T(0) - 1);y'(1) = 0;T'(1) = 0",
+                                    "[define]\nrate = '0.17*y*exp(25 - 25/T)'");
+  const Result result = solve_file(reactor, {.tolerance = 1e-8});
+  REQUIRE(result.converged());
+  // The heat of what has reacted leaves at the outlet or through the wall.
+  constexpr int panels = 2000;
+  double cooling = 0;
+  for (int i = 0; i < panels; ++i) cooling += 2.5 * (result.solution((i + 0.5) / panels)[1] - 1) / panels;
+  const Values outlet = result.solution(1);
+  CHECK(outlet[0] < 0.2);
+  CHECK(is_near(0.5 * (1 - outlet[0]), outlet[1] - 1 + cooling, 1e-6));
+}

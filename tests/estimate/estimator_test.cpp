@@ -73,3 +73,14 @@ TEST_CASE("the conditioning grows towards resonance as theory says") {
   CHECK(is_near(std::log10(conditioning("1e-3")), 3, 1));
   CHECK(is_near(std::log10(conditioning("1e-7")), 7, 1));
 }
+
+TEST_CASE("a spike is found where an unknown or a parameter puts it") {
+  const std::string exact = "[exact]\ny = 'sqrt(pi)/2*(1 + erf((t - 0.37)*1e5))'\n";
+  for (const double tolerance : {1e-3, 1e-8}) {
+    check_promise(typed("0;1", "y;x", "x' = 1;y' = 1e5*exp(-((x - 0.37)*1e5)^2)", "x(0) = 0;y(0) = 0", exact),
+                  {.tolerance = tolerance});
+    check_promise(typed("0;1", "y", "y' = 1e5*exp(-((t - c)*1e5)^2)", "c = 0.37;y(0) = 0",
+                        exact + "[parameters]\nc = 0.2"),
+                  {.tolerance = tolerance});
+  }
+}

@@ -84,3 +84,8 @@ TEST_CASE("what the integrals cannot do is refused with its cause") {
                 "outside the interval");
   CHECK_REFUSES(solve_file(typed("0;1", "y", "integral(exp(t - s)*y(s), s, 0, t) = t", "")), "index");
 }
+
+TEST_CASE("an integral equation at an eigenvalue of its kernel is called singular") {
+  CHECK(solve_file(typed("0;1", "y", "y = t + 3*integral(t*s*y(s), s, 0, 1)", "")).status ==
+        Status::singular);
+}

@@ -86,8 +86,8 @@ class Adaptation {
       case Collocation::Outcome::singular: return Status::singular;
     }
     total_ = estimate().total();
-    const bool is_slow =
-        total_ > 0.5 * lowest_ || (remeshes_ >= 2 && total_ * plan_.accuracy.tightest() > 0.1);
+    const bool is_slow = total_ > 0.5 * lowest_ || (remeshes_ >= (model_.kernels.empty() ? 2 : 0) &&
+                                                    total_ * plan_.accuracy.tightest() > 0.1);
     if (!plan_.stepping_stone && (total_ <= acceptable || is_slow || distrusts_difference_ || !plan_.adapt)) {
       estimator.verify(plan_.accuracy, scan_spacing());
       total_ = estimate().total() +
@@ -168,7 +168,8 @@ class Adaptation {
     if (total_ <= acceptable) {
       const bool is_confirmed =
           verified.conditioning < std::max(suspect_conditioning, 10 * last_conditioning_);
-      if (!is_confirmed || looks_singular || hides_oscillation()) return std::nullopt;
+      if (!is_confirmed || looks_singular || hides_oscillation() || remesher_.learns_of_spots(x_))
+        return std::nullopt;
       if (is_sensitivity_known()) return Status::converged;
       constexpr size_t most_doubts = 8;
       return ++doubts_ < most_doubts ? std::nullopt : std::optional(Status::singular);
@@ -229,7 +230,7 @@ class Adaptation {
   }
 
   MeshPtr next_mesh() {
-    if (total_ <= acceptable) return remesher_.scaled(x_.mesh(), 0.5);  // to confirm the conditioning
+    if (total_ <= acceptable) return remesher_.scaled(x_.mesh(), 0.5);  // to settle a doubt
     if (MeshPtr mesh = remesher_.for_layers(x_, estimate().difference.whole)) {
       stalls_ = singular_meshes_ = 0;
       lowest_ = unbounded;
@@ -242,6 +243,8 @@ class Adaptation {
   std::optional<Status> remesh() {
     const MeshPtr mesh = next_mesh();
     if (!mesh) {
+      if (estimate().verified && !(estimate().verified->conditioning < singular_conditioning))
+        return Status::singular;
       best_.limit = remesher_.interval_limit();
       return Status::limit_reached;
     }

@@ -5,6 +5,7 @@
 
 #include "driver/start.hpp"
 #include "mesh/breaks.hpp"
+#include "mesh/features.hpp"
 #include "mesh/layers.hpp"
 
 namespace bvpkit::detail {
@@ -31,8 +32,21 @@ MeshPtr Remesher::within_limit(const MeshPtr& mesh) const {
   return mesh && mesh->intervals() <= interval_limit() ? mesh : nullptr;
 }
 
+bool Remesher::learns_of_spots(const Piecewise& x) {
+  if (model_.linear || !model_.kernels.empty()) return false;
+  const Mesh& mesh = x.mesh();
+  const size_t known = plan_.spots.size();
+  for (const Spot& spot : find_spots_along(model_.form, x)) {
+    const bool is_sampled =
+        spot.width * static_cast<double>(plan_.options->resolution) > model_.form.length();
+    const double resolved = std::max(10 * spot.width, 4 * shortest_width(spot.place, model_.form.length()));
+    if (!is_sampled && mesh.width(mesh.find(spot.place)) > resolved) plan_.spots.push_back(spot);
+  }
+  return plan_.spots.size() > known;
+}
+
 MeshPtr Remesher::scaled(const Mesh& mesh, double factor) const {
-  return within_limit(refined(mesh, factor, {}, plan_));
+  return within_limit(refined(mesh, factor, plan_.spots, plan_));
 }
 
 MeshPtr Remesher::for_layers(const Piecewise& x, std::span<const double> errors) {

@@ -16,7 +16,10 @@ class Remesher {
   [[nodiscard]] size_t interval_limit() const;
   [[nodiscard]] const Monitor& monitor() const { return monitor_; }
 
-  /// With all widths multiplied by `factor`.
+  /// Whether the formulas have a narrow feature along `x` that its mesh steps over. Later meshes resolve it.
+  bool learns_of_spots(const Piecewise& x);
+
+  /// With all widths multiplied by `factor`, and the spots resolved.
   [[nodiscard]] MeshPtr scaled(const Mesh& mesh, double factor) const;
   /// Graded into the layers that the mesh of `x` misses where `errors` exceed 1. Null if there are none.
   /// While a layer is unresolved its error is everywhere, and says nothing about the rest of the mesh.
@@ -33,7 +36,7 @@ class Remesher {
 
   Engine& engine_;
   const Model& model_;
-  /// Its fixed points grow by the breaks that are found.
+  /// Its fixed points and spots grow by those that are found.
   Plan plan_;
   Monitor monitor_;
   size_t layer_meshes_ = 0, searches_ = 0;

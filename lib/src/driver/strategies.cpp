@@ -12,6 +12,7 @@
 #include "mesh/layers.hpp"
 #include "piecewise/solution_data.hpp"
 #include "piecewise/transfer.hpp"
+#include "support/scatter.hpp"
 #include "transform/move_ends.hpp"
 
 namespace bvpkit::detail {
@@ -123,34 +124,39 @@ Attempt simple_guess(const Situation& situation) {
   return attempt;
 }
 
-/// Subtracts the residual of a constant from the equations and conditions, and then less and less of it.
-Attempt newton_homotopy(const Situation& situation) {
-  Piecewise constant(situation.guess.shared_mesh(), situation.guess.space());
-  const Form& form = situation.model.form;
-  std::vector<double> values;
-  for (size_t j = 0; j < form.orders.size(); ++j) {
-    values.push_back(situation.guess(form.interval.left + form.length() / 2, j));
-    interpolate([&](auto /*points*/, std::span<double> out) { std::fill(out.begin(), out.end(), values[j]); },
-                j, constant);
-  }
-  std::copy_n(situation.guess.tail(), form.parameters.size(), constant.tail());
-  const auto at_constant = [&](const Node& leaf) -> std::optional<Number> {
-    if (leaf.op == Op::variable) return std::nullopt;
-    return leaf.op == Op::parameter ? constant.tail()[leaf.a] : leaf.b == 0 ? values[leaf.a] : 0;
-  };
-  const auto solve = [&](double to, const Piecewise& x) {
-    Form shifted = form;
-    for (Numbers* expressions : {&shifted.equations, &shifted.conditions}) {
-      const Numbers residuals = rewrite(*expressions, at_constant);
-      for (size_t i = 0; i < residuals.size(); ++i) (*expressions)[i] -= (1 - to) * residuals[i];
+bool is_within(std::span<const Bound> bounds, const Piecewise& x) {
+  return std::all_of(bounds.begin(), bounds.end(), [&](const Bound& bound) {
+    return std::all_of(x.mesh().points().begin(), x.mesh().points().end(), [&](double t) {
+      return x(t, bound.unknown) >= bound.lower && x(t, bound.unknown) <= bound.upper;
+    });
+  });
+}
+
+/// The guess plus smooth waves of ever other sizes. No path without a fold may lead to a solution, as in a
+/// reactor that has ignited.
+Attempt scattered_guesses(const Situation& situation) {
+  const Piecewise& guess = situation.guess;
+  const size_t unknowns = guess.layout().unknowns();
+  const size_t tries = unknowns <= 20 && situation.model.kernels.empty() ? 36 : 3;
+  std::vector<double> sizes;
+  measure_sizes(guess, sizes);
+  Attempt attempt;
+  for (size_t round = 0, draw = 0; round < tries && !is_settled(attempt); ++round) {
+    Piecewise x(guess.shared_mesh(), guess.space());
+    for (size_t j = 0; j < unknowns; ++j, draw += 3) {
+      const double size = std::array{0.3, 1.0, 3.0}[round % 3] * (sizes[j] > 0 ? sizes[j] : 1);
+      const auto wave = [&](double t) {
+        const double position = (t - guess.mesh()[0]) / situation.model.form.length();
+        return size * (scatter(draw) + scatter(draw + 1) * std::sin(10 * scatter(draw + 2) * position));
+      };
+      interpolate([&](auto points,
+                      auto values) { std::transform(points.begin(), points.end(), values.begin(), wave); },
+                  j, x);
     }
-    return situation.stepping_stone(std::move(shifted), x);
-  };
-  Attempt first;
-  first.status = Status::converged;
-  first.solution = constant;
-  StepControl steps(0.05);
-  return continue_from(situation, std::move(first), steps, solve);
+    x.set_sum(guess, 1, x);
+    if (is_within(situation.plan.bounds, x)) attempt = situation.finish_from(x);
+  }
+  return attempt;
 }
 
 /// `x` on a longer interval, constant beyond its end.
@@ -236,7 +242,7 @@ constexpr std::array strategies{
     Strategy{"added diffusion", added_diffusion},
     Strategy{"another simple guess", simple_guess},
     Strategy{"a growing interval", growing_interval},
-    Strategy{"a Newton homotopy", newton_homotopy},
+    Strategy{"a scattered guess", scattered_guesses},
 };
 
 /// Whether another start could change the outcome.

@@ -3,7 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "expression/program.hpp"
+#include "discretise/model.hpp"
+#include "piecewise/transfer.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -14,9 +15,10 @@ constexpr size_t most_watched = 2000;
 /// Anything wider than this share of the interval is seen by the first mesh.
 constexpr double widest_spot = 1.0 / 32;
 
-bool can_be_sharp(const Graph& graph, const Node& node) {
+/// What the argument of a function that can be sharp depends on. Any other node counts as constant.
+Dependence sharp_dependence(const Graph& graph, const Node& node) {
   switch (node.op) {
-    case Op::divide: return graph[node.b].dependence == Dependence::data;
+    case Op::divide: return graph[node.b].dependence;
     case Op::exp:
     case Op::tanh:
     case Op::erf:
@@ -28,18 +30,22 @@ bool can_be_sharp(const Graph& graph, const Node& node) {
     case Op::sqrt:
     case Op::log:
     case Op::less:
-    case Op::abs: return node.dependence == Dependence::data;
-    default: return false;
+    case Op::abs: return node.dependence;
+    default: return Dependence::constant;
   }
 }
 
 /// A feature sits where some subexpression of a sharp function changes sign.
 class Finder {
  public:
-  explicit Finder(const Form& form) : interval_(form.interval) {
+  /// Without `x` it watches the functions of the variable alone, and with it all others.
+  Finder(const Form& form, const Piecewise* x) : interval_(form.interval), x_(x) {
     Graph& graph = *form.graph;
     std::vector<NodeId> nodes = graph.reachable(form.equations, false);
-    std::erase_if(nodes, [&](NodeId id) { return !can_be_sharp(graph, graph[id]); });
+    std::erase_if(nodes, [&](NodeId id) {
+      const Dependence kind = sharp_dependence(graph, graph[id]);
+      return x == nullptr ? kind != Dependence::data : kind <= Dependence::data || graph[id].op == Op::abs;
+    });
     if (nodes.empty()) return;
     nodes.resize(std::min(nodes.size(), most_watched));
     Numbers outputs;
@@ -47,7 +53,7 @@ class Finder {
     for (const NodeId id : nodes) {
       const Node node = graph[id];
       const Number a = graph.number(node.a);
-      if (node.op == Op::less) {
+      if (node.op == Op::less && x == nullptr) {
         switches.push_back(a - graph.number(node.b));
       } else if (node.op == Op::abs) {
         switches.push_back(a);
@@ -63,12 +69,12 @@ class Finder {
     switches_end_ = outputs.size();
     for (const NodeId id : parts) {
       const Op op = graph[id].op;
-      const bool has_own_roots =
-          op == Op::variable || op == Op::add || op == Op::subtract || op == Op::sin || op == Op::cos;
+      const bool has_own_roots = op == Op::variable || op == Op::unknown || op == Op::add ||
+                                 op == Op::subtract || op == Op::sin || op == Op::cos;
       if (has_own_roots) outputs.push_back(graph.number(id));
     }
-    const Number variable = graph.variable();
-    program_ = Program(graph, {&variable, 1}, outputs, 1);
+    const Numbers inputs = x == nullptr ? Numbers{graph.variable()} : equation_inputs(form);
+    program_ = Program(graph, inputs, outputs, inputs.size());
   }
 
   Features find() {
@@ -84,6 +90,7 @@ class Finder {
     places.erase(std::unique(places.begin(), places.end()), places.end());
     if (shapes_ == 0) return features;
     for (const double place : places) inspect(place, features);
+    if (x_ != nullptr) return features;  // the estimate looks closely at the ends
     for (const double end : {interval_.left, interval_.right}) inspect(end, features);
     return features;
   }
@@ -101,7 +108,24 @@ class Finder {
     for (size_t q = 0; q < packs * lanes; ++q) {
       flat(rows_.data())[q] = std::clamp(place(static_cast<double>(q)), interval_.left, interval_.right);
     }
+    for (size_t input = 1; input < program_.inputs(); ++input) {
+      if (program_.uses(input)) load(input, {flat(&rows_[input * packs]), packs * lanes});
+    }
     program_.run(rows_.data(), packs, false);
+  }
+
+  void load(size_t input, std::span<double> row) const {
+    const Layout& layout = x_->layout();
+    if (input >= layout.first_parameter_input())
+      return std::fill(row.begin(), row.end(), x_->tail()[input - layout.first_parameter_input()]);
+    const Profile profile = profile_of(*x_, layout.slot(input).unknown, layout.slot(input).derivative);
+    for (size_t first = 0; first < row.size();) {
+      const auto count =
+          static_cast<size_t>(std::is_sorted_until(places() + first, places() + row.size()) - places()) -
+          first;
+      profile({places() + first, count}, row.subspan(first, count));
+      first += count;
+    }
   }
   [[nodiscard]] const double* places() const { return flat(rows_.data()); }
   [[nodiscard]] const double* values(size_t output) const {
@@ -175,6 +199,7 @@ class Finder {
   }
 
   Interval interval_;
+  const Piecewise* x_;
   /// Its outputs are the sharp functions, the arguments of the switches, and the subexpressions.
   Program program_;
   size_t shapes_ = 0, switches_end_ = 0, packs_ = 0;
@@ -183,6 +208,10 @@ class Finder {
 
 }  // namespace
 
-Features find_features(const Form& form) { return Finder(form).find(); }
+Features find_features(const Form& form) { return Finder(form, nullptr).find(); }
+
+std::vector<Spot> find_spots_along(const Form& form, const Piecewise& x) {
+  return Finder(form, &x).find().spots;
+}
 
 }  // namespace bvpkit::detail

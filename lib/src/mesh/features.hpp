@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "mesh/size_field.hpp"
+#include "piecewise/piecewise.hpp"
 #include "problem/form.hpp"
 
 namespace bvpkit::detail {
@@ -18,5 +19,8 @@ struct Features {
 };
 
 Features find_features(const Form& form);
+
+/// The peaks and steps that depend on unknowns or parameters, along a solution. The form has no integrals.
+std::vector<Spot> find_spots_along(const Form& form, const Piecewise& x);
 
 }  // namespace bvpkit::detail
