@@ -1,4 +1,4 @@
-#include <stdexcept>
+#include <thread>
 
 #include "support/check.hpp"
 
@@ -33,6 +33,17 @@ TEST_SUITE("concurrent") {
     const Result serial = solve_file(problem_file("cash/t20"), options);
     options.threads = 3;
     check_identical(solve_file(problem_file("cash/t20"), options), serial);
+  }
+
+  TEST_CASE("a solution outlives the thread that made it, and later solves leave it intact") {
+    const ProblemFile file = problem_file("cash/t02");
+    Solution kept;
+    std::thread([&] { kept = solve_file(file).solution; }).join();
+    const Solution here = solve_file(file).solution;
+    for (const char* other : {"cash/t04", "cash/t31", "cash/t18"})
+      CHECK(solve_file(problem_file(other)).converged());
+    for (const Solution& solution : {kept, here}) CHECK(scaled_error(solution, file.exact(), 1e-6) <= 1);
+    std::thread([&] { kept = {}; }).join();
   }
 
   TEST_CASE("a batch passes on the first exception") {

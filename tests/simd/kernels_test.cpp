@@ -30,22 +30,43 @@ TEST_CASE("every instruction set computes what the C library does") {
 }
 
 TEST_CASE("every instruction set solves local systems that need different pivots in each lane") {
-  constexpr size_t size = 7;
   support::Random random(1);
-  Packs matrix(size * size);
-  for (Pack& entry : matrix)
-    entry = generate([&](size_t) { return random.sign() * random.log_between(1e-3, 1); });
-  for (size_t l = 0; l < size; ++l) matrix[l * size + l][l] = 0;
+  for (size_t size = 2; size <= 14; ++size) {  // below, among and above the sizes that are unrolled
+    const size_t width = size + 1;
+    Packs matrix(size * width, broadcast(0));
+    Packs right_side(size);
+    for (size_t r = 0; r < size; ++r) {
+      for (size_t c = 0; c < size; ++c) {
+        Pack& entry = matrix[r * width + c];
+        entry = generate(
+            [&](size_t l) { return r == c && r == l ? 0 : random.sign() * random.log_between(1e-2, 1); });
+        matrix[r * width + size] += static_cast<double>(c) * entry;
+      }
+      right_side[r] = matrix[r * width + size];
+    }
+    for (const Kernels* own : supported_kernels()) {
+      INFO(std::string(own->name), ", size ", size);
+      Packs factors = matrix;
+      Packs vector = right_side;
+      Packs pivots(size);
+      Packs sizes(size, broadcast(1));
+      const LocalSystem system{factors.data(), pivots.data(), size, width};
+      CHECK(own->factor(system, sizes.data()) > 0);
+      own->substitute(system, vector.data());
+      for (size_t r = 0; r < size; ++r) {
+        for (const Pack& solution : {vector[r], factors[r * width + size]})
+          CHECK(sum(magnitude(solution - broadcast(static_cast<double>(r)))) < 1e-9);
+      }
+    }
+  }
+}
+
+TEST_CASE("every instruction set finds the peak of each lane, and no NaN escapes it") {
+  const Packs values{{1, -5, not_a_number, 2, 0, -unbounded, 3, 0},
+                     {-2, 4, 1, not_a_number, 0, 1, 3, -1e-310}};
   for (const Kernels* own : supported_kernels()) {
-    Packs vector(size, broadcast(0));
-    for (size_t i = 0; i < matrix.size(); ++i) vector[i / size] += static_cast<double>(i % size) * matrix[i];
-    Packs factors = matrix;
-    Packs pivots(size);
-    Packs sizes(size, broadcast(1));
-    const LocalSystem system{factors.data(), pivots.data(), size, size};
-    CHECK(own->factor(system, sizes.data()) > 0);
-    own->substitute(system, vector.data());
-    for (size_t r = 0; r < size; ++r)
-      CHECK(largest(magnitude(vector[r] - broadcast(static_cast<double>(r)))) < 1e-9);
+    Pack most;
+    own->peak(values.data(), values.size(), &most);
+    CHECK(most.lane == std::array<double, lanes>{2, 5, unbounded, unbounded, 0, unbounded, 3, 1e-310});
   }
 }
