@@ -89,3 +89,17 @@ TEST_CASE("an integral equation at an eigenvalue of its kernel is called singula
   CHECK(solve_file(typed("0;1", "y", "y = t + 3*integral(t*s*y(s), s, 0, 1)", "")).status ==
         Status::singular);
 }
+
+TEST_CASE("a kernel may jump, kink or peak along any straight line") {
+  const Options tight{.tolerance = 1e-9};
+  check_promise(
+      typed("0;1", "y", "y = t - (t^2 - max(0, t - 0.3)^2)/2 + integral(if(t - s < 0.3, y(s), 0), s, 0, t)",
+            "", "[exact]\ny = 't'"),
+      tight);
+  check_promise(typed("0;1", "y", "y = 1 - (t^2 + (1 - t)^2)/2 + integral(abs(t + s - 1)*y(s), s, 0, 1)", "",
+                      "[exact]\ny = 1"),
+                tight);
+  check_promise(typed("0;1", "y",
+                      "y = 1 + integral(1e5*exp(-(1e5*(s - 0.3 - t/5))^2)*t*y(s), s, 0, 1)/sqrt(pi) - t", "",
+                      "[exact]\ny = 1"));
+}

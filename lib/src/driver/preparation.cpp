@@ -11,6 +11,7 @@
 #include "dae/structural.hpp"
 #include "expression/differentiate.hpp"
 #include "mesh/features.hpp"
+#include "mesh/ridges.hpp"
 #include "problem/shape.hpp"
 #include "support/text.hpp"
 
@@ -59,6 +60,7 @@ Preparation::Preparation(Form form, const Shape& shape, const Options& options, 
     Features features = find_features(form);
     form.breakpoints.insert(form.breakpoints.end(), features.breakpoints.begin(), features.breakpoints.end());
     plan.spots = std::move(features.spots);
+    form.ridges = find_ridges(form);
   }
   replace_model(std::move(form));
   start.source = model;

@@ -72,6 +72,7 @@ class EigenSolve {
           std::to_string(preparation.given() - added) + "; its eigenfunctions are normalised for you");
     }
     pencil.a.breakpoints = pencil.b.breakpoints = preparation.model->form.breakpoints;
+    pencil.a.ridges = pencil.b.ridges = preparation.model->form.ridges;
     plan_ = preparation.plan;
     return pencil;
   }

@@ -10,7 +10,7 @@
 
 namespace bvpkit::detail {
 
-Kernel::Kernel(const Form& form, const Number& integral) {
+Kernel::Kernel(const Form& form, const Number& integral) : ridges(form.ridges) {
   Graph& graph = *form.graph;
   const Node node = graph[graph.id(integral)];
   const Number body = graph.number(node.a);
@@ -49,6 +49,7 @@ void Kernel::inspect_diagonal(const Form& form) {
   constexpr size_t packs = 3;
   constexpr size_t count = packs * lanes;
   Packs rows(integrand.rows() * packs);
+  double& width = ridges.emplace_back(Ridge{1, 0, 0}).width;
   for (const double share : {0.31, -0.31, 0.83, -0.83}) {
     const double t = form.interval.left + std::abs(share) * form.length();
     const PointEvaluation ends(limits, {&t, 1}, false);
@@ -74,7 +75,7 @@ void Kernel::inspect_diagonal(const Form& form) {
     size_t settled = count - 1;
     while (settled > 0 && std::abs(values[settled - 1] - values[count - 1]) <= 1e-3 * size) --settled;
     const double distance = std::abs(places[settled] - t);
-    if (distance < 2e-5 * form.length()) sharpness = sharpness > 0 ? std::min(sharpness, distance) : distance;
+    if (distance < 2e-5 * form.length()) width = width > 0 ? std::min(width, distance) : distance;
   }
 }
 

@@ -28,8 +28,8 @@ struct Kernel {
   Program limits;
   /// Whether the integral never reaches beyond t.
   bool is_causal = false;
-  /// If the integrand changes quickly near s = t, the distance within which it no longer does. Otherwise 0.
-  double sharpness = 0;
+  /// Those of the form, and last the diagonal, where many kernels have a kink.
+  std::vector<Ridge> ridges;
 
  private:
   void inspect_limits(const Form& form);

@@ -58,11 +58,14 @@ void Quadrature::load(const Panel& panel, Pack* column, size_t stride) const {
   }
 }
 
-/// Cuts at the limits, and at t, where many kernels have a kink. A sharp kernel is graded towards t.
+/// Cuts at the limits and at the ridges, and grades towards those that have a width.
 void Quadrature::choose_panels(double low, double high, double t) {
-  cuts_.assign({low, t, high});
-  for (double distance = kernel_.sharpness; distance > 0 && distance < high - low; distance *= 2) {
-    cuts_.insert(cuts_.end(), {t - distance, t + distance});
+  cuts_.assign({low, high});
+  for (const auto& [slope, offset, width] : kernel_.ridges) {
+    const double place = slope * t + offset;
+    cuts_.push_back(place);
+    for (double distance = width; distance > 0 && distance < high - low; distance *= 2)
+      cuts_.insert(cuts_.end(), {place - distance, place + distance});
   }
   std::erase_if(cuts_, [&](double cut) { return cut < low || cut > high; });
   std::sort(cuts_.begin(), cuts_.end());

@@ -8,6 +8,11 @@
 
 namespace bvpkit::detail {
 
+/// A line s = slope * t + offset at which a kernel changes within `width`, or at once if that is 0.
+struct Ridge {
+  double slope, offset, width;
+};
+
 /// A problem as expressions. Transforms turn one form into another, and add their own unknowns and
 /// parameters after the existing ones.
 struct Form {
@@ -23,6 +28,8 @@ struct Form {
   Numbers conditions;
   /// How many of the last conditions transforms have added.
   size_t closing = 0;
+  /// Where the quadrature is cut, besides at s = t.
+  std::vector<Ridge> ridges{};
 
   /// The same in a graph of its own. Several threads may clone one form.
   [[nodiscard]] Form clone() const;
