@@ -135,3 +135,18 @@ TEST_CASE("a hidden constraint with two roots is followed on the one that the co
             "[exact]\nx = 'exp(t)'\ny = 'exp(-2*t)'\nz = 'exp(2*t)'");
   for (const double tolerance : {1e-3, 1e-6, 1e-9}) check_promise(file, {.tolerance = tolerance});
 }
+
+TEST_CASE("a long swing is stepped across a jump in the force, and keeps its energy on each side") {
+  const Result result =
+      solve_file(typed("0;30", "x;y;l", "x'' = -l*x + if(t < 10, 0, 3);y'' = -l*y - 9.81;x^2 + y^2 = 1",
+                       "x(0) = 1;y(0) = 0;x'(0) = 0;y'(0) = 0"),
+                 {.tolerance = 1e-7});
+  REQUIRE(result.converged());
+  CHECK(result.strategy == "time stepping");
+  const auto energy = [&](double t) {
+    const Values speed = result.solution(t, 1);
+    return (speed[0] * speed[0] + speed[1] * speed[1]) / 2 + 9.81 * result.solution(t)[1];
+  };
+  CHECK(is_near(energy(9.9), 0, 1e-4));
+  CHECK(is_near(energy(30), 3 * (result.solution(30)[0] - result.solution(10)[0]), 1e-4));
+}

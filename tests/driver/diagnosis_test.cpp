@@ -76,3 +76,18 @@ TEST_CASE("a mode that dies out and grows back gives the right plateau, or no su
   REQUIRE(mild.converged());
   CHECK(is_near(mild.solution(0)[0], 2, 3e-4));
 }
+
+TEST_CASE("chaos is called too sensitive, not a blow-up") {
+  CHECK(solve_file(typed("0;60", "x;y;z", "x' = 10*(y - x);y' = x*(28 - z) - y;z' = x*y - 8/3*z",
+                         "x(0) = 1;y(0) = 1;z(0) = 1"))
+            .status == Status::singular);
+}
+
+TEST_CASE("near resonance a huge solution gets the digits that its conditioning leaves") {
+  const ProblemFile file = typed("0;pi", "y", "y'' + (1 - gap)*y = sin(t)", "y(0) = 0;y(pi) = 0",
+                                 "[constants]\ngap = 1\n[exact]\ny = '-sin(t)/gap'");
+  for (const int bits : {18, 24, 30}) {
+    const double gap = std::ldexp(1.0, -bits);
+    check_promise(file.with("gap", gap), {.tolerance = 1e-13 / gap});
+  }
+}

@@ -48,7 +48,8 @@ void Sampler::keep_off_breakpoints(const Model& model, const Mesh& mesh, size_t 
   for (size_t l = 0; l < lanes; ++l) {
     const size_t i = mesh.interval_at(block, l);
     const auto inside = [&](size_t point, double direction) {
-      const bool is_breakpoint = point > 0 && point < mesh.intervals() && model.is_edge(mesh[point]);
+      const bool is_breakpoint =
+          std::binary_search(model.edges.begin() + 1, model.edges.end() - 1, mesh[point]);
       return mesh[point] + (is_breakpoint ? direction * (4 * epsilon * std::abs(mesh[point]) + 1e-200) : 0);
     };
     const double low = inside(i, 1);

@@ -21,8 +21,12 @@ std::string rounding_advice(const Result& result, const Shape& shape, const Opti
   const std::string cause = result.place
                                 ? "Double precision cannot resolve the solution near " + where(result, shape)
                                 : "The accuracy is limited by rounding errors";
-  return cause + ": the error is about " + times_tolerance(result) + ". A tolerance of about " +
-         text(10 * result.estimated_error * asked, 1) + " can be had; more intervals would not help.";
+  const double offered = 10 * result.estimated_error * asked;
+  const std::string advice = offered < 0.5 || options.tolerance.relative == 0
+                                 ? "Try a tolerance of about " + text(offered, 1)
+                                 : "Hardly a digit can be had";
+  return cause + ": the error is about " + times_tolerance(result) + ". " + advice +
+         "; more intervals would not help.";
 }
 
 std::string limit_advice(const Result& result, size_t limit, const Options& options) {

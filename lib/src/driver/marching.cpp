@@ -12,10 +12,12 @@ namespace {
 
 constexpr size_t most_tries = 20'000;
 
-/// The form on a window. Unless that is the first, its conditions are the values at the end of the last.
+/// The form for a window. Unless that is the first, its conditions are the values at the end of the last. It
+/// keeps its interval, so that a window that ends at a breakpoint sees the data on its own side.
 Form form_on(const Form& whole, Interval window, const Piecewise* last) {
   Form form = whole.clone();  // a shared graph would grow with each window
-  form.interval = window;
+  std::erase_if(form.breakpoints,
+                [&](double point) { return point != window.left && point != window.right; });
   if (last == nullptr) return form;
   form.conditions.clear();
   form.closing = 0;

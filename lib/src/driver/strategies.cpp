@@ -216,8 +216,10 @@ Attempt growing_interval(const Situation& situation) {
     const Form part = shortened(std::exp(exponent * (1 - to)));
     return situation.stepping_stone(part, lengthened(x, part));
   });
-  return !steps.arrived() && situation.model.is_initial_value_problem() ? noting_blow_up(std::move(last))
-                                                                        : last;
+  // Without integrals, time stepping has already told a blow-up from a solution that is merely sensitive.
+  const bool has_stalled_in_time =
+      !steps.arrived() && situation.model.is_initial_value_problem() && !situation.model.kernels.empty();
+  return has_stalled_in_time ? noting_blow_up(std::move(last)) : last;
 }
 
 Attempt marching(const Situation& situation) {
@@ -227,8 +229,12 @@ Attempt marching(const Situation& situation) {
   Attempt marched = march(situation.engine, situation.model, adaptive, situation.guess);
   if (!marched.converged()) return noting_blow_up(std::move(marched));
   const Piecewise& x = marched.solution;
-  return situation.finish_from(situation.plan.adapt ? x
-                                                    : transfer(x, situation.guess.shared_mesh(), x.space()));
+  if (!situation.plan.adapt)
+    return situation.finish_from(transfer(x, situation.guess.shared_mesh(), x.space()));
+  Attempt attempt = situation.finish_from(x);
+  // Each window was solved, so the whole can only fail by amplifying their errors, as chaos does.
+  if (attempt.status == Status::newton_failed) attempt.status = Status::singular;
+  return attempt;
 }
 
 struct Strategy {
@@ -270,7 +276,8 @@ Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& pl
   const bool was_abandoned = outcome.attempt.was_abandoned;
   for (const Strategy& strategy : strategies) {
     Attempt attempt = strategy.attempt({engine, model, hasty, start, guess});
-    if (!is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
+    const bool is_too_sensitive = strategy.attempt == marching && attempt.status == Status::singular;
+    if (is_too_sensitive || !is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
     if (says_more(attempt, outcome.attempt)) outcome.attempt = std::move(attempt);
   }
   if (was_abandoned && outcome.attempt.status != Status::blow_up)
