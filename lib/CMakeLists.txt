@@ -21,7 +21,7 @@ set_target_properties(bvpkit PROPERTIES
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(bvpkit PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
   # Each step needs the numbers that the last one has just stored, and loading them in pairs stalls.
-  set_source_files_properties(src/linear/staircase.cpp PROPERTIES COMPILE_OPTIONS -fno-tree-slp-vectorize)
+  set_source_files_properties(src/linear/staircase.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-slp-vectorize;-fno-tree-vectorize")
 endif()
 
 # The inner loops, once for each instruction set. The library picks one when it runs.

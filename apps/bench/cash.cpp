@@ -130,8 +130,20 @@ CashProblem linear_problem(int number) {
   }
 }
 
+/// As its file states it. Newton's method takes another way than on the explicit equation.
+bvpkit::Problem implicit_nozzle() {
+  return {{.interval = {0, 1}, .orders = {2}},
+          [](auto t, const auto& x, auto& f) {
+            const auto area = 1 + t * t;
+            const auto y = x(0);
+            f[0] = eps * area * y * x(0, 2) - (1.2 - 2 * eps * t) * y * x(0, 1) + x(0, 1) / y +
+                   2 * t / area * (1 - 0.2 * y * y);
+          },
+          [](const auto& x, auto& g) { g[0] = x.at(0)(0) - 0.9129, g[1] = x.at(1)(0) - 0.375; }};
+}
+
 CashProblem nozzle() {
-  return scalar(
+  CashProblem problem = scalar(
       {0, 1}, 0.9129, 0.375, false,
       [](auto t, auto y, auto v) {
         const auto area = 1 + t * t;
@@ -143,6 +155,8 @@ CashProblem nozzle() {
         return std::array{(2 * v * inverse / y + 2 * t / area * (inverse + 0.2)) / (eps * area),
                           (1.2 - 2 * eps * t - inverse) / (eps * area)};
       });
+  problem.make_as_in_file = implicit_nozzle;
+  return problem;
 }
 
 CashProblem lagerstrom_cole(double left, double right) {

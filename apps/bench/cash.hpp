@@ -25,6 +25,8 @@ struct CashProblem {
   /// The highest derivatives, and their partial derivatives by z, column by column.
   Callback highest, jacobian;
   std::function<bvpkit::Problem()> make;
+  /// Empty unless the file has the equation in a form that differs by more than a constant factor.
+  std::function<bvpkit::Problem()> make_as_in_file{};
 };
 
 /// Only the problem made last is valid: like COLNEW's callbacks, its formulas read the constant from a

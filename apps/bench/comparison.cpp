@@ -24,7 +24,7 @@ struct Entry {
 };
 
 struct Run {
-  Entry compiled, from_file;
+  Entry compiled, from_file, compiled_as_in_file;
   std::array<Entry, stage_choices.size()> colnew;
 };
 
@@ -44,6 +44,8 @@ Run run(const std::string& name, double tolerance) {
   };
   enter(result.compiled, std::ref(problem.make));
   enter(result.from_file, [&] { return file.problem(); });
+  enter(result.compiled_as_in_file,
+        std::ref(problem.make_as_in_file ? problem.make_as_in_file : problem.make));
   for (std::size_t s = 0; s < stage_choices.size(); ++s) {
     if (!colnew.solve(problem, tolerance, stage_choices[s])) continue;
     result.colnew[s].error = reference.error_of(std::ref(colnew), tolerance);
@@ -100,8 +102,9 @@ double compare_with_colnew(const std::string& group, bool verbose) {
       met[0] += ours.met() ? 1 : 0;
       met[1] += theirs.met() ? 1 : 0;
       if (ours.met() && theirs.met()) overall.add(theirs.seconds / ours.seconds);
-      file_cost.add(heat.runs[r].from_file.seconds / ours.seconds);
-      worst_file_cost = std::max(worst_file_cost, heat.runs[r].from_file.seconds / ours.seconds);
+      const double cost = heat.runs[r].from_file.seconds / heat.runs[r].compiled_as_in_file.seconds;
+      file_cost.add(cost);
+      worst_file_cost = std::max(worst_file_cost, cost);
       if (verbose)
         fmt::print("  {} error {:.2g} and {:.2g}, {:.1f} and {:.1f} us; from the file {:.1f} us\n",
                    heat.names[r], ours.error, theirs.error, 1e6 * ours.seconds, 1e6 * theirs.seconds,

@@ -20,7 +20,7 @@ namespace {
 double peak_megabytes() {
   rusage usage{};
   getrusage(RUSAGE_SELF, &usage);
-  return static_cast<double>(usage.ru_maxrss) / 1024;
+  return static_cast<double>(usage.ru_maxrss) * 1024 / 1e6;
 }
 
 /// Unlike the peak, it is exact even for a megabyte, and leaves out the program's code.
@@ -31,7 +31,7 @@ double held_megabytes() {
   }
   double kilobytes = 0;
   summary >> kilobytes;
-  return kilobytes / 1024;
+  return kilobytes * 1024 / 1e6;
 }
 
 /// In a process of its own, so that the memory is this solve's. A small solve first builds the tables.
@@ -62,7 +62,7 @@ void measure(const bvpkit::Problem& problem, const bvpkit::Options& options) {
       "{:>8} intervals, {} thread(s): {:7.4f} s, {:5.1f} MB held, {:5.1f} MB peak; each {:7.2f} us, {:4.0f} "
       "bytes; {}\n",
       options.intervals, options.threads, seconds[1], held, peak, 1e6 * seconds[1] / intervals,
-      1024 * 1024 * held / intervals, to_string(status));
+      1e6 * held / intervals, to_string(status));
   static_cast<void>(std::fflush(stdout));
   _exit(0);
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "estimate/rounding.hpp"
+#include "estimate/sensitivity.hpp"
 #include "piecewise/transfer.hpp"
 #include "simd/dispatch.hpp"
 
@@ -176,12 +177,12 @@ bool ErrorEstimator::agrees_on_sensitivity(const Scheme& scheme, const Accuracy&
                                            const Piecewise& solution) {
   constexpr double mild = 1e3;
   constexpr double largest_ratio = 2;
-  const double finer = sensitivity_.measure(collocation_, reference_, sizes_, accuracy);
+  const double finer = measure_sensitivity(collocation_, reference_, sizes_, accuracy, response_);
   if (finer < mild) return true;
   collocation_.select(collocation_.model(), scheme);
   if (collocation_.linearise(solution, norm_.scales(), response_) != Collocation::Outcome::ready)
     return false;
-  const double own = sensitivity_.measure(collocation_, solution, sizes_, accuracy);
+  const double own = measure_sensitivity(collocation_, solution, sizes_, accuracy, response_);
   return own < largest_ratio * finer && finer < largest_ratio * own;
 }
 

@@ -6,7 +6,6 @@
 
 #include "discretise/collocation.hpp"
 #include "estimate/defect.hpp"
-#include "estimate/sensitivity.hpp"
 #include "newton/step_norm.hpp"
 
 namespace bvpkit::detail {
@@ -92,7 +91,6 @@ class ErrorEstimator {
   double extrapolation_ = 1;
   StepNorm norm_;
   Defect defect_;
-  Sensitivity sensitivity_;
   Piecewise error_, reference_, response_;
   /// For each block and equation: the largest residual of the solution at the reference's nodes, and the size
   /// of the equation's terms.

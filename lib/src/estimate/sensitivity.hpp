@@ -10,14 +10,10 @@ namespace bvpkit::detail {
 ///
 /// It is huge if a mode dies out and grows back. Then the solution can hang on how far that mode has fallen,
 /// which a mesh gets wrong unless it resolves the mode where nobody can see it.
-class Sensitivity {
- public:
-  /// `collocation` must have been linearised near `x`. `sizes` are those of the unknowns and parameters.
-  double measure(Collocation& collocation, const Piecewise& x, std::span<const double> sizes,
-                 const Accuracy& accuracy);
-
- private:
-  Piecewise response_;
-};
+///
+/// `collocation` must have been linearised near `x`, whose unknowns have these `sizes`. `response` is work
+/// space.
+double measure_sensitivity(Collocation& collocation, const Piecewise& x, std::span<const double> sizes,
+                           const Accuracy& accuracy, Piecewise& response);
 
 }  // namespace bvpkit::detail
