@@ -178,7 +178,7 @@ bool ErrorEstimator::agrees_on_sensitivity(const Scheme& scheme, const Accuracy&
   constexpr double mild = 1e3;
   constexpr double largest_ratio = 2;
   const double finer = measure_sensitivity(collocation_, reference_, sizes_, accuracy, response_);
-  if (finer < mild) return true;
+  if (finer < std::max(mild, 10 * estimate_.verified->conditioning)) return true;  // then nothing is hidden
   collocation_.select(collocation_.model(), scheme);
   if (collocation_.linearise(solution, norm_.scales(), response_) != Collocation::Outcome::ready)
     return false;
