@@ -103,3 +103,17 @@ TEST_CASE("a kernel may jump, kink or peak along any straight line") {
                       "y = 1 + integral(1e5*exp(-(1e5*(s - 0.3 - t/5))^2)*t*y(s), s, 0, 1)/sqrt(pi) - t", "",
                       "[exact]\ny = 1"));
 }
+
+TEST_CASE("an equation may sum an unknown over 200 fixed points, and no more") {
+  const auto with_points = [](int count) {
+    return Problem(
+        {.interval = {0, 1}, .orders = {1}},
+        [=](auto, const auto& x, auto& f) {
+          f[0] = x(0, 1) - 1;
+          for (int i = 0; i < count; ++i) f[0] -= x.at((i + 0.5) / count)(0) / count;
+        },
+        [](const auto& x, auto& g) { g[0] = x.at(0)(0); });
+  };
+  CHECK(is_near(solve(with_points(200)).solution(1)[0], 2, 3e-6));  // y = c t, with c = 1 + c / 2
+  CHECK_REFUSES(solve(with_points(201)), "limit of 200 fixed points");
+}

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <map>
+#include <set>
 
 #include "bvpkit/error.hpp"
 #include "expression/rewrite.hpp"
 #include "piecewise/transfer.hpp"
 #include "problem/shape.hpp"
+#include "support/text.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -72,6 +74,11 @@ class Localiser {
 
   Number as_parameter(const Node& leaf) {
     const Sample sample{graph_.point(leaf), leaf.a, leaf.b};
+    points_.insert(sample.point);
+    if (points_.size() > max_points_in_equations) {
+      throw InvalidInput("the equations read the unknowns at more than the limit of " +
+                         counted(max_points_in_equations, "fixed point") + "; an integral may serve instead");
+    }
     additions_.held.push_back({form_.parameters.size(), sample});
     const Number parameter = form_.add_parameter(0);
     form_.add_closing(parameter - graph_.sample(sample.point, sample.unknown, sample.derivative));
@@ -82,6 +89,7 @@ class Localiser {
   Graph& graph_;
   Additions additions_;
   std::map<NodeId, size_t> unknowns_;
+  std::set<double> points_;
 };
 
 /// An expression along `x`, as a function of the variable.
