@@ -72,11 +72,11 @@ Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecew
   const size_t limit =
       std::min(plan.options->max_intervals, model.most_intervals(plan.scheme->stages(), brief.estimator));
   std::vector<Piecewise> parts;
-  Attempt result;
   double t = left;
   double length = model.form.length() / 16;
-  for (size_t tries = 0, intervals = 0; t < right && tries < most_tries && intervals < limit; ++tries) {
-    if (length < 4 * lanes * shortest_width(t, 1e25 * model.form.length())) break;
+  for (size_t tries = 0, intervals = 0; t < right; ++tries) {
+    if (tries == most_tries) return {};
+    if (length < 4 * lanes * std::max(shortest_width(t, 0), 1e-15 * model.form.length())) break;
     const double stop = *std::upper_bound(plan.fixed.begin(), plan.fixed.end(), t);
     const double end = t + 1.3 * length < stop ? t + length : stop;
     Attempt next =
@@ -89,9 +89,11 @@ Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecew
     if (end < stop) length *= next.solution.mesh().intervals() > lanes ? 0.7 : 2;
     intervals += next.solution.mesh().intervals();
     parts.push_back(std::move(next.solution));
+    if (intervals > limit) return {};
     t = end;
-    if (t == right && intervals <= limit) result.status = Status::converged;
   }
+  Attempt result;
+  if (t == right) result.status = Status::converged;
   if (!parts.empty()) result.solution = joined(parts);
   return result;
 }
