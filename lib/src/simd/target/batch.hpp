@@ -13,14 +13,15 @@ using Batch = xsimd::batch<double>;
 using Mask = xsimd::batch_bool<double>;
 inline constexpr size_t step = Batch::size;
 
-/// The lanes of an array of packs that one register holds.
+/// The lanes of an array of packs that one register holds. It does not count on their alignment, which GCC 12
+/// fails to give a pack that a function returns. That costs nothing where they are aligned.
 class Slice {
  public:
   Slice(const Pack* packs, size_t offset)
       : base_(const_cast<double*>(reinterpret_cast<const double*>(packs)) + offset) {}
 
-  Batch operator[](size_t index) const { return Batch::load_aligned(base_ + index * lanes); }
-  void set(size_t index, const Batch& value) const { value.store_aligned(base_ + index * lanes); }
+  Batch operator[](size_t index) const { return Batch::load_unaligned(base_ + index * lanes); }
+  void set(size_t index, const Batch& value) const { value.store_unaligned(base_ + index * lanes); }
 
   void swap_where(const Mask& mask, size_t first, size_t second) const {
     const Batch a = (*this)[first];

@@ -8,7 +8,7 @@ struct Operand {
   const double* data;
   size_t stride;
 
-  Batch operator[](size_t index) const { return Batch::load_aligned(data + index * stride); }
+  Batch operator[](size_t index) const { return Batch::load_unaligned(data + index * stride); }
 };
 
 /// xsimd converts the argument of an exponential to an integer, which must not overflow.
@@ -25,7 +25,7 @@ Batch clipped(const Batch& x, double limit) { return xsimd::clip(x, Batch(-limit
   const auto within = [&](double limit, auto function) {
     for (size_t i = 0; i < count; i += step) {
       if (xsimd::all(xsimd::abs(a[i]) < Batch(limit))) {
-        function(a[i]).store_aligned(target + i);
+        function(a[i]).store_unaligned(target + i);
       } else {
         one_by_one(i, i + step);
       }
@@ -47,7 +47,7 @@ Batch clipped(const Batch& x, double limit) { return xsimd::clip(x, Batch(-limit
 [[gnu::always_inline]] inline void apply(Op op, double* target, Operand a, Operand b, Operand c,
                                          size_t count) {
   const auto each = [&](auto function) {
-    for (size_t i = 0; i < count; i += step) Batch(function(i)).store_aligned(target + i);
+    for (size_t i = 0; i < count; i += step) Batch(function(i)).store_unaligned(target + i);
   };
   const Batch zero(0.0);
   const Batch one(1.0);

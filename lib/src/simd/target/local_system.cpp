@@ -128,10 +128,10 @@ Batch factor_lanes(Size size, const LocalSystem system, Pack* row_sizes, size_t 
 double factor(const LocalSystem& system, Pack* row_sizes) {
   double smallest = 1;
   for (size_t offset = 0; offset < lanes; offset += step) {
-    alignas(Batch) double qualities[step];  // NOLINT(modernize-avoid-c-arrays)
+    double qualities[step];  // NOLINT(modernize-avoid-c-arrays)
     with_fixed<smallest_fixed, largest_fixed>(system.size, [&](auto size) {
       return factor_lanes(size, system, row_sizes, offset);
-    }).store_aligned(qualities);
+    }).store_unaligned(qualities);
     for (const double quality : qualities) smallest = quality < smallest ? quality : smallest;
   }
   return smallest;
