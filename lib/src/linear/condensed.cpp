@@ -13,6 +13,8 @@ namespace {
 /// A pivot this far below the rest of its column has lost too many digits.
 constexpr double least_pivot = 1e-10;
 constexpr size_t widest_border = 200;
+/// Bytes of local systems that a processor's cache can be expected to hold.
+constexpr size_t cached_bytes = size_t{8} << 20U;
 
 }  // namespace
 
@@ -42,6 +44,18 @@ void Condensed::begin(const JacobianShape& shape) {
               scales_.data() + shape.space.rows());
   make_room(blocks_, shape.mesh->blocks() * size_ * (width_ + 1));
   make_room(work_, shape.threads * width_ + layout.total_order() * (layout.conditions() + 1));
+}
+
+/// A sweep reads only some columns of each local system, a pattern that the processor does not foresee.
+void Condensed::fetch_ahead(size_t block, size_t first_column, size_t last_column) {
+  const size_t ahead = block + 4;
+  if (blocks_.size() * sizeof(Pack) < cached_bytes || ahead >= shape_->mesh->blocks()) return;
+  const LocalSystem system = local(ahead);
+  for (size_t r = 0; r < size_; ++r) {
+    for (size_t c = first_column; c < last_column; ++c) __builtin_prefetch(system.matrix + r * width_ + c);
+    if (first_column == 0) __builtin_prefetch(system.pivots + r);
+  }
+  asm volatile("");  // g++ drops calls of a function that only prefetches
 }
 
 void Condensed::add_block(size_t block, const Pack* partials, size_t worker) {
@@ -187,6 +201,7 @@ void Condensed::fill_steps() {
   // For each Taylor value at the right end: its derivatives by those at the left end, by the parameters,
   // and by its counterpart in the next interval.
   const auto propagate = [&](size_t block) {
+    fetch_ahead(block, size_, width_);
     const Pack ratio =
         mesh.widths(block) / generate([&](size_t l) { return mesh.width(mesh.interval_at(block, l + 1)); });
     Pack* out = work_.data();
@@ -244,6 +259,7 @@ void Condensed::eliminate_stages(size_t block, Piecewise& vector, Pack* work) {
   const Layout& layout = shape_->layout();
   const size_t stages = shape_->space.stages;
   const size_t taylor = layout.total_order();
+  fetch_ahead(block, 0, size_);
   Pack* const rows = vector.block(block);
   for (size_t r = 0; r < columns_.size(); ++r) work[columns_[r]] = rows[r];
   kernels().substitute(local(block), work);
@@ -267,6 +283,7 @@ void Condensed::recover_stages(size_t block, Piecewise& vector, Pack* work) {
   const Layout& layout = shape_->layout();
   const Space& space = shape_->space;
   const size_t taylor = layout.total_order();
+  fetch_ahead(block, size_, width_);
   Pack* const rows = vector.block(block);
   for (size_t r = 0; r < taylor; ++r) {
     work[r] = scales_[size_ + r] *

@@ -35,6 +35,7 @@ class Condensed final : public Factorisation {
     Pack* const matrix = &blocks_[block * size_ * (width_ + 1)];
     return {matrix, matrix + size_ * width_, size_, width_};
   }
+  void fetch_ahead(size_t block, size_t first_column, size_t last_column);
   void assemble(size_t block, const Pack* partials);
   void measure_rows(size_t block, Pack* sizes);
   size_t split_conditions();
