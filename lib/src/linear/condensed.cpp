@@ -15,6 +15,8 @@ constexpr double least_pivot = 1e-10;
 constexpr size_t widest_border = 200;
 /// Bytes of local systems that a processor's cache can be expected to hold.
 constexpr size_t cached_bytes = size_t{8} << 20U;
+/// The processor follows the rows of a larger local system by itself, and prefetching only adds work.
+constexpr size_t largest_prefetched = 24;
 
 }  // namespace
 
@@ -48,8 +50,9 @@ void Condensed::begin(const JacobianShape& shape) {
 
 /// A sweep reads only some columns of each local system, a pattern that the processor does not foresee.
 void Condensed::fetch_ahead(size_t block, size_t first_column, size_t last_column) {
+  if (size_ > largest_prefetched || blocks_.size() * sizeof(Pack) < cached_bytes) return;
   const size_t ahead = block + 4;
-  if (blocks_.size() * sizeof(Pack) < cached_bytes || ahead >= shape_->mesh->blocks()) return;
+  if (ahead >= shape_->mesh->blocks()) return;
   const LocalSystem system = local(ahead);
   for (size_t r = 0; r < size_; ++r) {
     for (size_t c = first_column; c < last_column; ++c) __builtin_prefetch(system.matrix + r * width_ + c);
