@@ -5,7 +5,7 @@ find_package(UMFPACK REQUIRED)
 find_package(Threads REQUIRED)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
-list(FILTER sources EXCLUDE REGEX "/src/(file|simd/target)/[^/]*$")
+list(FILTER sources EXCLUDE REGEX "/src/(io|base/target)/[^/]*$")
 
 add_library(bvpkit ${sources})
 add_library(bvpkit::bvpkit ALIAS bvpkit)
@@ -21,12 +21,12 @@ set_target_properties(bvpkit PROPERTIES
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(bvpkit PRIVATE -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
   # Each step needs the numbers that the last one has just stored, and loading them in pairs stalls.
-  set_source_files_properties(src/linear/staircase.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-slp-vectorize;-fno-tree-vectorize")
+  set_source_files_properties(src/algebra/staircase.cpp PROPERTIES COMPILE_OPTIONS "-fno-tree-slp-vectorize;-fno-tree-vectorize")
 endif()
 
 # The inner loops, once for each instruction set. The library picks one when it runs.
 function(bvpkit_add_kernels name)
-  file(GLOB sources CONFIGURE_DEPENDS src/simd/target/*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS src/base/target/*.cpp)
   add_library(bvpkit_kernels_${name} OBJECT ${sources})
   bvpkit_configure(bvpkit_kernels_${name})
   target_include_directories(bvpkit_kernels_${name} PRIVATE src)
@@ -51,7 +51,7 @@ endif()
 if(BVPKIT_FILES OR BVPKIT_APPS OR BVPKIT_TESTS OR BVPKIT_FUZZ)
   find_package(tomlplusplus REQUIRED)
   find_package(nlohmann_json REQUIRED)
-  file(GLOB sources CONFIGURE_DEPENDS src/file/*.cpp)
+  file(GLOB sources CONFIGURE_DEPENDS src/io/*.cpp)
   add_library(bvpkit_files ${sources})
   add_library(bvpkit::files ALIAS bvpkit_files)
   bvpkit_configure(bvpkit_files)

@@ -4,8 +4,8 @@
 
 #include "bvpkit/solve.hpp"
 #include "colnew.hpp"
-#include "file/svg.hpp"
-#include "file/text_file.hpp"
+#include "io/svg.hpp"
+#include "io/text_file.hpp"
 #include "sections.hpp"
 #include "support/reference.hpp"
 #include "timing.hpp"

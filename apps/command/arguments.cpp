@@ -3,8 +3,8 @@
 #include <CLI/CLI.hpp>
 
 #include "bvpkit/error.hpp"
-#include "file/hints.hpp"
-#include "file/passage.hpp"
+#include "io/hints.hpp"
+#include "io/passage.hpp"
 #include "values.hpp"
 
 namespace command {

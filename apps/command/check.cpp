@@ -2,9 +2,9 @@
 
 #include "bvpkit/solve.hpp"
 #include "job.hpp"
+#include "model/access.hpp"
+#include "model/record.hpp"
 #include "output.hpp"
-#include "problem/access.hpp"
-#include "problem/record.hpp"
 
 namespace command {
 namespace {

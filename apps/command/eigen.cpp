@@ -6,9 +6,9 @@
 #include <cmath>
 
 #include "bvpkit/error.hpp"
-#include "file/sampling.hpp"
-#include "file/svg.hpp"
-#include "file/text_file.hpp"
+#include "io/sampling.hpp"
+#include "io/svg.hpp"
+#include "io/text_file.hpp"
 #include "job.hpp"
 #include "output.hpp"
 

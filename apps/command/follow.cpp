@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "file/sampling.hpp"
-#include "file/svg.hpp"
-#include "file/text_file.hpp"
+#include "io/sampling.hpp"
+#include "io/svg.hpp"
+#include "io/text_file.hpp"
 #include "job.hpp"
 #include "output.hpp"
 

@@ -4,10 +4,10 @@
 #include <filesystem>
 
 #include "bvpkit/error.hpp"
-#include "file/saved_solution.hpp"
-#include "file/table_input.hpp"
-#include "file/text_file.hpp"
-#include "file/tokens.hpp"
+#include "io/saved_solution.hpp"
+#include "io/table_input.hpp"
+#include "io/text_file.hpp"
+#include "io/tokens.hpp"
 #include "options.hpp"
 #include "values.hpp"
 

@@ -6,9 +6,9 @@
 #include <initializer_list>
 
 #include "bvpkit/error.hpp"
-#include "file/hints.hpp"
-#include "file/passage.hpp"
-#include "file/tokens.hpp"
+#include "io/hints.hpp"
+#include "io/passage.hpp"
+#include "io/tokens.hpp"
 #include "values.hpp"
 
 namespace command {

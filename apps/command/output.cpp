@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "file/text_file.hpp"
-#include "file/unicode.hpp"
+#include "io/text_file.hpp"
+#include "io/unicode.hpp"
 
 namespace command {
 

@@ -4,13 +4,13 @@
 
 #include <cmath>
 
+#include "base/text.hpp"
 #include "bvpkit/solution_file.hpp"
-#include "driver/plan.hpp"
-#include "file/sampling.hpp"
+#include "collocation/solution_data.hpp"
+#include "io/sampling.hpp"
 #include "job.hpp"
 #include "output.hpp"
-#include "piecewise/solution_data.hpp"
-#include "support/text.hpp"
+#include "solve/settings.hpp"
 #include "values.hpp"
 
 namespace command {

@@ -5,10 +5,10 @@
 #include <cmath>
 
 #include "bvpkit/error.hpp"
-#include "file/cells.hpp"
-#include "file/passage.hpp"
-#include "file/tokens.hpp"
-#include "file/unicode.hpp"
+#include "io/cells.hpp"
+#include "io/passage.hpp"
+#include "io/tokens.hpp"
+#include "io/unicode.hpp"
 
 namespace command {
 namespace {

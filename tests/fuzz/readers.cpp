@@ -4,8 +4,8 @@
 
 #include "bvpkit/error.hpp"
 #include "bvpkit/problem_file.hpp"
-#include "file/saved_solution.hpp"
-#include "file/table_input.hpp"
+#include "io/saved_solution.hpp"
+#include "io/table_input.hpp"
 
 namespace {
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <functional>
+#include <string_view>
 #include <vector>
 
 #include "bvpkit/guess.hpp"
@@ -67,6 +68,8 @@ struct MeshStep {
   /// In units of the tolerance. Infinite if Newton's method failed on this mesh, or if it plainly missed a
   /// layer.
   double estimated_error = 0;
+  /// Why another mesh followed this one, or why the solve ended on it, as a phrase for people.
+  std::string_view reason{};
 };
 
 struct Options {

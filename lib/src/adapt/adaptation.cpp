@@ -1,0 +1,76 @@
+#include "adapt/adaptation.hpp"
+
+#include <utility>
+
+#include "adapt/assessor.hpp"
+#include "collocation/transfer.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+using Action = Decision::Action;
+
+/// The reference is the better start for the next mesh if the solution's relative error is below this.
+/// Empirical.
+constexpr double trusted_reference = 0.05;
+
+Rules rules_of(const Model& model, const Plan& plan) {
+  return {model.linear,    !model.kernels.empty(),  plan.adapt, plan.is_intermediate, plan.abandons_spurious,
+          plan.max_meshes, plan.accuracy.tightest()};
+}
+
+/// The first iterate on the next mesh. A single linear unknown needs none, not even for its scale.
+Piecewise carried_to(const MeshPtr& mesh, const Piecewise& source, const Space& space, const Model& model) {
+  const bool needs_values = !model.linear || model.layout->unknowns() > 1;
+  return needs_values ? transfer(source, mesh, space) : Piecewise(mesh, space);
+}
+
+}  // namespace
+
+Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start) {
+  const Rules rules = rules_of(model, plan);
+  Remesher remesher(model, plan, engine.system.sampler);
+  Assessor assessor(engine.newton, engine.estimator, engine.system, remesher, model, plan, rules);
+  History history;
+  Attempt best;
+  for (Piecewise x = start;;) {
+    const size_t iterations = engine.newton.iterations;
+    const MeshAssessment assessment = assessor.solve_and_assess(x, history);
+    history.record(assessment);
+
+    Decision decision = decide(assessment, history, rules);
+    MeshPtr mesh;
+    if (decision.action != Action::accept && decision.action != Action::fail) {
+      mesh = remesher.next(decision, assessment, x.shared_mesh(), engine.estimator, history.stalls);
+      if (!mesh) decision = beyond_limit(decision, assessment, remesher.interval_limit());
+    }
+    if (!engine.report(
+            {x.mesh().points(), engine.newton.iterations - iterations, assessment.error, describe(decision)}))
+      decision = Decision::fail(Cause::cancelled);
+    history.record(decision, assessment);
+
+    Piecewise next;
+    if (decision.action == Action::refine) {
+      const bool is_close = assessment.error * rules.tolerance < trusted_reference;
+      next = carried_to(mesh, is_close ? engine.estimator.reference() : x, x.space(), model);
+    } else if (decision.action == Action::retry_from_guess ||
+               decision.action == Action::retry_on_finer_mesh) {
+      const bool from_guess = decision.action == Action::retry_from_guess || !history.has_solution;
+      next = transfer(from_guess ? start : best.solution, mesh, x.space());
+    }
+    if (history.is_best_last) {
+      std::swap(best.solution, x);
+      std::swap(best.error, engine.estimator.error());
+    }
+    if (next.empty()) {
+      if (best.solution.empty() && (!model.linear || !plan.adapt)) best.solution = std::move(x);
+      best.failure = decision.action == Action::fail ? std::optional(decision.failure) : std::nullopt;
+      best.estimate = history.best_error;
+      best.conditioning = history.conditioning;
+      return best;
+    }
+    x = std::move(next);
+  }
+}
+
+}  // namespace bvpkit::detail

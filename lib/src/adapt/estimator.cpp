@@ -1,0 +1,279 @@
+#include "adapt/estimator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "adapt/rounding.hpp"
+#include "adapt/sensitivity.hpp"
+#include "base/dispatch.hpp"
+#include "collocation/transfer.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// A quadrature rule sees only a part of the moments of a jump or a spike.
+constexpr double moment_margin = 2;
+/// The error assigned to an interval in which the defect is not finite, so that it is refined.
+constexpr double fault_error = 100;
+/// An error of the reference below this share of the tolerance needs no second look.
+constexpr double small_margin = 0.3;
+/// An interval is rough if the moments of the reference's defect exceed this share of the solution's defect.
+/// For a smooth solution they are smaller by many orders.
+constexpr double rough_moments = 0.003;
+/// It is singular if, next to an edge, the peak keeps this share, with such moments or without. Empirical.
+constexpr double persistent_rough_peak = 0.4, persistent_peak = 0.9;
+/// Evaluating a defect takes a few dozen roundings of its terms.
+constexpr double defect_noise = 30 * epsilon;
+/// An unknown that is zero still has rounding errors: those of this share of its absolute tolerance.
+constexpr double least_size = 1e-6;
+constexpr Fineness reference_fineness{.extra_panels = 1};
+
+/// Turns figures for the halved mesh into figures for the mesh.
+template <class T>
+void join_halves(std::vector<T>& values) {
+  for (size_t i = 0; 2 * i < values.size(); ++i) values[i] = std::max(values[2 * i], values[2 * i + 1]);
+  values.resize(values.size() / 2);
+}
+
+/// The share of the error that is gone on the halved mesh.
+double richardson_share(const Model& model, const Scheme& scheme) {
+  const size_t lowest = *std::min_element(model.form.orders.begin(), model.form.orders.end());
+  return 1 - std::ldexp(1.0, -static_cast<int>(std::min(scheme.stages() + lowest, scheme.order())));
+}
+
+}  // namespace
+
+DiscreteSystem::Outcome ErrorEstimator::estimate(const Model& model, const Scheme& scheme, Estimator kind,
+                                                 const Accuracy& accuracy, const Piecewise& solution) {
+  stages_ = scheme.stages();
+  halved_ = kind == Estimator::mesh_halving;
+  if (halved_) {
+    embed_halved(solution, reference_);
+  } else {
+    reference_scheme_ = scheme.reference();
+    embed(solution, reference_scheme_->stages(), reference_);
+  }
+  estimate_.verified.reset();
+  estimate_.difference.worst = unbounded;
+  system_.select(model, halved_ ? scheme : *reference_scheme_, reference_fineness);
+  norm_.rescale(accuracy, solution);
+  const DiscreteSystem::Outcome outcome = system_.linearise(reference_, norm_.scales(), error_);
+  if (outcome != DiscreteSystem::Outcome::ready) return outcome;
+  measure_residuals();
+  system_.solve(error_);
+  if (!error_.is_finite()) return DiscreteSystem::Outcome::singular;
+  reference_.set_sum(reference_, -1, error_);
+  // With few stages, the square of the error in a high derivative is as large as the error itself.
+  const bool needs_second_step =
+      !model.linear && stages_ <= std::min<size_t>(4, 1 + *std::max_element(model.form.orders.begin(),
+                                                                            model.form.orders.end()));
+  extrapolation_ = halved_ ? 1 / richardson_share(model, scheme) : 1;
+  if (halved_) error_.set_sum(error_, extrapolation_ - 1, error_);
+  if (needs_second_step) take_further_step(accuracy, unbounded);
+  measure_difference(accuracy);
+  return outcome;
+}
+
+/// With the same Jacobian. Returns the size of the step, which is not taken unless that is below `limit`.
+double ErrorEstimator::take_further_step(const Accuracy& accuracy, double limit) {
+  if (!system_.evaluate(reference_, response_)) return unbounded;
+  system_.solve(response_);
+  profile_.measure(accuracy, response_, reference_);
+  if (profile_.worst < limit) {
+    reference_.set_sum(reference_, -1, response_);
+    error_.set_sum(error_, extrapolation_, response_);
+  }
+  return profile_.worst;
+}
+
+void ErrorEstimator::measure_difference(const Accuracy& accuracy) {
+  estimate_.difference.measure(accuracy, error_, reference_);
+  if (!halved_) return;
+  join_halves(estimate_.difference.whole);
+  join_halves(estimate_.difference.local);
+}
+
+void ErrorEstimator::measure_residuals() {
+  const size_t equations = error_.layout().unknowns();
+  make_room(residuals_, error_.mesh().blocks() * equations);
+  for (size_t i = 0; i < residuals_.size(); ++i) {
+    const Pack* const rows = error_.block(i / equations) + error_.space().first_stage_row(i % equations);
+    residuals_[i] = peak(rows, error_.space().stages);
+  }
+}
+
+void ErrorEstimator::measure_misfit(const Accuracy& accuracy) {
+  const Mesh& mesh = reference_.mesh();
+  std::vector<double>& misfit = estimate_.misfit;
+  misfit.assign(mesh.blocks() * lanes, halved_ ? unbounded : 0);
+  for (const auto& [unknown, derivative, tolerance] : accuracy.demands) {
+    if (derivative > 0) std::fill(misfit.begin(), misfit.end(), unbounded);
+    const size_t order = reference_.layout().order(unknown);
+    const size_t size = order + reference_.space().stages;
+    const double* const terms = Basis::of(reference_.space().stages).legendre_terms(order).data();
+    for (size_t b = 0; b < mesh.blocks() && !halved_; ++b) {
+      // The mean, and the first term that the scheme's nodes cannot tell from the lower ones.
+      std::array<Pack, 2> term;
+      kernels().multiply({terms, 2, size, stages_ * size},
+                         reference_.block(b) + reference_.space().first_row(unknown), broadcast(1),
+                         term.data());
+      const Pack ratio =
+          magnitude(term[1]) / (broadcast(tolerance.absolute) + tolerance.relative * magnitude(term[0]));
+      for (size_t l = 0; l < lanes; ++l) misfit[b * lanes + l] = std::max(misfit[b * lanes + l], ratio[l]);
+    }
+  }
+  misfit.resize(estimate_.difference.local.size());
+}
+
+void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
+  check_reference(accuracy, spacing);
+  const bool decides = estimate_.difference.worst < 1 && estimate_.verified->unexplained > small_margin;
+  if (system_.model().linear || !decides) return;
+  // What one Newton step leaves over passes for a rough defect, and no finer mesh would remove it.
+  constexpr size_t most_steps = 4;  // each at least halves the last
+  size_t steps = 0;
+  for (double last = estimate_.difference.worst; steps < most_steps; ++steps) {
+    const double limit = 0.5 * last;
+    if (last = take_further_step(accuracy, limit); !(last < limit)) break;
+  }
+  if (steps == 0) return;
+  measure_difference(accuracy);
+  check_reference(accuracy, spacing);
+}
+
+void ErrorEstimator::check_reference(const Accuracy& accuracy, double spacing) {
+  Verification& verified = estimate_.verified.emplace();
+  measure_rounding(accuracy, verified);
+  system_.sampler.fineness = {reference_fineness.extra_panels + 1, spacing};
+  defect_.measure(system_.model(), reference_, spacing, system_.sampler);
+  system_.sampler.fineness = reference_fineness;
+  classify(verified);
+  propagate_defect(accuracy, true);
+  verified.unexplained = profile_.worst;
+  std::swap(margins_, profile_.whole);
+  std::swap(verified.contributions, profile_.local);
+  // Where moments are left their signs are uncertain, and either choice can make two of them cancel.
+  const auto is_smooth = [](Smoothness own) { return own == Smoothness::smooth; };
+  if (verified.unexplained > small_margin ||
+      !std::all_of(verified.smoothness.begin(), verified.smoothness.end(), is_smooth)) {
+    propagate_defect(accuracy, false);
+    verified.unexplained = std::max(verified.unexplained, profile_.worst);
+    const double strongest = *std::max_element(sources_.begin(), sources_.end());
+    for (size_t i = 0; i < margins_.size() && strongest > 0; ++i) {
+      margins_[i] = std::max(margins_[i], profile_.whole[i]);
+      verified.contributions[i] =
+          std::max(verified.contributions[i], profile_.worst * sources_[i] / strongest);
+    }
+  }
+  for (const size_t interval : defect_.faults()) {
+    margins_[interval] = verified.contributions[interval] = fault_error;
+    verified.smoothness[interval] = Smoothness::rough;
+  }
+  if (halved_) {
+    join_halves(margins_);
+    join_halves(verified.contributions);
+    join_halves(verified.smoothness);
+  }
+  const ErrorProfile& difference = estimate_.difference;
+  verified.total = std::max(difference.worst, verified.unexplained);
+  for (size_t i = 0; i < margins_.size(); ++i)
+    verified.total = std::max(verified.total, difference.whole[i] + margins_[i]);
+  if (accuracy.parameters > 0)
+    verified.total = std::max(verified.total, difference.worst + verified.unexplained);
+  verified.total += verified.rounding;
+}
+
+bool ErrorEstimator::agrees_on_sensitivity(const Scheme& scheme, const Accuracy& accuracy,
+                                           const Piecewise& solution) {
+  constexpr double mild = 1e3;
+  constexpr double largest_ratio = 2;
+  const double finer = measure_sensitivity(system_, reference_, sizes_, accuracy, response_);
+  if (finer < std::max(mild, 10 * estimate_.verified->conditioning)) return true;  // then nothing is hidden
+  system_.select(system_.model(), scheme);
+  if (system_.linearise(solution, norm_.scales(), response_) != DiscreteSystem::Outcome::ready) return false;
+  const double own = measure_sensitivity(system_, solution, sizes_, accuracy, response_);
+  return own < largest_ratio * finer && finer < largest_ratio * own;
+}
+
+void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& verified) {
+  floors_.assign(norm_.scales().size(), 0.0);
+  for (const ToleranceFor& demand : accuracy.demands) {
+    if (demand.derivative == 0) floors_[demand.unknown] = least_size * demand.tolerance.absolute;
+  }
+  measure_terms(system_, reference_, floors_, response_);
+  const size_t equations = reference_.layout().unknowns();
+  terms_.resize(residuals_.size());
+  for (size_t i = 0; i < terms_.size(); ++i)
+    terms_[i] = response_.block(i / equations)[reference_.space().first_stage_row(i % equations)];
+  imitate_rounding(response_);
+  system_.solve(response_);
+  profile_.measure(accuracy, response_, reference_);
+  verified.rounding = profile_.worst;
+  measure_sizes(reference_, sizes_);
+  measure_sizes(response_, response_sizes_);
+  double largest_size = 0;
+  double largest_response = 0;
+  for (const ToleranceFor& demand : accuracy.demands) {
+    const size_t j = demand.unknown;
+    largest_size = std::max(largest_size, (sizes_[j] + floors_[j]) / norm_.scales()[j]);
+    largest_response = std::max(largest_response, response_sizes_[j] / norm_.scales()[j]);
+  }
+  verified.conditioning = std::max(1.0, largest_response / largest_size / epsilon);
+}
+
+/// Solves for a residual that acts like the defect: its moments as a constant, which spreads as they do, and
+/// its peak as the Legendre polynomial of highest degree, which stays local unless the problem is stiff.
+void ErrorEstimator::propagate_defect(const Accuracy& accuracy, bool keep_signs) {
+  const Space& space = reference_.space();
+  const TableView legendre = system_.scheme().grid().table(0, 0);
+  response_.set_zero();
+  for (size_t b = 0; b < reference_.mesh().blocks(); ++b) {
+    for (size_t j = 0; j < reference_.layout().unknowns(); ++j) {
+      const Defect::Summary& defect = defect_.of(b, j);
+      const Pack mean = moment_margin * (keep_signs ? defect.moments : magnitude(defect.moments));
+      const Pack peak = keep_signs && space.stages > 1 ? defect.peak : broadcast(0);
+      Pack* const rows = response_.block(b) + space.first_stage_row(j);
+      for (size_t q = 0; q < space.stages; ++q)
+        rows[q] = mean + legendre.data[(q + 1) * legendre.stride - 1] * peak;
+    }
+  }
+  if (keep_signs && !system_.model().linear) system_.evaluate_conditions(reference_, response_);
+  system_.solve(response_);
+  profile_.measure(accuracy, response_, reference_);
+}
+
+/// Also sets how strong a source of error each interval is: its moments against the terms of their equation.
+void ErrorEstimator::classify(Verification& verified) {
+  const Mesh& mesh = reference_.mesh();
+  const Model& model = system_.model();
+  const size_t equations = reference_.layout().unknowns();
+  sources_.assign(mesh.intervals(), 0.0);
+  verified.worst_equations.assign(mesh.intervals(), 0);
+  verified.smoothness.assign(mesh.intervals(), Smoothness::smooth);
+  for (size_t j = 0; j < equations; ++j) {
+    Pack whole = broadcast(1e-300);
+    for (size_t b = 0; b < mesh.blocks(); ++b) whole += mesh.widths(b) * terms_[b * equations + j];
+    for (size_t b = 0; b < mesh.blocks(); ++b) {
+      const Defect::Summary& defect = defect_.of(b, j);
+      const Pack source = (1 / sum(whole)) * magnitude(defect.moments) * mesh.widths(b);
+      const Pack& before = residuals_[b * equations + j];
+      const Pack noise = defect_noise * terms_[b * equations + j];
+      for (size_t l = 0; l < mesh.lanes_in(b); ++l) {
+        const size_t i = b * lanes + l;
+        const bool is_rough = std::abs(defect.moments[l]) > rough_moments * before[l] + noise[l];
+        const bool is_persistent =
+            defect.peak[l] > (is_rough ? persistent_rough_peak : persistent_peak) * before[l] + 3 * noise[l];
+        Smoothness& smoothness = verified.smoothness[i];
+        if (is_persistent && (model.is_edge(mesh[i]) || model.is_edge(mesh[i + 1])))
+          smoothness = Smoothness::singular;
+        if (source[l] <= sources_[i]) continue;
+        if (smoothness != Smoothness::singular)
+          smoothness = is_rough ? Smoothness::rough : Smoothness::smooth;
+        verified.worst_equations[i] = static_cast<std::uint32_t>(j);
+        sources_[i] = source[l];
+      }
+    }
+  }
+}
+
+}  // namespace bvpkit::detail

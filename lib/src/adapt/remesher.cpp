@@ -1,0 +1,144 @@
+#include "adapt/remesher.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "adapt/breaks.hpp"
+#include "adapt/features.hpp"
+#include "adapt/layers.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// An intermediate solve that needs more is better replaced by a shorter step. Empirical.
+constexpr size_t most_intermediate_intervals = 1500;
+/// Not a half, so that the points of a mesh that broke down do not all return.
+constexpr double retry_factor = 0.45;
+
+/// Budgets of work for one solve. Layers that are still found after so many meshes move with the solution.
+constexpr size_t most_layer_meshes = 6, most_break_searches = 400;
+/// A first mesh with more intervals came from a guess that knows its layers.
+constexpr size_t plain_first_mesh = 2 * lanes;
+/// The last two Legendre terms of a piece overstate its error about ten times. Empirical.
+constexpr double error_per_last_terms = 0.1;
+/// An interval of ten widths of a feature has several nodes inside it.
+constexpr double feature_widths_per_interval = 10;
+/// A break is searched where the error exceeds this share of the tolerance, and this multiple of rounding.
+constexpr double least_break_error = 0.1, break_over_rounding = 10;
+
+/// The order of the error that an interval makes itself: k + m - d for derivative d of an unknown of order m.
+size_t local_order(const Model& model, const Plan& plan) {
+  size_t lowest = max_order;
+  for (const ToleranceFor& demand : plan.accuracy.demands)
+    lowest = std::min(lowest, model.layout->order(demand.unknown) - demand.derivative);
+  return std::max<size_t>(1, std::min(plan.scheme->stages() + lowest, plan.scheme->order()));
+}
+
+}  // namespace
+
+Remesher::Remesher(const Model& model, const Plan& plan, Sampler& sampler)
+    : model_(model),
+      accuracy_(plan.accuracy),
+      sampler_(sampler),
+      constraints_(plan.mesh),
+      stages_(plan.scheme->stages()),
+      local_order_(local_order(model, plan)),
+      interval_limit_(std::min({plan.mesh.max_intervals, model.most_intervals(stages_, plan.estimator),
+                                plan.is_intermediate ? most_intermediate_intervals : max_mesh_intervals})),
+      monitor_(model.edges, local_order_) {}
+
+MeshPtr Remesher::within_limit(const MeshPtr& mesh) const {
+  return mesh && mesh->intervals() <= interval_limit_ ? mesh : nullptr;
+}
+
+MeshPtr Remesher::next(const Decision& decision, const MeshAssessment& facts, const MeshPtr& mesh,
+                       ErrorEstimator& estimator, size_t stalls) {
+  if (decision.action == Decision::Action::retry_from_guess) return mesh;
+  if (decision.action == Decision::Action::retry_on_finer_mesh)
+    return within_limit(refined(*mesh, retry_factor, constraints_));
+  if (decision.need == Need::layers) return facts.graded;
+  if (decision.need == Need::smaller_error) return for_estimate(mesh, estimator, stalls);
+  if (decision.need == Need::features) {
+    constraints_.refinements.insert(constraints_.refinements.end(), facts.missed_features.begin(),
+                                    facts.missed_features.end());
+  }
+  return within_limit(refined(*mesh, 0.5, constraints_));
+}
+
+std::vector<RefinementPoint> Remesher::missed_features(const Piecewise& x, size_t resolution) const {
+  if (model_.linear || !model_.kernels.empty()) return {};
+  const double length = model_.form.length();
+  std::vector<RefinementPoint> features = find_refinements_along(model_.form, x);
+  std::erase_if(features, [&](const RefinementPoint& feature) {
+    const double width = x.mesh().width(x.mesh().find(feature.place));
+    return feature.width * static_cast<double>(resolution) > length ||
+           width <= feature_widths_per_interval * feature.width || is_shortest(width, feature.place, length);
+  });
+  return features;
+}
+
+MeshPtr Remesher::for_layers(const Piecewise& x, std::span<const double> errors) {
+  if (layer_meshes_ >= most_layer_meshes) return nullptr;
+  const auto stages = static_cast<double>(stages_);
+  const auto order = static_cast<double>(local_order_);
+  // The width, in layer widths, at which exp(-t) is interpolated to the tolerance: the error is about
+  // 2 (h / 4)^p / p!, of which the decay across the interval leaves a part.
+  const double reach = 1.2 * order * std::pow(std::max(accuracy_.tightest(), 1e-12), 1 / order);
+  // Up to this many layer widths the estimate sees the layer, and equidistribution is the better guide.
+  const double resolved = std::clamp(4 * reach, stages, 3 * stages);
+  std::vector<RefinementPoint> refinements;
+  for (const RefinementPoint& layer : find_layers(model_, x, errors, resolved, sampler_)) {
+    // The error stays level if widths grow like exp(t / order), at first more slowly than the grading allows.
+    for (const double offset : {0.0, -0.5, 0.5, -1.0, 1.0}) {
+      refinements.push_back({layer.place + offset * order * layer.width,
+                             layer.width * std::min(reach, stages) * std::exp(std::abs(offset))});
+    }
+  }
+  if (refinements.empty()) return nullptr;
+  ++layer_meshes_;
+  return within_limit(refined(x.mesh(), 1, refinements, constraints_));
+}
+
+MeshPtr Remesher::for_plain_layers(const Piecewise& x) {
+  if (x.mesh().intervals() > plain_first_mesh) return nullptr;
+  std::vector<double> roughness(x.mesh().intervals());
+  for (const auto& [unknown, derivative, tolerance] : accuracy_.demands) {
+    for (const size_t i : {size_t{0}, roughness.size() / 2, roughness.size() - 1}) {
+      const double allowed =
+          tolerance.absolute + tolerance.relative * std::abs(x.at(i, x.space().first_row(unknown)));
+      roughness[i] = std::max(roughness[i], error_per_last_terms * x.last_terms(i, unknown) / allowed);
+    }
+  }
+  return *std::max_element(roughness.begin(), roughness.end()) > 1 ? for_layers(x, roughness) : nullptr;
+}
+
+MeshPtr Remesher::for_estimate(const MeshPtr& mesh, ErrorEstimator& estimator, size_t stalls) {
+  if (estimator.result().verified) add_breaks(*mesh, estimator);
+  estimator.measure_misfit(accuracy_);
+  SizeField field = monitor_.widths(mesh, estimator.result(), stalls);
+  for (const RefinementPoint& point : constraints_.refinements) field.refine_at(point);
+  return field.equidistribute(constraints_.fixed, interval_limit_, true);
+}
+
+/// Refinement closes in on a jump only slowly, and a later mesh may lose it again.
+void Remesher::add_breaks(const Mesh& mesh, const ErrorEstimator& estimator) {
+  const Estimate& estimate = estimator.result();
+  const Verification& verified = *estimate.verified;
+  const Piecewise& reference = estimator.reference();
+  const size_t parts = reference.mesh().intervals() / mesh.intervals();
+  std::vector<double>& fixed = constraints_.fixed;
+  for (size_t i = 0; i < reference.mesh().intervals() && break_searches_ < most_break_searches; ++i) {
+    const double error = verified.contributions[i / parts] + estimate.difference.local[i / parts];
+    if (verified.smoothness[i / parts] == Smoothness::smooth ||
+        error < std::max(least_break_error, break_over_rounding * verified.rounding))
+      continue;
+    ++break_searches_;
+    const auto place = locate_break(model_, reference, i, verified.worst_equations[i], sampler_);
+    if (!place) continue;
+    const auto next = std::upper_bound(fixed.begin(), fixed.end() - 1, *place);
+    if (std::min(*next - *place, *place - *(next - 1)) > shortest_width(*place, model_.form.length()))
+      fixed.insert(next, *place);
+  }
+}
+
+}  // namespace bvpkit::detail

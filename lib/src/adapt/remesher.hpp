@@ -1,0 +1,49 @@
+#pragma once
+
+#include <span>
+
+#include "adapt/decision.hpp"
+#include "adapt/monitor.hpp"
+#include "adapt/plan.hpp"
+
+namespace bvpkit::detail {
+
+/// Chooses the meshes of one adaptive solve. Each function gives null if its mesh would exceed the limit.
+class Remesher {
+ public:
+  /// The arguments must outlive it.
+  Remesher(const Model& model, const Plan& plan, Sampler& sampler);
+
+  [[nodiscard]] size_t interval_limit() const { return interval_limit_; }
+  [[nodiscard]] const Monitor& monitor() const { return monitor_; }
+
+  /// The mesh that a decision to refine or retry asks for. `stalls` counts the recent meshes without
+  /// progress.
+  MeshPtr next(const Decision& decision, const MeshAssessment& facts, const MeshPtr& mesh,
+               ErrorEstimator& estimator, size_t stalls);
+
+  /// The narrow features of the formulas along `x` that its mesh steps over.
+  [[nodiscard]] std::vector<RefinementPoint> missed_features(const Piecewise& x, size_t resolution) const;
+
+  /// Graded into the layers that the mesh of `x` misses where `errors` exceed 1. Null if there are none.
+  /// While a layer is unresolved its error is everywhere, and says nothing about the rest of the mesh.
+  MeshPtr for_layers(const Piecewise& x, std::span<const double> errors);
+  /// The same before any estimate, for layers that `x` plainly misses.
+  MeshPtr for_plain_layers(const Piecewise& x);
+
+ private:
+  [[nodiscard]] MeshPtr within_limit(const MeshPtr& mesh) const;
+  MeshPtr for_estimate(const MeshPtr& mesh, ErrorEstimator& estimator, size_t stalls);
+  void add_breaks(const Mesh& mesh, const ErrorEstimator& estimator);
+
+  const Model& model_;
+  const Accuracy& accuracy_;
+  Sampler& sampler_;
+  /// They grow by the breakpoints and features that are found.
+  MeshConstraints constraints_;
+  size_t stages_, local_order_, interval_limit_;
+  Monitor monitor_;
+  size_t layer_meshes_ = 0, break_searches_ = 0;
+};
+
+}  // namespace bvpkit::detail

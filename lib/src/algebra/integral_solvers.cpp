@@ -1,0 +1,140 @@
+#include "algebra/integral_solvers.hpp"
+
+#include <optional>
+#include <utility>
+
+#include "algebra/integral_coupling.hpp"
+#include "base/matrix.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+class IntegralSolver : public Factorisation {
+ public:
+  IntegralSolver(std::span<const Kernel> kernels, const Piecewise& x, Fineness fineness)
+      : kernels_(kernels), x_(x), fineness_(fineness) {}
+
+  void begin(const JacobianShape& shape) final {
+    entries_.emplace(shape);
+    coupling_.emplace(kernels_, x_, fineness_, shape);
+    intervals_ = shape.mesh->intervals();
+    rows_ = shape.space.rows();
+    allocate(shape);
+  }
+
+  void add_block(size_t block, const Pack* partials, size_t /*worker*/) final {
+    entries_->emit_block(block, partials, sink());
+    coupling_->add_block(block, partials);
+  }
+
+ protected:
+  virtual void allocate(const JacobianShape& shape) = 0;
+  virtual EntrySink sink() = 0;
+
+  std::optional<Entries> entries_;
+  std::optional<Coupling> coupling_;
+  size_t intervals_ = 0, rows_ = 0;
+
+ private:
+  std::span<const Kernel> kernels_;
+  const Piecewise& x_;
+  Fineness fineness_;
+};
+
+class DenseSolver final : public IntegralSolver {
+ public:
+  using IntegralSolver::IntegralSolver;
+
+  bool finish(std::span<const ConditionTerm> conditions) override {
+    entries_->emit_conditions(conditions, sink());
+    for (size_t i = 0; i < intervals_; ++i) coupling_->emit(i, *entries_, sink());
+    return factors_.emplace(std::move(matrix_)).is_regular();
+  }
+
+  void solve(Piecewise& vector) override {
+    Matrix values = zero_matrix(entries_->size(), 1);
+    entries_->gather(vector, {values.data(), entries_->size()});
+    values = factors_->solve(values);
+    entries_->scatter({values.data(), entries_->size()}, vector);
+  }
+
+ private:
+  void allocate(const JacobianShape& /*shape*/) override {
+    matrix_ = zero_matrix(entries_->size(), entries_->size());
+  }
+
+  EntrySink sink() override {
+    return [this](size_t row, size_t column, double value) { at(matrix_, row, column) += value; };
+  }
+
+  Matrix matrix_;
+  std::optional<DenseLu> factors_;
+};
+
+/// An interval's own system has its collocation equations, and in place of its jumps those of the interval
+/// before it. The first interval has the conditions there, which `Entries` keeps in the last one.
+class MarchingSolver final : public IntegralSolver {
+ public:
+  using IntegralSolver::IntegralSolver;
+
+  bool finish(std::span<const ConditionTerm> conditions) override {
+    entries_->emit_conditions(conditions, sink());
+    return true;  // a singular interval shows as a solution that is not finite
+  }
+
+  void solve(Piecewise& vector) override {
+    std::vector<double> residual(entries_->size());
+    entries_->gather(vector, residual);
+    Matrix last = zero_matrix(rows_, 1);
+    for (size_t i = 0; i < intervals_; ++i) {
+      Matrix right_side = -earlier_[i].lazyProduct(last);
+      const size_t before = (i + intervals_ - 1) % intervals_;
+      for (size_t r = 0; r < rows_; ++r)
+        at(right_side, r, 0) += residual[entries_->index(is_jump_[r] != 0 ? before : i, r)];
+      Matrix own = own_[i];
+      const auto add = [&](size_t row, size_t column, double value) {
+        at(own, row % rows_, column % rows_) += value;
+      };
+      coupling_->emit(i, *entries_, add, &vector, right_side.data());
+      last = DenseLu(std::move(own)).solve(right_side);
+      for (size_t r = 0; r < rows_; ++r) vector.at(i, r) = at(last, r, 0) * entries_->column_scale(r);
+      coupling_->note_known(i, vector);
+    }
+    vector.fill_padding();
+    std::fill_n(vector.tail(), vector.layout().conditions(), 0.0);
+  }
+
+ private:
+  void allocate(const JacobianShape& shape) override {
+    own_.assign(intervals_, zero_matrix(rows_, rows_));
+    earlier_ = own_;
+    for (size_t j = 0; j < shape.layout().unknowns(); ++j) {
+      is_jump_.insert(is_jump_.end(), shape.layout().order(j), 1);
+      is_jump_.insert(is_jump_.end(), shape.space.stages, 0);
+    }
+  }
+
+  EntrySink sink() override {
+    return [this](size_t row, size_t column, double value) {
+      const size_t interval = is_jump_[row % rows_] != 0 ? (row / rows_ + 1) % intervals_ : row / rows_;
+      at((column / rows_ == interval ? own_ : earlier_)[interval], row % rows_, column % rows_) += value;
+    };
+  }
+
+  std::vector<char> is_jump_;
+  std::vector<Matrix> own_, earlier_;
+};
+
+}  // namespace
+
+std::unique_ptr<Factorisation> make_dense_solver(std::span<const Kernel> kernels, const Piecewise& x,
+                                                 Fineness fineness) {
+  return std::make_unique<DenseSolver>(kernels, x, fineness);
+}
+
+std::unique_ptr<Factorisation> make_marching_solver(std::span<const Kernel> kernels, const Piecewise& x,
+                                                    Fineness fineness) {
+  return std::make_unique<MarchingSolver>(kernels, x, fineness);
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "model/form.hpp"
+
+namespace bvpkit::detail {
+
+/// A linear homogeneous problem A x + lambda B x = 0.
+struct Pencil {
+  /// Throws `InvalidInput` unless the form is one, with lambda as its only parameter.
+  explicit Pencil(Form form);
+
+  /// The form without a parameter, for one value.
+  [[nodiscard]] Form at(double value) const;
+
+  Form a, b;
+};
+
+}  // namespace bvpkit::detail

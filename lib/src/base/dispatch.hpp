@@ -1,0 +1,24 @@
+#pragma once
+
+#include <vector>
+
+#include "base/kernels.hpp"
+#include "base/pack.hpp"
+
+namespace bvpkit::detail {
+
+/// The kernels that this processor can run, the fastest last.
+std::vector<const Kernels*> supported_kernels();
+
+inline const Kernels& kernels() {
+  static const Kernels& fastest = *supported_kernels().back();
+  return fastest;
+}
+
+inline Pack peak(const Pack* values, size_t count) {
+  Pack most;
+  kernels().peak(values, count, &most);
+  return most;
+}
+
+}  // namespace bvpkit::detail

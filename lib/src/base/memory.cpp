@@ -1,0 +1,93 @@
+#include "base/memory.hpp"
+
+#include <algorithm>
+#include <array>
+#include <bit>
+#include <new>
+#include <utility>
+
+#if __has_include(<sys/mman.h>)
+#include <sys/mman.h>
+#endif
+#if __has_include(<sanitizer/asan_interface.h>)
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(memory, bytes)
+#define ASAN_UNPOISON_MEMORY_REGION(memory, bytes)
+#endif
+
+namespace bvpkit::detail {
+namespace {
+
+using std::size_t;
+
+/// Blocks that are kept have a power of two as their size, so that one fits many requests.
+constexpr size_t largest_rank = 18;
+constexpr size_t most_kept = size_t{4} << 20U;
+constexpr size_t huge_page = size_t{2} << 20U;
+
+size_t rank_for(size_t bytes) { return std::bit_width(std::max(bytes, memory_alignment) - 1); }
+
+std::align_val_t alignment_for(size_t bytes) {
+  return std::align_val_t{bytes < 2 * huge_page ? memory_alignment : huge_page};
+}
+
+/// A list of free blocks for each rank. It has no destructor, since a static `Solution` may outlive that.
+struct Spares {
+  std::array<void*, largest_rank + 1> first;
+  size_t room;
+  bool was_opened;
+};
+constinit thread_local Spares spares{};
+
+void* pop_spare(size_t rank) {
+  void* const block = spares.first[rank];
+  ASAN_UNPOISON_MEMORY_REGION(block, sizeof(void*));
+  spares.first[rank] = *static_cast<void**>(block);
+  spares.room += size_t{1} << rank;
+  return block;
+}
+
+/// Makes room for spares, and frees them when the thread ends.
+struct SparesOwner {
+  SparesOwner() { spares.room = most_kept; }
+  ~SparesOwner() {
+    for (size_t rank = 0; rank <= largest_rank; ++rank) {
+      while (spares.first[rank] != nullptr) ::operator delete(pop_spare(rank), alignment_for(0));
+    }
+    spares.room = 0;
+  }
+};
+
+}  // namespace
+
+void* take_memory(size_t bytes) {
+  const size_t rank = rank_for(bytes);
+  if (rank > largest_rank) {
+    void* const block = ::operator new(bytes, alignment_for(bytes));
+#ifdef MADV_HUGEPAGE
+    if (bytes >= 2 * huge_page) madvise(block, bytes, MADV_HUGEPAGE);
+#endif
+    return block;
+  }
+  if (!std::exchange(spares.was_opened, true)) {
+    thread_local const SparesOwner owner;
+  }
+  void* const block =
+      spares.first[rank] != nullptr ? pop_spare(rank) : ::operator new (size_t{1} << rank, alignment_for(0));
+  ASAN_POISON_MEMORY_REGION(block, size_t{1} << rank);
+  ASAN_UNPOISON_MEMORY_REGION(block, bytes);
+  return block;
+}
+
+void give_back_memory(void* memory, size_t bytes) noexcept {
+  const size_t rank = rank_for(bytes);
+  if (rank > largest_rank || size_t{1} << rank > spares.room)
+    return ::operator delete(memory, alignment_for(bytes));
+  ASAN_UNPOISON_MEMORY_REGION(memory, sizeof(void*));
+  *static_cast<void**>(memory) = std::exchange(spares.first[rank], memory);
+  ASAN_POISON_MEMORY_REGION(memory, size_t{1} << rank);
+  spares.room -= size_t{1} << rank;
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,83 @@
+#include "collocation/accuracy.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/dispatch.hpp"
+
+namespace bvpkit::detail {
+
+Accuracy Accuracy::clamped(double least, double most) const {
+  const auto clamp = [&](Tolerance& own) {
+    const double relative = std::clamp(own.relative, least, most);
+    if (relative != own.relative) own = {relative * crossover(own), relative};
+  };
+  Accuracy result = *this;
+  clamp(result.tolerance);
+  for (ToleranceFor& demand : result.demands) clamp(demand.tolerance);
+  return result;
+}
+
+double Accuracy::tightest() const {
+  double least = 0;
+  for (const ToleranceFor& demand : demands) {
+    const double relative = demand.tolerance.relative;
+    if (relative > 0 && (least == 0 || relative < least)) least = relative;
+  }
+  return least;
+}
+
+double crossover(const Tolerance& tolerance) {
+  return tolerance.absolute / (tolerance.relative > 0 ? tolerance.relative : 1e-6);
+}
+
+void ErrorProfile::measure(const Accuracy& accuracy, const Piecewise& error, const Piecewise& solution) {
+  const Mesh& mesh = error.mesh();
+  const Basis& basis = Basis::of(error.space().stages);
+  whole.resize(mesh.blocks() * lanes);
+  local.resize(mesh.blocks() * lanes);
+  std::array<Pack, 2 * max_coefficients> errors;
+  std::array<Pack, 2 * max_coefficients> values;
+  for (size_t b = 0; b < mesh.blocks(); ++b) {
+    std::array<Pack, 2> most{};
+    for (const auto& [unknown, derivative, bound] : accuracy.demands) {
+      const Grid& grid = basis.dense(error.layout().order(unknown));
+      const Pack factor =
+          derivative == 0 ? broadcast(1) : broadcast(1) / whole_power(mesh.widths(b), derivative);
+      error.sample(b, grid, unknown, derivative, factor, errors.data());
+      solution.sample(b, grid, unknown, derivative, factor, values.data());
+      std::array<Pack, 2> ratios;
+      kernels().weigh_error(errors.data(), values.data(), grid.points().data(), grid.size(),
+                            broadcast(bound.absolute), bound.relative, ratios.data());
+      most = {larger(most[0], ratios[0]), larger(most[1], ratios[1])};
+    }
+    std::copy_n(flat(most.data()), lanes, &whole[b * lanes]);
+    std::copy_n(flat(most.data() + 1), lanes, &local[b * lanes]);
+  }
+  whole.resize(mesh.intervals());
+  local.resize(mesh.intervals());
+  worst = *std::max_element(whole.begin(), whole.end());
+  for (size_t p = 0; p < accuracy.parameters; ++p) {
+    const double allowed =
+        accuracy.tolerance.absolute + accuracy.tolerance.relative * std::abs(solution.tail()[p]);
+    const double ratio = std::abs(error.tail()[p]) / allowed;
+    worst = std::isnan(ratio) ? unbounded : std::max(worst, ratio);
+  }
+}
+
+void measure_sizes(const Piecewise& x, std::vector<double>& sizes) {
+  const Grid& grid = Basis::of(x.space().stages).sparse;
+  std::array<Pack, Basis::sparse_points> values;
+  sizes.clear();
+  for (size_t j = 0; j < x.layout().unknowns(); ++j) {
+    Pack most = broadcast(0);
+    for (size_t b = 0; b < x.mesh().blocks(); ++b) {
+      x.sample(b, grid, j, 0, broadcast(1), values.data());
+      most = larger(peak(values.data(), values.size()), most);
+    }
+    sizes.push_back(largest(most));
+  }
+  for (const double parameter : x.parameters()) sizes.push_back(std::abs(parameter));
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,102 @@
+#include "collocation/grid.hpp"
+
+#include <cmath>
+#include <numbers>
+
+#include "collocation/legendre.hpp"
+#include "collocation/nodes.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+using Real = long double;
+
+LegendreSeries<Real> basis_series(size_t order, size_t stages, size_t derivative, size_t index) {
+  return piece_series<Real>(order, stages, derivative,
+                            [&](size_t c) { return c == index ? Real{1} : Real{0}; });
+}
+
+}  // namespace
+
+std::vector<double> basis_at(size_t order, size_t stages, size_t derivative, double s) {
+  std::vector<double> values(order + stages);
+  for (size_t c = 0; c < values.size(); ++c) {
+    // Exact zeros keep a condition at a mesh point free of the stages.
+    const bool is_taylor_value = s == 0 && derivative < order;
+    values[c] = is_taylor_value ? static_cast<double>(c == derivative)
+                                : static_cast<double>(basis_series(order, stages, derivative, c)(s));
+    if (s == 1 && derivative < order && c >= 2 * order - derivative) values[c] = 0;
+  }
+  return values;
+}
+
+std::vector<double> Grid::tabulate(size_t order) const {
+  std::vector<double> table;
+  for (size_t derivative = 0; derivative <= order; ++derivative) {
+    for (const double s : points_) {
+      const std::vector<double> row = basis_at(order, stages_, derivative, s);
+      table.insert(table.end(), row.begin(), row.end());
+    }
+  }
+  return table;
+}
+
+const Basis& Basis::of(size_t stages) {
+  static const LazyTable<Basis, max_stages + extra_stages + 1> all;
+  return all.get(stages, [&] { return Basis(stages); });
+}
+
+Basis::Basis(size_t stages)
+    : ends({0, 1}, stages), middle({0.5}, stages), sparse({0, 0.27, 0.62, 1}, stages), stages_(stages) {}
+
+const Grid& Basis::dense(size_t order) const {
+  return dense_.get(order, [&] {
+    const size_t gaps = 2 * (order + stages_ - 1);
+    std::vector<double> chebyshev(gaps + 1);
+    for (size_t q = 1; q <= gaps; ++q) {
+      chebyshev[q] =
+          (1 - std::cos(std::numbers::pi * static_cast<double>(q) / static_cast<double>(gaps))) / 2;
+    }
+    return Grid(chebyshev, stages_);
+  });
+}
+
+const std::vector<double>& Basis::legendre_terms(size_t order) const {
+  return legendre_terms_.get(order, [&] {
+    const size_t size = order + stages_;
+    std::vector<double> matrix((order + 1) * size * size);
+    for (size_t d = 0; d <= order; ++d) {
+      for (size_t c = 0; c < size; ++c) {
+        const auto series = basis_series(order, stages_, d, c);
+        for (size_t l = 0; l < series.size; ++l)
+          matrix[(d * size + l) * size + c] = static_cast<double>(series.term[l]);
+      }
+    }
+    return matrix;
+  });
+}
+
+const Basis::Interpolation& Basis::interpolation(size_t order) const {
+  return interpolation_.get(order, [&] {
+    const size_t size = order + stages_;
+    Interpolation result{make_nodes(Nodes::gauss, size), std::vector<double>(size * size)};
+    const std::vector<double> weights = quadrature_weights(result.points);
+    for (size_t q = 0; q < size; ++q) {
+      LegendreSeries<Real> lagrange;
+      lagrange.size = size;
+      for (size_t l = 0; l < size; ++l) {
+        lagrange.term[l] =
+            static_cast<Real>(2 * l + 1) * weights[q] * basis_series(0, size, 0, l)(result.points[q]);
+      }
+      for (size_t d = 0; d < order; ++d) {
+        result.matrix[d * size + q] = static_cast<double>(lagrange(0));
+        lagrange.differentiate();
+      }
+      for (size_t l = 0; l < stages_; ++l)
+        result.matrix[(order + l) * size + q] = static_cast<double>(lagrange.term[l]);
+    }
+    return result;
+  });
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "base/pack.hpp"
+
+namespace bvpkit::detail {
+
+/// Increasing points. A block is `lanes` consecutive intervals; the last one is padded with its last
+/// interval.
+class Mesh {
+ public:
+  explicit Mesh(std::vector<double> points) : points_(std::move(points)) {}
+
+  [[nodiscard]] const std::vector<double>& points() const { return points_; }
+  [[nodiscard]] size_t intervals() const { return points_.size() - 1; }
+  [[nodiscard]] size_t blocks() const { return packs_for(intervals()); }
+  double operator[](size_t index) const { return points_[index]; }
+  [[nodiscard]] double width(size_t interval) const { return points_[interval + 1] - points_[interval]; }
+  [[nodiscard]] double middle(size_t interval) const { return points_[interval] + width(interval) / 2; }
+
+  [[nodiscard]] size_t interval_at(size_t block, size_t lane) const {
+    return std::min(block * lanes + lane, intervals() - 1);
+  }
+  /// The lanes of a block that are not padding.
+  [[nodiscard]] size_t lanes_in(size_t block) const { return std::min(lanes, intervals() - block * lanes); }
+
+  [[nodiscard]] Pack lefts(size_t block) const {
+    return generate([&](size_t l) { return points_[interval_at(block, l)]; });
+  }
+  [[nodiscard]] Pack widths(size_t block) const {
+    return generate([&](size_t l) { return width(interval_at(block, l)); });
+  }
+
+  /// The interval that holds `t`. A mesh point belongs to the interval on its right.
+  [[nodiscard]] size_t find(double t) const {
+    return static_cast<size_t>(std::upper_bound(points_.begin() + 1, points_.end() - 1, t) -
+                               points_.begin()) -
+           1;
+  }
+
+  /// Where `t` lies in an interval, from 0 to 1.
+  [[nodiscard]] double position(size_t interval, double t) const {
+    return (t - points_[interval]) / width(interval);
+  }
+
+ private:
+  std::vector<double> points_;
+};
+
+using MeshPtr = std::shared_ptr<const Mesh>;
+
+inline MeshPtr make_mesh(std::vector<double> points) {
+  return std::make_shared<const Mesh>(std::move(points));
+}
+
+/// With the intervals halved for which `is_chosen(interval)` holds.
+template <class Choice>
+MeshPtr halve(const Mesh& mesh, Choice is_chosen) {
+  std::vector<double> points{mesh[0]};
+  for (size_t i = 0; i < mesh.intervals(); ++i) {
+    if (is_chosen(i)) points.push_back(mesh.middle(i));
+    points.push_back(mesh[i + 1]);
+  }
+  return make_mesh(std::move(points));
+}
+
+}  // namespace bvpkit::detail

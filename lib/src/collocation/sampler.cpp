@@ -1,0 +1,93 @@
+#include "collocation/sampler.hpp"
+
+#include <cmath>
+
+#include "base/dispatch.hpp"
+
+namespace bvpkit::detail {
+
+void Sampler::prepare(const Model& model, size_t packs) {
+  program_ = &model.equations;
+  packs_ = packs;
+  if (rows_.size() < program_->rows() * packs)
+    make_room(rows_, program_->rows() * std::max(packs, 2 * lanes));
+}
+
+void Sampler::evaluate_block(const Model& model, const Piecewise& x, size_t block, const Grid& grid,
+                             bool with_partials) {
+  prepare(model, grid.size());
+  const Pack left = x.mesh().lefts(block);
+  const Pack width = x.mesh().widths(block);
+  for (size_t q = 0; q < packs_; ++q) rows_[q] = left + grid.points()[q] * width;
+  if (model.edges.size() > 2) keep_off_breakpoints(model, x.mesh(), block, grid);
+  const Layout& layout = x.layout();
+  const Pack inverse_width = broadcast(1) / width;
+  for (size_t j = 0; j < layout.unknowns(); ++j) {
+    Pack factor = broadcast(1);
+    for (size_t d = 0; d <= layout.order(j); ++d, factor = factor * inverse_width) {
+      const size_t input = layout.input(j, d);
+      if (program_->uses(input)) x.sample(block, grid, j, d, factor, &rows_[input * packs_]);
+    }
+  }
+  for (size_t k = 0; k < model.kernels.size(); ++k) {
+    Quadrature quadrature(model.kernels[k], x, fineness);
+    for (size_t q = 0; q < packs_; ++q) {
+      Pack& values = rows_[(layout.inputs() + k) * packs_ + q];
+      for (size_t l = 0; l < lanes; ++l) {
+        values[l] = l < x.mesh().lanes_in(block) ? quadrature.integrate(block * lanes + l, grid.points()[q])
+                                                 : values[l - 1];
+      }
+    }
+  }
+  evaluations += packs_ * x.mesh().lanes_in(block);
+  run(x, with_partials);
+}
+
+/// A point at the end of an interval must see the data on its own side of a breakpoint.
+void Sampler::keep_off_breakpoints(const Model& model, const Mesh& mesh, size_t block, const Grid& grid) {
+  for (size_t l = 0; l < lanes; ++l) {
+    const size_t i = mesh.interval_at(block, l);
+    const auto inside = [&](size_t point, double direction) {
+      const bool is_breakpoint =
+          std::binary_search(model.edges.begin() + 1, model.edges.end() - 1, mesh[point]);
+      return mesh[point] + (is_breakpoint ? direction * (4 * epsilon * std::abs(mesh[point]) + 1e-200) : 0);
+    };
+    const double low = inside(i, 1);
+    const double high = inside(i + 1, -1);
+    for (size_t q = 0; q < grid.size(); ++q) rows_[q][l] = std::min(std::max(rows_[q][l], low), high);
+  }
+}
+
+void Sampler::evaluate_interval(const Model& model, const Piecewise& x, size_t interval,
+                                std::span<const Pack> positions, bool with_partials) {
+  prepare(model, positions.size());
+  const double width = x.mesh().width(interval);
+  for (size_t q = 0; q < packs_; ++q) rows_[q] = broadcast(x.mesh()[interval]) + width * positions[q];
+  const Layout& layout = x.layout();
+  for (size_t input = 1; input < layout.first_parameter_input(); ++input) {
+    if (!program_->uses(input)) continue;
+    const auto [unknown, derivative] = layout.slot(input);
+    const auto series = x.series(interval, unknown, derivative);
+    kernels().sum_series(series.term.data(), series.size, positions.data(), packs_,
+                         1 / whole_power(width, derivative), &rows_[input * packs_]);
+  }
+  for (size_t k = 0; k < model.kernels.size(); ++k) {
+    Quadrature quadrature(model.kernels[k], x, fineness);
+    for (size_t q = 0; q < packs_; ++q) {
+      rows_[(layout.inputs() + k) * packs_ + q] =
+          generate([&](size_t l) { return quadrature.integrate(interval, positions[q][l]); });
+    }
+  }
+  evaluations += packs_ * lanes;
+  run(x, with_partials);
+}
+
+void Sampler::run(const Piecewise& x, bool with_partials) {
+  const Layout& layout = x.layout();
+  for (size_t p = 0; p < layout.parameters(); ++p) {
+    std::fill_n(&rows_[(layout.first_parameter_input() + p) * packs_], packs_, broadcast(x.tail()[p]));
+  }
+  program_->run(rows_.data(), packs_, with_partials);
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/passage.hpp"
+
+namespace bvpkit::detail {
+
+/// The entries of a problem file, with their expressions still as text.
+struct Document {
+  struct Entry {
+    Passage name, value;
+  };
+  struct Range {
+    Passage name;
+    std::array<Passage, 2> ends;
+  };
+
+  std::string name, title;
+  Passage variable;
+  std::optional<Passage> eigenvalue;
+  std::array<Passage, 2> interval;
+  std::vector<Passage> unknowns, equations, conditions, breakpoints;
+  /// In the order of the file.
+  std::vector<Entry> constants, definitions, parameters, guess, exact;
+  std::vector<Range> bounds;
+};
+
+/// Throws `InvalidInput` for bad TOML, and for a key that is missing, unknown or of the wrong type.
+Document read_document(std::string_view bytes, const std::string& name);
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,81 @@
+#include "bvpkit/problem_file.hpp"
+
+#include "base/text.hpp"
+#include "io/names.hpp"
+#include "io/text_file.hpp"
+#include "io/translate.hpp"
+#include "model/access.hpp"
+
+namespace bvpkit {
+namespace {
+
+constexpr std::size_t largest_file = 4 * detail::megabyte;
+
+std::size_t constant_index(const detail::Document& document, std::string_view name) {
+  using Kind = detail::Names::Kind;
+  detail::Graph graph;
+  return detail::Names(document, graph, {})
+      .require({std::string(name), document.name}, Kind::constant, "one of its constants")
+      .index;
+}
+
+}  // namespace
+
+struct ProblemFile::Contents {
+  explicit Contents(detail::Document source)
+      : document(std::move(source)), translation(detail::translate(document)) {}
+
+  detail::Document document;
+  detail::Translation translation;
+};
+
+ProblemFile ProblemFile::read(const std::filesystem::path& path) {
+  return parse(detail::read_bytes(path, largest_file), path.string());
+}
+
+ProblemFile ProblemFile::parse(std::string_view text, const std::string& name) {
+  detail::require_size(text.size(), largest_file, name);
+  return ProblemFile(std::make_shared<const Contents>(detail::read_document(text, name)));
+}
+
+ProblemFile ProblemFile::with(std::string_view constant, double value) const {
+  return with(constant, detail::text(value, 17));
+}
+
+ProblemFile ProblemFile::with(std::string_view constant, std::string_view expression) const {
+  detail::Document document = contents_->document;
+  document.constants[constant_index(document, constant)].value = {
+      std::string(expression), "the value set for " + detail::in_quotes(constant)};
+  return ProblemFile(std::make_shared<const Contents>(std::move(document)));
+}
+
+double ProblemFile::constant(std::string_view name) const {
+  return contents_->translation.constants[constant_index(contents_->document, name)];
+}
+
+Problem ProblemFile::problem() const {
+  return detail::Access::make_problem(contents_->translation.shape, contents_->translation.form);
+}
+
+Problem ProblemFile::problem_in(std::string_view constant) const {
+  const detail::Document& document = contents_->document;
+  const std::size_t index = constant_index(document, constant);
+  detail::Translation freed = detail::translate(document, document.constants[index].name.text,
+                                                contents_->translation.constants[index]);
+  return detail::Access::make_problem(std::move(freed.shape), std::move(freed.form));
+}
+
+Guess ProblemFile::guess() const { return contents_->translation.guess; }
+const std::string& ProblemFile::title() const { return contents_->document.title; }
+bool ProblemFile::has_eigenvalue() const { return contents_->document.eigenvalue.has_value(); }
+Guess::Function ProblemFile::exact() const { return contents_->translation.exact; }
+std::vector<double> ProblemFile::exact_parameters() const { return contents_->translation.exact_parameters; }
+
+std::vector<std::string> ProblemFile::parameter_names() const {
+  std::vector<std::string> names;
+  for (const auto& entry : contents_->document.parameters) names.push_back(entry.name.text);
+  if (has_eigenvalue()) names.push_back(contents_->document.eigenvalue->text);
+  return names;
+}
+
+}  // namespace bvpkit

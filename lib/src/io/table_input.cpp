@@ -1,0 +1,121 @@
+#include "io/table_input.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "base/text.hpp"
+#include "bvpkit/error.hpp"
+#include "io/hints.hpp"
+#include "io/passage.hpp"
+#include "io/table.hpp"
+#include "io/tokens.hpp"
+#include "model/shape.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// The declared unknowns, and then the variable.
+std::vector<std::string> column_names(const Shape& shape) {
+  std::vector<std::string> names;
+  for (size_t j = 0; j + shape.auxiliary < shape.orders.size(); ++j)
+    names.push_back(spelt_out(name_of(shape, j)));
+  names.push_back(spelt_out(shape.variable));
+  return names;
+}
+
+/// The size if it is not there.
+size_t position_in(std::span<const std::string> names, std::string_view name) {
+  return static_cast<size_t>(std::find(names.begin(), names.end(), name) - names.begin());
+}
+
+size_t first_with_numbers(const Table& table) {
+  size_t column = 0;
+  while (column < table.columns() && !table.has_numbers_in(column)) ++column;
+  return column < table.columns() ? column : 0;
+}
+
+std::vector<double> finite_numbers_in(const Table& table, size_t column) {
+  std::vector<double> numbers = table.numbers_in(column);
+  for (size_t r = 0; r < numbers.size(); ++r) {
+    if (std::isinf(numbers[r])) throw InvalidInput(table.origin(r) + ": a guess must be finite");
+  }
+  return numbers;
+}
+
+/// For each unknown its column, or `table.columns()`. Notes, row numbers and derivatives are passed over.
+std::vector<size_t> columns_of_unknowns(const Table& table, std::span<const std::string> unknowns,
+                                        size_t variable, const std::string& name) {
+  const std::vector<std::string>& header = table.header();
+  const bool is_named =
+      std::find_first_of(header.begin(), header.end(), unknowns.begin(), unknowns.end()) != header.end();
+  std::vector<size_t> columns(unknowns.size(), table.columns());
+  for (size_t c = 0, next = 0; c < table.columns(); ++c) {
+    if (c == variable || !table.has_numbers_in(c)) continue;
+    if (!header.empty() && (header[c].ends_with('\'') || (header[c].empty() && c < variable))) continue;
+    const size_t unknown = is_named ? position_in(unknowns, header[c]) : next++;
+    if (unknown < unknowns.size() && columns[unknown] == table.columns()) {
+      columns[unknown] = c;
+      continue;
+    }
+    const std::string column = name + ": column " + (is_named ? in_quotes(header[c]) : std::to_string(c + 1));
+    if (unknown < unknowns.size()) throw InvalidInput(column + " is there twice");
+    throw InvalidInput(column + " belongs to no unknown" + (is_named ? suggestion(header[c], unknowns) : ""));
+  }
+  return columns;
+}
+
+}  // namespace
+
+std::vector<double> parse_points(std::string_view bytes, const std::string& name, const Shape& shape) {
+  require_size(bytes.size(), largest_table, name);
+  const std::vector<std::string> names = column_names(shape);
+  const Table table(bytes, name, names);
+  const std::vector<std::string>& header = table.header();
+  size_t column = first_with_numbers(table);
+  const size_t named = position_in(header, names.back());
+  if (named < header.size() &&
+      (named < column || header[column].empty() || position_in(names, header[column]) < names.size()))
+    column = named;
+  std::vector<double> points = table.numbers_in(column);
+  for (size_t r = 0; r < points.size(); ++r) {
+    if (points[r] < shape.interval.left || points[r] > shape.interval.right)
+      point_inside(shape.interval, points[r], (table.origin(r) + ": the point").c_str());
+  }
+  return points;
+}
+
+Guess parse_guess_table(std::string_view bytes, const std::string& name, const Shape& shape) {
+  require_size(bytes.size(), largest_table, name);
+  const std::vector<std::string> names = column_names(shape);
+  const std::span<const std::string> unknowns(names.data(), names.size() - 1);
+  const Table table(bytes, name, names);
+  const std::vector<std::string>& header = table.header();
+  const size_t named = position_in(header, names.back());
+  const size_t variable = named < header.size() ? named : first_with_numbers(table);
+  if (!header.empty() && position_in(unknowns, header[variable]) < unknowns.size())
+    throw InvalidInput(name + ": a guess needs a column for the variable " + in_quotes(shape.variable));
+  const std::vector<size_t> columns = columns_of_unknowns(table, unknowns, variable, name);
+  if (*std::min_element(columns.begin(), columns.end()) == table.columns())
+    throw InvalidInput(name + ": a guess needs a column for the variable and one for an unknown");
+
+  const std::vector<double> given = finite_numbers_in(table, variable);
+  std::vector<size_t> order(given.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) { return given[a] < given[b]; });
+  std::vector<double> points;
+  for (const size_t r : order) {
+    if (!points.empty() && points.back() == given[r])
+      throw InvalidInput(table.origin(r) + ": the point " + text(given[r]) + " is there twice");
+    points.push_back(given[r]);
+  }
+  std::vector<std::vector<double>> rows(order.size(), std::vector<double>(unknowns.size(), Guess::none));
+  for (size_t j = 0; j < unknowns.size(); ++j) {
+    if (columns[j] == table.columns()) continue;
+    const std::vector<double> values = finite_numbers_in(table, columns[j]);
+    for (size_t r = 0; r < rows.size(); ++r) rows[r][j] = values[order[r]];
+  }
+  return Guess::table(std::move(points), std::move(rows));
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/form.hpp"
+
+namespace bvpkit::detail {
+
+/// Weights, one for each row, with which the rows of a Jacobian add up to zero.
+using Combination = Numbers;
+
+/// A basis of the combinations that vanish for all values of the variable and the unknowns, as far as a few
+/// generic values show. The Jacobian is that of `outputs` by `inputs`.
+std::vector<Combination> dependent_rows(const Form& form, std::span<const Number> outputs,
+                                        std::span<const Number> inputs);
+
+/// The highest derivative of each unknown.
+Numbers leading_derivatives(const Form& form);
+
+/// The sum of the expressions with these weights.
+Number combine(const Combination& weights, std::span<const Number> expressions);
+
+}  // namespace bvpkit::detail

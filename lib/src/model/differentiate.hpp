@@ -1,0 +1,28 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/graph.hpp"
+
+namespace bvpkit::detail {
+
+/// The partial derivatives that are not identically zero, sorted by output and then by input.
+struct Partials {
+  std::vector<Entry> pattern;
+  Numbers values;
+};
+
+/// Forward differentiation by some leaves or integrals. All other leaves and integrals count as constant.
+Partials differentiate(std::span<const Number> outputs, std::span<const Number> inputs);
+
+/// The derivative of one expression by one leaf.
+Number partial(const Number& output, const Number& input);
+
+/// Whether `total_derivative` applies: it cannot see into integrals, or callables that were not recorded.
+bool has_total_derivative(std::span<const Number> roots);
+
+/// The derivative along a solution: an unknown's derivative goes up by one, and the variable becomes 1.
+Numbers total_derivative(std::span<const Number> roots);
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "bvpkit/problem.hpp"
+#include "model/graph.hpp"
+
+namespace bvpkit::detail {
+
+/// A derivative of an unknown at a fixed point.
+struct Sample {
+  double point;
+  size_t unknown, derivative;
+};
+
+/// A line s = slope * t + offset at which a kernel changes within `width`, or at once if that is 0.
+struct Ridge {
+  double slope, offset, width;
+};
+
+/// A problem as expressions. Transforms turn one form into another, and add their own unknowns and
+/// parameters after the existing ones.
+struct Form {
+  std::shared_ptr<Graph> graph;
+  Interval interval;
+  std::vector<size_t> orders;
+  /// Starting values.
+  std::vector<double> parameters;
+  std::vector<double> breakpoints;
+  /// In the variable, unknowns, parameters and integrals.
+  Numbers equations;
+  /// In samples and parameters.
+  Numbers conditions;
+  /// How many of the last conditions transforms have added.
+  size_t closing = 0;
+  /// Where the quadrature is cut, besides at s = t.
+  std::vector<Ridge> ridges{};
+
+  /// The same in a graph of its own. Several threads may clone one form.
+  [[nodiscard]] Form clone() const;
+
+  [[nodiscard]] double length() const { return interval.right - interval.left; }
+
+  [[nodiscard]] size_t total_order() const {
+    size_t total = 0;
+    for (const size_t order : orders) total += order;
+    return total;
+  }
+
+  [[nodiscard]] bool is_linear() const {
+    for (const Numbers* expressions : {&equations, &conditions}) {
+      for (const Number& expression : *expressions) {
+        if (Graph::dependence(expression) == Dependence::nonlinear) return false;
+      }
+    }
+    return true;
+  }
+
+  size_t add_unknown(size_t order) {
+    orders.push_back(order);
+    return orders.size() - 1;
+  }
+
+  void add_closing(const Number& condition) {
+    conditions.push_back(condition);
+    ++closing;
+  }
+
+  Number add_parameter(double start) {
+    parameters.push_back(start);
+    return graph->parameter(parameters.size() - 1);
+  }
+};
+
+}  // namespace bvpkit::detail

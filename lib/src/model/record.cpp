@@ -1,0 +1,335 @@
+#include "model/record.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/scatter.hpp"
+#include "base/text.hpp"
+#include "bvpkit/error.hpp"
+#include "model/access.hpp"
+#include "model/opaque.hpp"
+#include "model/rewrite.hpp"
+#include "model/shape.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// What a callable asked for. Without a point it is the unknown at the variable.
+struct Query {
+  std::optional<double> point;
+  size_t unknown, derivative;
+
+  bool operator==(const Query&) const = default;
+};
+
+Query checked(const Shape& shape, Query query, bool needs_point) {
+  if (query.unknown >= shape.orders.size()) reject_index("unknown", query.unknown, shape.orders.size());
+  const size_t order = shape.orders[query.unknown];
+  if (query.derivative > order + (query.point ? derivatives_beyond_order : 0)) {
+    throw InvalidInput(name_of(shape, query.unknown, query.derivative) + " is used, but the order of " +
+                       name_of(shape, query.unknown) + " is " + std::to_string(order));
+  }
+  if (query.point) query.point = point_inside(shape.interval, *query.point, "a condition");
+  if (needs_point && !query.point) throw InvalidInput("a condition must name its point: x.at(t)(unknown)");
+  return query;
+}
+
+/// A positive value, which most formulas accept.
+double trial_value(size_t unknown, size_t derivative) {
+  return 0.6 + 0.2 * scatter(unknown * max_order + derivative);
+}
+
+double trial_point(const Interval& interval) {
+  if (std::isfinite(interval.right - interval.left))
+    return interval.left + 0.437 * (interval.right - interval.left);
+  return std::isfinite(interval.left) ? interval.left + 1 : std::min(interval.right - 1, 0.437);
+}
+
+size_t condition_capacity(const Form& form) {
+  return 2 * (form.total_order() + form.orders.size() + form.parameters.size()) + 8;
+}
+
+[[noreturn]] void reject_integral() {
+  throw InvalidInput("an integral needs a generic callable (auto t) that uses select() instead of branches");
+}
+
+/// Answers with the leaves of a graph.
+class Recorder final : public Source<Number> {
+ public:
+  Recorder(const Shape& shape, Graph& graph, bool needs_point, Scope scope = Scope::outer)
+      : shape_(shape), graph_(graph), needs_point_(needs_point), scope_(scope) {}
+
+  Number unknown(std::optional<double> point, size_t index, size_t derivative) override {
+    const Query query = checked(shape_, {point, index, derivative}, needs_point_);
+    const double value = trial_value(index, derivative);
+    return query.point ? graph_.sample(*query.point, index, derivative, value)
+                       : graph_.unknown(index, derivative, scope_, value);
+  }
+
+  Number parameter(size_t index) override {
+    if (index >= shape_.parameters.size()) reject_index("parameter", index, shape_.parameters.size());
+    return graph_.parameter(index, shape_.parameters[index]);
+  }
+
+  Number integral(const Integrand& integrand, const Number& lower, const Number& upper) override {
+    Recorder inner(shape_, graph_, false, Scope::inner);
+    const Number kernel =
+        integrand(graph_.variable(Scope::inner, trial_point(shape_.interval)), State<Number>(inner));
+    if (const char* const fault = integral_fault(kernel, lower, upper)) throw InvalidInput(fault);
+    return graph_.integral(kernel, lower, upper);
+  }
+
+ private:
+  const Shape& shape_;
+  Graph& graph_;
+  bool needs_point_;
+  Scope scope_;
+};
+
+/// The inputs of an opaque callable: the variable, the parameters, then the queries.
+class Signature {
+ public:
+  /// For conditions: what they were `seen` to read and, since they may branch, every lower derivative at
+  /// those points.
+  Signature(const Shape& shape, const std::optional<std::vector<Query>>& seen)
+      : shape_(&shape), needs_point_(seen) {
+    std::vector<std::optional<double>> points;
+    if (!seen) points.emplace_back();
+    for (const Query& query : seen.value_or(queries_)) {
+      if (std::find(points.begin(), points.end(), query.point) == points.end()) points.push_back(query.point);
+    }
+    for (const auto& point : points) {
+      for (size_t j = 0; j < shape.orders.size(); ++j) {
+        if (!point) first_of_.push_back(queries_.size());
+        for (size_t d = 0; d < shape.orders[j] + (point ? 0 : 1); ++d) queries_.push_back({point, j, d});
+      }
+    }
+    for (const Query& query : seen.value_or(std::vector<Query>())) {
+      if (query.derivative >= shape.orders[query.unknown]) queries_.push_back(query);
+    }
+  }
+
+  [[nodiscard]] size_t size() const { return 1 + shape_->parameters.size() + queries_.size(); }
+
+  [[nodiscard]] size_t parameter(size_t index) const {
+    if (index >= shape_->parameters.size()) reject_index("parameter", index, shape_->parameters.size());
+    return 1 + index;
+  }
+
+  [[nodiscard]] size_t unknown(Query query) const {
+    query = checked(*shape_, query, needs_point_);
+    const size_t first = 1 + shape_->parameters.size();
+    if (!query.point) return first + first_of_[query.unknown] + query.derivative;
+    const auto found = std::find(queries_.begin(), queries_.end(), query);
+    if (found == queries_.end()) {
+      throw InvalidInput(needs_point_ ? "the conditions must read the same points on every call"
+                                      : "x.at() in the equations needs a generic callable without branches");
+    }
+    return first + static_cast<size_t>(found - queries_.begin());
+  }
+
+  Numbers leaves(Graph& graph) const {
+    Numbers inputs{needs_point_ ? Number() : graph.variable()};
+    for (size_t p = 0; p < shape_->parameters.size(); ++p) inputs.push_back(graph.parameter(p));
+    for (const Query& query : queries_) {
+      inputs.push_back(query.point ? graph.sample(*query.point, query.unknown, query.derivative)
+                                   : graph.unknown(query.unknown, query.derivative));
+    }
+    return inputs;
+  }
+
+ private:
+  const Shape* shape_;
+  bool needs_point_;
+  std::vector<Query> queries_;
+  std::vector<size_t> first_of_;
+};
+
+/// Answers from a flat list of inputs.
+template <class T>
+class Reader final : public Source<T> {
+ public:
+  Reader(const Signature& signature, std::span<const T> inputs) : signature_(signature), inputs_(inputs) {}
+
+  T unknown(std::optional<double> point, size_t index, size_t derivative) override {
+    return inputs_[signature_.unknown({point, index, derivative})];
+  }
+  T parameter(size_t index) override { return inputs_[signature_.parameter(index)]; }
+  T integral(const typename Source<T>::Integrand& /*integrand*/, const T& /*lower*/,
+             const T& /*upper*/) override {
+    reject_integral();
+  }
+
+ private:
+  const Signature& signature_;
+  std::span<const T> inputs_;
+};
+
+/// Answers plain conditions with the values of a recorder, which notes what they read.
+class ValueRecorder final : public Source<double> {
+ public:
+  explicit ValueRecorder(Recorder& recorder) : recorder_(recorder) {}
+
+  double unknown(std::optional<double> point, size_t index, size_t derivative) override {
+    return recorder_.unknown(point, index, derivative).value();
+  }
+  double parameter(size_t index) override { return recorder_.parameter(index).value(); }
+  double integral(const Integrand& /*integrand*/, const double& /*lower*/, const double& /*upper*/) override {
+    reject_integral();
+  }
+
+ private:
+  Recorder& recorder_;
+};
+
+class JacobianWriter final : public Jacobian {
+ public:
+  JacobianWriter(const Signature& signature, std::span<double> partials)
+      : signature_(signature), partials_(partials) {}
+
+  double& operator()(size_t equation, size_t unknown, size_t derivative) override {
+    return at(equation, signature_.unknown({{}, unknown, derivative}));
+  }
+  double& parameter(size_t equation, size_t index) override {
+    return at(equation, signature_.parameter(index));
+  }
+
+ private:
+  double& at(size_t equation, size_t input) {
+    const size_t columns = signature_.size() - 1;
+    if (equation >= partials_.size() / columns)
+      reject_index("equation", equation, partials_.size() / columns);
+    return partials_[equation * columns + input - 1];
+  }
+
+  const Signature& signature_;
+  std::span<double> partials_;
+};
+
+void require_count(size_t written, size_t expected, const char* noun) {
+  if (written == expected) return;
+  throw InvalidInput("the callable sets " + counted(written, noun) + " where " + std::to_string(expected) +
+                     " are expected");
+}
+
+/// `body(t, x, residuals)` as a function of flat inputs.
+template <class T, class Body>
+FlatFunction<T> flatten(const Signature& signature, const char* noun, Body body) {
+  return [=](std::span<const T> inputs, std::span<T> outputs) {
+    Reader<T> reader(signature, inputs);
+    std::fill(outputs.begin(), outputs.end(), T());
+    Residuals<T> residuals(outputs);
+    body(Graph::recorded_value(inputs[0]), State<T>(reader), residuals);
+    require_count(residuals.count(), outputs.size(), noun);
+  };
+}
+
+std::shared_ptr<const Callee> opaque_equations(const Callables& callables, const Signature& signature,
+                                               size_t count) {
+  const OpaqueSize size{signature.size(), 1, count};
+  if (const auto* generic = std::get_if<GenericEquations>(&callables.equations)) {
+    return make_opaque(size, flatten<Number>(signature, "equation", std::cref(*generic)));
+  }
+  if (const auto* pointwise = std::get_if<PointwiseEquations>(&callables.equations)) {
+    return make_opaque(size, flatten<Number>(signature, "equation", std::cref(*pointwise)));
+  }
+  FlatJacobian jacobian;
+  if (callables.jacobian) {
+    jacobian = [signature, &callables](std::span<const double> inputs, std::span<double> partials) {
+      Reader<double> reader(signature, inputs);
+      JacobianWriter writer(signature, partials);
+      callables.jacobian(inputs[0], State<double>(reader), writer);
+    };
+  }
+  const auto& plain = std::get<PlainEquations>(callables.equations);
+  return make_opaque(size, flatten<double>(signature, "equation", std::cref(plain)), jacobian);
+}
+
+/// Whether the recording holds at every point.
+bool try_recording(const Shape& shape, const GenericEquations& equations, Form& form) {
+  Graph& graph = *form.graph;
+  Recorder recorder(shape, graph, false);
+  Residuals<Number> residuals(form.equations);
+  try {
+    equations(graph.variable(Scope::outer, trial_point(shape.interval)), State<Number>(recorder), residuals);
+  } catch (...) {
+    if (!graph.inspected) throw;  // otherwise it may only have disliked the trial values
+  }
+  if (!graph.inspected) require_count(residuals.count(), form.equations.size(), "equation");
+  return !graph.inspected;
+}
+
+void record_equations(const Shape& shape, const Callables& callables, Form& form) {
+  form.equations.resize(shape.orders.size());
+  const auto* generic = std::get_if<GenericEquations>(&callables.equations);
+  if (generic != nullptr && try_recording(shape, *generic, form)) return;
+  const Signature signature(shape, std::nullopt);
+  form.equations = form.graph->call(opaque_equations(callables, signature, shape.orders.size()),
+                                    signature.leaves(*form.graph));
+}
+
+std::vector<Query> samples_in(const Graph& graph) {
+  std::vector<Query> queries;
+  for (NodeId id = 0; id < graph.size(); ++id) {
+    if (graph[id].op == Op::sample) queries.push_back({graph.point(graph[id]), graph[id].a, graph[id].b});
+  }
+  return queries;
+}
+
+template <class T, class Conditions>
+std::vector<T> run_conditions(const Conditions& conditions, Source<T>& source, size_t capacity) {
+  std::vector<T> values(capacity);
+  Residuals<T> residuals(values);
+  conditions(State<T>(source), residuals);
+  values.resize(residuals.count());
+  return values;
+}
+
+template <class T, class Conditions>
+void make_conditions_opaque(const Shape& shape, const Conditions& conditions, size_t count, Form& form) {
+  const Signature signature(shape, samples_in(*form.graph));
+  const auto body = [&conditions](double /*t*/, const State<T>& x, Residuals<T>& g) { conditions(x, g); };
+  form.conditions =
+      form.graph->call(make_opaque({signature.size(), 1, count}, flatten<T>(signature, "condition", body)),
+                       signature.leaves(*form.graph));
+}
+
+void record_conditions(const Shape& shape, const Callables& callables, Form& form) {
+  form.graph->inspected = false;
+  Recorder recorder(shape, *form.graph, true);
+  if (const auto* generic = std::get_if<GenericConditions>(&callables.conditions)) {
+    form.conditions = run_conditions<Number>(*generic, recorder, condition_capacity(form));
+    if (form.graph->inspected) make_conditions_opaque<Number>(shape, *generic, form.conditions.size(), form);
+  } else {
+    const auto& plain = std::get<PlainConditions>(callables.conditions);
+    ValueRecorder values(recorder);
+    const size_t count = run_conditions<double>(plain, values, condition_capacity(form)).size();
+    make_conditions_opaque<double>(shape, plain, count, form);
+  }
+  form.graph->inspected = false;
+}
+
+void require_unknowns_in(const Numbers& expressions, const char* noun) {
+  for (size_t i = 0; i < expressions.size(); ++i) {
+    if (Graph::dependence(expressions[i]) > Dependence::data) continue;
+    throw InvalidInput(std::string(noun) + " " + std::to_string(i + 1) + " of " +
+                       std::to_string(expressions.size()) + " contains no unknown");
+  }
+}
+
+}  // namespace
+
+Form record(const Problem& problem) {
+  const Shape& shape = problem.shape();
+  const Callables& callables = Access::callables(problem);
+  if (callables.expressions) return callables.expressions->clone();
+  Form form{
+      std::make_shared<Graph>(), shape.interval, shape.orders, shape.parameters, shape.breakpoints, {}, {}};
+  record_equations(shape, callables, form);
+  record_conditions(shape, callables, form);
+  require_unknowns_in(form.equations, "equation");
+  require_unknowns_in(form.conditions, "condition");
+  return form;
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,92 @@
+#include "model/shape.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+#include "bvpkit/error.hpp"
+
+namespace bvpkit {
+namespace detail {
+namespace {
+
+std::string describe(const Interval& interval) {
+  return "[" + text(interval.left, 15) + ", " + text(interval.right, 15) + "]";
+}
+
+/// A few units in the last place of the finite ends.
+double rounding_of(const Interval& interval) {
+  const auto size = [](double end) { return std::isfinite(end) ? std::abs(end) : 0.0; };
+  return 4 * epsilon * std::max(size(interval.left), size(interval.right));
+}
+
+void validate_interval(const Interval& interval) {
+  if (!(interval.left < interval.right)) {
+    throw InvalidInput("the interval " + describe(interval) + " must have its left end before its right end");
+  }
+  const double length = interval.right - interval.left;
+  if (length < 1e4 * rounding_of(interval) || length < 1e-100) {
+    throw InvalidInput("the interval " + describe(interval) + " is too short for double precision");
+  }
+  if (length > 1e100 && std::isfinite(interval.left) && std::isfinite(interval.right))
+    throw InvalidInput("the interval " + describe(interval) + " is longer than the limit of 1e100");
+}
+
+}  // namespace
+
+void validate(const Shape& shape) {
+  validate_interval(shape.interval);
+  const size_t unknowns = shape.orders.size();
+  if (unknowns <= shape.auxiliary) throw InvalidInput("the problem has no unknowns: give an order for each");
+  if (unknowns + shape.parameters.size() > max_unknowns) {
+    throw InvalidInput("the problem exceeds the limit of " + counted(max_unknowns, "unknown"));
+  }
+  for (size_t j = 0; j < unknowns; ++j) {
+    if (shape.orders[j] > max_order) {
+      throw InvalidInput("the order of " + name_of(shape, j) + " exceeds the limit of " +
+                         std::to_string(max_order));
+    }
+  }
+  for (const double start : shape.parameters) {
+    if (!std::isfinite(start)) throw InvalidInput("the starting value of a parameter is not finite");
+  }
+  for (const double point : shape.breakpoints) {
+    if (std::isinf(point_inside(shape.interval, point, "a breakpoint")))
+      throw InvalidInput("a breakpoint must be finite");
+  }
+  for (const Bound& bound : shape.bounds) {
+    if (bound.unknown >= unknowns) reject_index("bounded unknown", bound.unknown, unknowns);
+    if (!(bound.lower < bound.upper)) {
+      throw InvalidInput("the lower bound of " + name_of(shape, bound.unknown) +
+                         " is not below its upper bound");
+    }
+  }
+}
+
+double point_inside(const Interval& interval, double point, const char* what) {
+  if (point >= interval.left && point <= interval.right) return point;
+  const double nearest = point < interval.left ? interval.left : interval.right;
+  if (std::abs(point - nearest) <= rounding_of(interval)) return nearest;
+  throw InvalidInput(std::string(what) + " at " + text(point, 15) + " is outside the interval " +
+                     describe(interval));
+}
+
+std::string name_of(const Shape& shape, size_t unknown, size_t derivative) {
+  const std::string name =
+      unknown < shape.names.size() ? shape.names[unknown] : "x" + std::to_string(unknown);
+  return name + std::string(std::min(derivative, 2 * max_order), '\'');
+}
+
+void reject_index(const char* what, std::size_t index, std::size_t count) {
+  throw InvalidInput(std::string(what) + " " + std::to_string(index) +
+                     " is out of range: the index must be below " + std::to_string(count));
+}
+
+}  // namespace detail
+
+Problem::Problem(Shape shape, detail::Callables callables)
+    : shape_(std::move(shape)), callables_(std::move(callables)) {
+  detail::validate(shape_);
+}
+
+}  // namespace bvpkit

@@ -1,0 +1,107 @@
+#include "solve/diagnosis.hpp"
+
+#include <cmath>
+
+#include "base/text.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+std::string where(const Result& result, const Shape& shape) {
+  return result.place ? shape.variable + " = " + text(*result.place) : "";
+}
+
+std::string times_tolerance(const Result& result) {
+  return text(result.estimated_error, 2) + " times the tolerance";
+}
+
+std::string rounding_advice(const Result& result, const Shape& shape, const Options& options) {
+  const double asked =
+      options.tolerance.relative > 0 ? options.tolerance.relative : options.tolerance.absolute;
+  const std::string cause = result.place
+                                ? "Double precision cannot resolve the solution near " + where(result, shape)
+                                : "The accuracy is limited by rounding errors";
+  const double offered = 10 * result.estimated_error * asked;
+  const std::string advice = offered < 0.5 || options.tolerance.relative == 0
+                                 ? "Try a tolerance of about " + text(offered, 1)
+                                 : "Hardly a digit can be had";
+  return cause + ": the error is about " + times_tolerance(result) + ". " + advice +
+         "; more intervals would not help.";
+}
+
+std::string limit_advice(const Result& result, size_t limit, const Options& options) {
+  const std::string reached =
+      "The limit of " + (limit == 0 ? counted(options.max_meshes, "mesh") : counted(limit, "interval")) +
+      " was reached with an error of " + times_tolerance(result);
+  if (limit > 0 && limit < options.max_intervals)
+    return reached +
+           ". A problem of this kind and size takes no more; use more stages, or loosen the tolerance.";
+  const size_t count = result.history.size();
+  const bool was_falling =
+      count < 3 || result.history.back().estimated_error < 0.5 * result.history[count - 3].estimated_error;
+  if (was_falling) return reached + ". Raise the limit, use more stages, or loosen the tolerance.";
+  return reached + ", and the error had stopped falling. Check whether the solution is smooth and bounded.";
+}
+
+}  // namespace
+
+std::string diagnose(const Result& result, const std::optional<Failure>& failure, const Shape& shape,
+                     const Options& options) {
+  if (!failure) {
+    return "The error is within the tolerance" +
+           (result.strategy.empty() ? "." : "; Newton's method needed " + result.strategy + ".");
+  }
+  const std::string better_start = "give a better guess, or continue from an easier value of a constant.";
+  const std::string check_conditions = "Check that the conditions fix every degree of freedom.";
+  switch (failure->cause) {
+    case Cause::newton_diverged:
+      return std::string("Newton's method found no solution") +
+             (options.strategies ? ", from the guess or by any strategy" : " from the guess") +
+             ". There may be none; otherwise " + better_start;
+    case Cause::spurious_solution:
+      return "Newton's method solved the discrete equations, but finer meshes did not bring that solution "
+             "closer to the differential equations. There may be none; otherwise " +
+             better_start;
+    case Cause::branch_change:
+      return "Newton's method found only a solution that jumps from one root of the equations to another. To "
+             "stay on one root, " +
+             better_start;
+    case Cause::singular_matrix:
+      return "The problem is singular: its linearised equations have no solution, or one that is not "
+             "unique. " +
+             check_conditions;
+    case Cause::ill_conditioned:
+      return "The problem is singular or too ill-conditioned for double precision: it amplifies rounding "
+             "errors " +
+             text(result.conditioning, 2) + " times. " + check_conditions;
+    case Cause::unsettled_sensitivity:
+      return "The problem is too ill-conditioned: its solution hangs on a mode that dies out and grows back, "
+             "and no mesh settled by how much.";
+    case Cause::amplified_steps:
+      return "The problem is too ill-conditioned: each time step has a solution, but their errors are "
+             "amplified until the whole has none, as in chaos. Shorten the interval.";
+    case Cause::not_finite:
+      return (result.place ? "An equation has no finite real value at " + where(result, shape)
+                           : std::string("A condition has no finite real value")) +
+             ". Look for a division by zero, an overflow, or a root or logarithm of a negative number, also "
+             "at the guess.";
+    case Cause::blow_up:
+      return "The solution blows up or jumps near " + where(result, shape) +
+             ", so no mesh can meet the tolerance there. Check the equations and conditions, or end the "
+             "interval before that point.";
+    case Cause::rounding: return rounding_advice(result, shape, options);
+    case Cause::fixed_mesh_too_coarse:
+      return "On the given mesh the error is about " + times_tolerance(result) +
+             ". Refine the mesh, or let it adapt.";
+    case Cause::mesh_limit:
+    case Cause::interval_limit: return limit_advice(result, failure->limit, options);
+    case Cause::nodes_at_ends:
+      return "Nodes at the ends of an interval cannot work on this problem" +
+             (result.place ? ", whose equations are singular at " + where(result, shape) : "") +
+             ". Use Gauss nodes.";
+    case Cause::cancelled: break;
+  }
+  return "The progress callback cancelled the solve.";
+}
+
+}  // namespace bvpkit::detail

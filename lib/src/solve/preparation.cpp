@@ -1,0 +1,172 @@
+#include "solve/preparation.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "adapt/features.hpp"
+#include "adapt/ridges.hpp"
+#include "base/text.hpp"
+#include "bvpkit/error.hpp"
+#include "model/dependent_rows.hpp"
+#include "model/differentiate.hpp"
+#include "model/linear_reduction.hpp"
+#include "model/shape.hpp"
+#include "model/structural_reduction.hpp"
+#include "solve/continuous_algebraic.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// Whether each equation brings in one more highest derivative, in some order. That is the usual case, and
+/// needs no arithmetic.
+bool is_triangular(const Model& model) {
+  const Layout& layout = *model.layout;
+  const std::vector<Entry>& pattern = model.equations.pattern();
+  std::vector<char> is_known(layout.unknowns());
+  size_t known = 0;
+  for (size_t before = 1; known != before && known < layout.unknowns();) {
+    before = known;
+    for (size_t e = 0; e < pattern.size();) {
+      size_t open = 0;
+      size_t unknown = 0;
+      for (const size_t equation = pattern[e].output; e < pattern.size() && pattern[e].output == equation;
+           ++e) {
+        if (pattern[e].input >= layout.first_parameter_input()) continue;
+        const auto [j, derivative] = layout.slot(pattern[e].input);
+        if (derivative < layout.order(j) || is_known[j] != 0) continue;
+        ++open;
+        unknown = j;
+      }
+      if (open == 1) known += is_known[unknown] = 1;
+    }
+  }
+  return known == layout.unknowns();
+}
+
+bool has_algebraic(const Form& form) {
+  return std::find(form.orders.begin(), form.orders.end(), 0) != form.orders.end();
+}
+
+}  // namespace
+
+Preparation::Preparation(Form form, const Shape& shape, const Options& options, Start guess)
+    : plan(plan_of(options, shape)), start(std::move(guess)), shape_(shape) {
+  start.additions = localise(form);
+  local_closing_ = form.closing;
+  if (options.adapt) {
+    Features features = find_features(form);
+    form.breakpoints.insert(form.breakpoints.end(), features.breakpoints.begin(), features.breakpoints.end());
+    plan.mesh.refinements = std::move(features.refinements);
+    form.ridges = find_ridges(form);
+  }
+  replace_model(std::move(form));
+  start.source = model;
+  analyse();
+  plan.scheme = scheme_of(options, plan.accuracy, is_reduced ? Nodes::radau : Nodes::gauss);
+  degrees_of_freedom = needed() - shape.parameters.size();
+  if (options.algebraic == Algebraic::continuous) use_continuous_space(options.closing);
+}
+
+void Preparation::replace_model(Form form) {
+  plan.mesh.fixed = fixed_points(form);
+  model = std::make_shared<const Model>(std::move(form));
+}
+
+void Preparation::analyse() {
+  const Form& form = model->form;
+  index = has_algebraic(form) ? 1 : 0;
+  if (is_triangular(*model) || dependent_rows(form, form.equations, leading_derivatives(form)).empty())
+    return;
+  if (!has_total_derivative(form.equations)) {
+    throw InvalidInput(
+        std::string(
+            "the equations do not determine the highest derivatives, so their index must be reduced; ") +
+        (model->kernels.empty()
+             ? "that needs a generic callable (auto t) without branches"
+             : "that is not possible with an integral whose integrand depends on the variable"));
+  }
+  reduce();
+  for (const auto& [unknown, derivative, tolerance] : plan.accuracy.demands) {
+    if (derivative <= model->layout->order(unknown)) continue;
+    throw InvalidInput("index reduction leaves no control of " + name_of(shape_, unknown, derivative) +
+                       "; make it an unknown of its own");
+  }
+}
+
+void Preparation::reduce() {
+  std::optional<LinearReduction> linear = model->linear ? reduce_linear(model->form) : std::nullopt;
+  if (linear) rank_change = linear->rank_change;
+  // At a breakpoint some unknowns may jump, which only the structural reduction lets them do.
+  const bool stays_linear = linear && (rank_change || model->edges.size() == 2);
+  Reduction reduction = stays_linear ? std::move(linear->reduction) : reduce_structurally(model->form);
+  is_reduced = true;
+  index = reduction.index;
+  start.derived = std::move(reduction.derived);
+  replace_model(std::move(reduction.form));
+}
+
+void Preparation::use_continuous_space(Closing closing) {
+  if (is_reduced || index == 0) return;
+  Form form = model->form;
+  closing_ = make_continuous(form, closing, first_iterate(*model, plan, start));
+  replace_model(std::move(form));
+}
+
+size_t Preparation::needed() const { return model->layout->conditions() - model->form.closing; }
+
+std::optional<std::string> Preparation::miscount() const {
+  const bool takes_more = index > 0 && closing_ != Closing::given;
+  if (given() == needed() || (given() > needed() && takes_more)) return std::nullopt;
+  std::string reason = index > 0 ? "it has index " + std::to_string(index) + " and " +
+                                       counted(degrees_of_freedom, "degree") + " of freedom"
+                                 : "its orders add up to " + std::to_string(degrees_of_freedom);
+  if (!shape_.parameters.empty()) reason += ", plus one for each parameter";
+  if (closing_ == Closing::given) reason += ", plus one for each continuous algebraic unknown";
+  return "the problem needs " + counted(needed(), "condition") + " but has " + std::to_string(given()) +
+         ": " + reason;
+}
+
+Selection Preparation::select() const {
+  Plan coarse = plan;
+  coarse.adapt = false;
+  return select_conditions(*model, first_iterate(*model, coarse, start), needed(), local_closing_);
+}
+
+void Preparation::settle_conditions() {
+  if (const auto complaint = miscount()) throw InvalidInput(*complaint);
+  if (given() == needed()) return;
+  const Selection selection = select();
+  Form form = model->form;
+  Numbers kept;
+  Numbers aside;
+  for (size_t c = 0; c < form.conditions.size(); ++c) {
+    const bool is_kept = c >= given() || selection.imposed[c] != 0;
+    (is_kept ? kept : aside).push_back(form.conditions[c]);
+    if (!is_kept) surplus_numbers.push_back(c);
+  }
+  surplus.emplace(form, aside);
+  form.conditions = std::move(kept);
+  replace_model(std::move(form));
+}
+
+std::optional<std::string> Preparation::objection_to_nodes() const {
+  if (!plan.adapt) return std::nullopt;
+  const Scheme& scheme = *plan.scheme;
+  if (is_reduced && (!scheme.has_node(1) || scheme.has_node(0))) {
+    return "A DAE that needs index reduction takes nodes that end at 1 and do not start at 0. Use Radau "
+           "nodes.";
+  }
+  if (!closing_) return std::nullopt;
+  const double forwards = std::abs(error_growth(scheme));
+  const double growth = closing_ == Closing::right  ? 1 / forwards
+                        : closing_ == Closing::left ? forwards
+                                                    : std::min(forwards, 1 / forwards);
+  if (growth <= 1 + 1e-9) return std::nullopt;
+  return "With these nodes continuous algebraic unknowns diverge: each interval multiplies the error that "
+         "comes from the "
+         "closing end by |rho| = " +
+         text(std::isnan(growth) ? unbounded : growth, 3) + ". Use Gauss nodes, or the discontinuous space.";
+}
+
+}  // namespace bvpkit::detail

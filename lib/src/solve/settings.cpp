@@ -1,0 +1,125 @@
+#include "solve/settings.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "base/text.hpp"
+#include "bvpkit/error.hpp"
+#include "model/shape.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+void require(bool holds, const char* complaint) {
+  if (!holds) throw InvalidInput(complaint);
+}
+
+void require_at_most(size_t value, size_t limit, const char* noun) {
+  if (value > limit)
+    throw InvalidInput(counted(value, noun) + " exceed the limit of " + std::to_string(limit));
+}
+
+bool increases(const std::vector<double>& points) {
+  return std::adjacent_find(points.begin(), points.end(), std::not_fn(std::less())) == points.end();
+}
+
+void validate(const Tolerance& tolerance) {
+  require(tolerance.absolute > 0 && tolerance.absolute < unbounded,
+          "the absolute tolerance must be positive");
+  require(tolerance.relative >= 0 && tolerance.relative < 1,
+          "the relative tolerance must be at least 0 and below 1");
+}
+
+void validate_nodes(const Options& options) {
+  const std::vector<double>& nodes = options.custom_nodes;
+  require_at_most(std::max(options.stages, nodes.size()), max_stages, "stage");
+  require(options.nodes != Nodes::lobatto || options.stages != 1, "Lobatto nodes need at least 2 stages");
+  if (options.nodes == Nodes::spline) {
+    require(nodes.empty() || (nodes.size() == 2 && 0 < nodes[0] && nodes[0] < nodes[1] && nodes[1] < 1),
+            "the spline takes two nodes with 0 < c1 < c2 < 1");
+    return require(options.stages == 0 || options.stages == 3, "the spline has 3 stages");
+  }
+  require((options.nodes == Nodes::custom) == !nodes.empty(), "custom_nodes and Nodes::custom go together");
+  if (nodes.empty()) return;
+  require(increases(nodes) && nodes.front() >= 0 && nodes.back() <= 1,
+          "the nodes must increase within [0, 1]");
+  require(options.stages == 0 || options.stages == nodes.size(),
+          "the number of stages is not that of the nodes");
+}
+
+void validate_mesh(const Options& options, const Shape& shape) {
+  require(options.intervals == 0 || options.mesh.empty(),
+          "give the number of intervals or the mesh, not both");
+  require(increases(options.mesh), "the mesh points must increase");
+  for (const double point : options.mesh) point_inside(shape.interval, point, "a mesh point");
+  require_at_most(std::max({options.intervals, options.mesh.size(), options.max_intervals}),
+                  max_mesh_intervals, "interval");
+  require(options.max_intervals > 0 && options.max_meshes > 0 && options.max_iterations > 0,
+          "the limits on intervals, meshes and iterations must be positive");
+  require_at_most(options.resolution, max_resolution, "resolution point");
+}
+
+}  // namespace
+
+void validate(const Options& options, const Shape& shape) {
+  validate(options.tolerance);
+  for (const auto& [unknown, derivative, tolerance] : options.tolerance_for) {
+    validate(tolerance);
+    if (unknown >= shape.orders.size())
+      reject_index("unknown with a tolerance", unknown, shape.orders.size());
+    if (derivative > shape.orders[unknown]) {
+      throw InvalidInput("there can be no tolerance for " + name_of(shape, unknown, derivative) +
+                         ": the order of " + name_of(shape, unknown) + " is " +
+                         std::to_string(shape.orders[unknown]));
+    }
+  }
+  require(options.threads > 0 && options.threads <= max_threads,
+          "the number of threads must be from 1 to 1024");
+  validate_nodes(options);
+  validate_mesh(options, shape);
+}
+
+Options tightened(Options options, double factor) {
+  const auto scale = [&](Tolerance& own) {
+    own = {factor * own.absolute, std::min(factor * own.relative, 0.99)};
+  };
+  scale(options.tolerance);
+  for (ToleranceFor& demand : options.tolerance_for) scale(demand.tolerance);
+  return options;
+}
+
+Accuracy accuracy_of(const Options& options, const Shape& shape) {
+  Accuracy accuracy{{}, options.tolerance, shape.parameters.size()};
+  const size_t controlled = shape.orders.size() - shape.auxiliary;
+  for (size_t j = 0; j < controlled; ++j) accuracy.demands.push_back({j, 0, options.tolerance});
+  for (const ToleranceFor& demand : options.tolerance_for) {
+    if (demand.derivative == 0 && demand.unknown < controlled) {
+      accuracy.demands[demand.unknown] = demand;
+    } else {
+      accuracy.demands.push_back(demand);
+    }
+  }
+  return accuracy;
+}
+
+Plan plan_of(const Options& options, const Shape& shape) {
+  return {.accuracy = accuracy_of(options, shape),
+          .bounds = shape.bounds,
+          .mesh = {.max_intervals = options.max_intervals},
+          .estimator = options.estimator,
+          .resolution = options.resolution,
+          .max_meshes = options.max_meshes,
+          .max_iterations = options.max_iterations,
+          .adapt = options.adapt};
+}
+
+std::shared_ptr<const Scheme> scheme_of(const Options& options, const Accuracy& accuracy, Nodes automatic) {
+  if (options.nodes == Nodes::custom) return std::make_shared<Scheme>(Nodes::custom, options.custom_nodes);
+  const double digits = accuracy.tightest() > 0 ? -std::log10(accuracy.tightest()) : 6;
+  const auto stages = static_cast<size_t>(std::clamp(std::round(4.3 + digits / 2), 5.0, 10.0));
+  return Scheme::of(options.nodes == Nodes::automatic ? automatic : options.nodes,
+                    options.stages > 0 ? options.stages : stages);
+}
+
+}  // namespace bvpkit::detail

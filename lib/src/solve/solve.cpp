@@ -1,0 +1,114 @@
+#include "bvpkit/solve.hpp"
+
+#include "base/parallel.hpp"
+#include "base/text.hpp"
+#include "bvpkit/error.hpp"
+#include "model/access.hpp"
+#include "model/move_ends.hpp"
+#include "model/record.hpp"
+#include "model/rewrite.hpp"
+#include "solve/driver.hpp"
+#include "solve/infinite.hpp"
+#include "solve/infinite_reach.hpp"
+#include "solve/preparation.hpp"
+#include "solve/spline.hpp"
+#include "start/integration.hpp"
+
+namespace bvpkit {
+
+using namespace detail;
+
+namespace {
+
+Result solve_with(Engine& engine, const Problem& problem, const Options& options) {
+  const Shape& shape = problem.shape();
+  validate(options, shape);
+  Form form = record(problem);
+  if (options.nodes == Nodes::spline) return solve_by_spline(engine, form, shape, options);
+  if (is_infinite(form.interval)) return solve_infinite(engine, form, shape, options);
+  return solve_form(engine, std::move(form), shape, options, start_of(options, shape));
+}
+
+std::string judge_conditions(const Preparation& preparation, const Shape& shape) {
+  if (preparation.rank_change)
+    return "a rank changes at " + shape.variable + " = " + text(*preparation.rank_change);
+  if (auto complaint = preparation.miscount()) return *complaint;
+  const size_t independent = preparation.select().independent;
+  if (independent == preparation.needed()) return "";
+  return "the problem needs " + counted(preparation.needed(), "condition") + ", but only " +
+         std::to_string(independent) + " of its own add to the equations and to each other";
+}
+
+}  // namespace
+
+Result solve(const Problem& problem, const Options& options) {
+  Engine engine;
+  return solve_with(engine, problem, options);
+}
+
+Solver::Solver() = default;
+Solver::Solver(Solver&&) noexcept = default;
+Solver& Solver::operator=(Solver&&) noexcept = default;
+Solver::~Solver() = default;
+
+Result Solver::solve(const Problem& problem, const Options& options) {
+  if (!engine_) engine_ = std::make_unique<Engine>();
+  return solve_with(*engine_, problem, options);
+}
+
+std::vector<Result> solve_all(std::span<const Problem> problems, const Options& options) {
+  std::vector<Result> results(problems.size());
+  if (!problems.empty()) validate(options, problems[0].shape());
+  std::vector<Solver> solvers(std::min(options.threads, problems.size()));
+  Options serial = options;
+  serial.threads = 1;
+  parallel_for(problems.size(), options.threads, [&](size_t index, size_t worker) {
+    results[index] = solvers[worker].solve(problems[index], serial);
+  });
+  return results;
+}
+
+Guess guess_by_integration(const Problem& problem, const std::vector<double>& start) {
+  Form form = record(problem);
+  if (is_infinite(form.interval) || form.graph->has_integrals() ||
+      !nodes_of(Op::sample, form.equations).empty()) {
+    throw InvalidInput(
+        "a guess by integration needs a finite interval, and equations without integrals or fixed points");
+  }
+  if (start.size() != form.total_order()) {
+    throw InvalidInput("the integration takes " + counted(form.total_order(), "starting value") + ", not " +
+                       std::to_string(start.size()));
+  }
+  const Model model(std::move(form));
+  Trajectory trajectory = integrate_equations(model, start, model.form.parameters);
+  return Guess::table(std::move(trajectory.points), std::move(trajectory.rows));
+}
+
+Structure check(const Problem& problem, const Options& options) {
+  const Shape& shape = problem.shape();
+  validate(options, shape);
+  Form form = record(problem);
+  if (is_infinite(form.interval)) {
+    const Reach reach(form, options.guess);
+    form = move_ends(std::move(form), reach.at(reach.first));
+  }
+  Options plain = options;
+  if (plain.nodes == Nodes::spline) plain.nodes = Nodes::automatic;
+  const Preparation preparation(std::move(form), shape, plain, start_of(options, shape));
+  Structure structure{preparation.index,
+                      preparation.degrees_of_freedom,
+                      preparation.given(),
+                      preparation.needed(),
+                      false,
+                      judge_conditions(preparation, shape)};
+  structure.fits = structure.message.empty();
+  if (structure.fits) {
+    const size_t surplus = structure.conditions - structure.conditions_needed;
+    structure.message =
+        "the conditions fit" +
+        (surplus == 0 ? "" : "; the solution will be checked against the other " + std::to_string(surplus));
+  }
+  return structure;
+}
+
+}  // namespace bvpkit

@@ -1,0 +1,196 @@
+#include "start/start.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/text.hpp"
+#include "bvpkit/error.hpp"
+#include "collocation/transfer.hpp"
+#include "model/rewrite.hpp"
+#include "start/polynomial_fit.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// One block: fewer intervals would take as long.
+constexpr size_t default_intervals = lanes;
+/// A guess is resolved if its last Legendre terms are below this share of its size. Empirical.
+constexpr double resolved_guess = 0.01;
+
+/// The fixed points, and those of the others that do not crowd them.
+MeshPtr merged(std::span<const double> others, const std::vector<double>& fixed) {
+  std::vector<double> points = fixed;
+  for (const double other : others) {
+    const auto next = std::lower_bound(fixed.begin(), fixed.end(), other);
+    if (next == fixed.begin() || next == fixed.end()) continue;
+    const double gap = std::min(*next - other, other - *(next - 1));
+    if (gap > shortest_width(other, fixed.back() - fixed.front())) points.push_back(other);
+  }
+  std::sort(points.begin(), points.end());
+  points.erase(std::unique(points.begin(), points.end()), points.end());
+  return make_mesh(std::move(points));
+}
+
+/// Where a point of one interval lies in another.
+double stretch(double t, const std::vector<double>& from, const std::vector<double>& to) {
+  if (from.front() == to.front() && from.back() == to.back()) return t;
+  return to.front() + (t - from.front()) / (from.back() - from.front()) * (to.back() - to.front());
+}
+
+MeshPtr first_mesh(const Plan& plan, const Start& start) {
+  const std::vector<double>& fixed = plan.mesh.fixed;
+  if (!start.mesh.empty()) return merged(start.mesh, fixed);
+  if (start.intervals > 0)
+    return merged(uniform_mesh(std::array{fixed.front(), fixed.back()}, start.intervals)->points(), fixed);
+  if (start.earlier == nullptr)
+    return uniform_mesh(fixed, std::min(default_intervals, plan.mesh.max_intervals));
+  std::vector<double> points = start.earlier->mesh().points();
+  for (double& point : points) point = stretch(point, start.earlier->mesh().points(), fixed);
+  return merged(points, fixed);
+}
+
+/// Sets the unknowns that the function has values for, and returns which they are.
+std::vector<char> interpolate_function(const Guess::Function& function, size_t unknowns, Piecewise& x) {
+  const auto row_at = [&](double t) {
+    std::vector<double> row = function(t);
+    if (row.size() > unknowns) {
+      throw InvalidInput("the guess has " + counted(row.size(), "value") + " for " +
+                         counted(unknowns, "unknown"));
+    }
+    return row;
+  };
+  std::vector<char> given(x.layout().unknowns());
+  for (const double s : {0.13, 0.57, 0.91}) {
+    const std::vector<double> row = row_at(x.mesh()[0] + s * (x.mesh().points().back() - x.mesh()[0]));
+    for (size_t j = 0; j < row.size(); ++j)
+      given[j] = static_cast<char>(given[j] != 0 || !std::isnan(row[j]));
+  }
+  // Unknowns of one order ask for the same points.
+  std::vector<double> known_points;
+  std::vector<std::vector<double>> rows;
+  for (size_t j = 0; j < given.size(); ++j) {
+    size_t next = 0;
+    const auto profile = [&](std::span<const double> points, std::span<double> values) {
+      for (size_t q = 0; q < points.size(); ++q, ++next) {
+        if (next == rows.size()) known_points.push_back(not_a_number), rows.emplace_back();
+        if (known_points[next] != points[q]) rows[next] = row_at(known_points[next] = points[q]);
+        values[q] = j < rows[next].size() ? rows[next][j] : not_a_number;
+        if (!std::isfinite(values[q])) throw InvalidInput("the guess is not finite at " + text(points[q]));
+      }
+    };
+    if (given[j] != 0) interpolate(profile, j, x);
+  }
+  return given;
+}
+
+void copy_earlier(const Piecewise& earlier, size_t unknowns, size_t parameters, Piecewise& x) {
+  std::vector<double> moved;
+  for (size_t j = 0; j < unknowns; ++j) {
+    const Profile profile = profile_of(earlier, j);
+    interpolate(
+        [&](std::span<const double> points, std::span<double> values) {
+          moved.assign(points.begin(), points.end());
+          for (double& point : moved) point = stretch(point, x.mesh().points(), earlier.mesh().points());
+          profile(moved, values);
+        },
+        j, x);
+  }
+  std::copy_n(earlier.tail(), std::min(parameters, earlier.layout().parameters()), x.tail());
+}
+
+/// The mesh with the intervals halved in which the interpolant of a function guess is poor, or null.
+MeshPtr finer_for_guess(const Piecewise& x) {
+  constexpr size_t most_intervals = 400;
+  std::vector<double> sizes;
+  measure_sizes(x, sizes);
+  const MeshPtr mesh = halve(x.mesh(), [&](size_t interval) {
+    for (size_t j = 0; j < x.layout().unknowns(); ++j) {
+      if (x.last_terms(interval, j) > resolved_guess * sizes[j]) return true;
+    }
+    return false;
+  });
+  return mesh->intervals() > x.mesh().intervals() && mesh->intervals() <= most_intervals ? mesh : nullptr;
+}
+
+/// Interpolates the function, on a finer mesh of at most `limit` intervals if it needs one.
+std::vector<char> resolve_function(const Start& start, size_t limit, Piecewise& x) {
+  constexpr int most_halvings = 30;
+  for (int halving = 0;; ++halving) {
+    std::vector<char> given = interpolate_function(start.function, start.unknowns, x);
+    MeshPtr mesh = limit > 0 && halving < most_halvings ? finer_for_guess(x) : nullptr;
+    if (!mesh || mesh->intervals() > limit) return given;
+    x = Piecewise(std::move(mesh), x.space());
+  }
+}
+
+/// An expression along `x`, as a function of the variable.
+Profile profile_along(const Form& form, const Number& expression, const Piecewise& x) {
+  return [&](std::span<const double> points, std::span<double> values) {
+    for (size_t q = 0; q < points.size(); ++q) {
+      const auto leaves = [&](const Node& leaf) -> std::optional<Number> {
+        if (leaf.op == Op::variable) return points[q];
+        if (leaf.op == Op::parameter) return x.tail()[leaf.a];
+        return x(leaf.op == Op::sample ? form.graph->point(leaf) : points[q], leaf.a, leaf.b);
+      };
+      const double value = rewrite(expression, leaves).value();
+      values[q] = std::isfinite(value) ? value : 0;
+    }
+  };
+}
+
+/// Sets what `localise` added from the other unknowns.
+void complete(const Additions& additions, const Form& form, Piecewise& x) {
+  const size_t stages = x.space().stages;
+  for (const auto& [unknown, integrand] : additions.antiderivatives) {
+    Piecewise slope(x.shared_mesh(), {std::make_shared<Layout>(std::vector<size_t>{0}, 0), stages});
+    interpolate(profile_along(form, integrand, x), 0, slope);
+    const size_t first = x.space().first_row(unknown);
+    double total = 0;
+    for (size_t i = 0; i < x.mesh().intervals(); ++i) {
+      x.at(i, first) = total;
+      for (size_t l = 0; l < stages; ++l) x.at(i, first + 1 + l) = x.mesh().width(i) * slope.at(i, l);
+      total += x.at(i, first + 1);
+    }
+  }
+  x.fill_padding();
+  for (const auto& [parameter, sample] : additions.held)
+    x.tail()[parameter] = x(sample.point, sample.unknown, sample.derivative);
+}
+
+}  // namespace
+
+Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start, Filling filling) {
+  MeshPtr mesh = first_mesh(plan, start);
+  if (plan.adapt && !plan.mesh.refinements.empty()) {
+    if (MeshPtr finer = refined(*mesh, 1, plan.mesh)) mesh = std::move(finer);
+  }
+  const size_t stages = plan.scheme->stages();
+  const size_t limit = model.most_intervals(stages, plan.estimator);
+  if (mesh->intervals() > limit) {
+    throw InvalidInput("the first mesh has " + counted(mesh->intervals(), "interval") +
+                       ", and the limit for this problem is " + std::to_string(limit) +
+                       (model.kernels.empty() ? "" : ", because of its integrals"));
+  }
+  const Model& source = *start.source;
+  Piecewise x(std::move(mesh), {source.layout, stages});
+  std::vector<char> given(source.layout->unknowns());
+  if (start.function)
+    given = resolve_function(start,
+                             plan.adapt && !source.linear ? std::min(limit, plan.mesh.max_intervals) : 0, x);
+  std::copy(source.form.parameters.begin(), source.form.parameters.end(), x.tail());
+  if (start.earlier != nullptr) {
+    copy_earlier(*start.earlier, start.unknowns, start.parameters, x);
+    std::fill_n(given.begin(), start.unknowns, 1);
+  }
+  if (!source.linear) {
+    fit_polynomials(source, given, plan.bounds, filling, x);
+    complete(start.additions, source.form, x);
+  }
+  if (&model == &source) return x;
+  Piecewise lifted = transfer(x, x.shared_mesh(), {model.layout, stages});
+  for (const auto& [unknown, base, derivative] : start.derived)
+    interpolate(profile_of(x, base, derivative), unknown, lifted);
+  return lifted;
+}
+
+}  // namespace bvpkit::detail

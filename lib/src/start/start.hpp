@@ -1,0 +1,31 @@
+#pragma once
+
+#include "adapt/plan.hpp"
+#include "model/chains.hpp"
+#include "model/localise.hpp"
+#include "start/polynomial_fit.hpp"
+
+namespace bvpkit::detail {
+
+/// A guess, and how to carry it through the transforms.
+struct Start {
+  /// Values of the first unknowns, NaN where there is none. May be empty.
+  Guess::Function function;
+  /// An earlier solution, or null.
+  const Piecewise* earlier = nullptr;
+  /// How many unknowns and parameters belong to the problem, whatever transforms added.
+  size_t unknowns = 0, parameters = 0;
+  /// The first mesh, if it is given: its points, or a number of equal intervals.
+  std::span<const double> mesh;
+  size_t intervals = 0;
+
+  /// The model before any index reduction or change of space, in which the guess is made.
+  std::shared_ptr<const Model> source;
+  Additions additions;
+  std::vector<DerivedUnknown> derived;
+};
+
+/// The first mesh and the first iterate on it.
+Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start, Filling filling = {});
+
+}  // namespace bvpkit::detail

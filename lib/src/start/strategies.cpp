@@ -1,0 +1,304 @@
+#include "start/strategies.hpp"
+
+#include <array>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+#include "adapt/layers.hpp"
+#include "base/scatter.hpp"
+#include "collocation/solution_data.hpp"
+#include "collocation/transfer.hpp"
+#include "model/move_ends.hpp"
+#include "model/rewrite.hpp"
+#include "start/drift.hpp"
+#include "start/marching.hpp"
+#include "start/step_control.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+// These are empirical.
+
+/// The finer mesh has this share of the widths, and resolves layers that are so many times narrower.
+constexpr double finer_share = 0.25, resolved_layer_widths = 4;
+/// The factors on the highest derivatives, and the shares of the interval, that are tried in turn.
+constexpr std::array diffusion_factors{1e1, 1e2, 1e4, 1e8, 1e16};
+constexpr std::array first_shares{1e-1, 1e-3, 1e-6};
+/// Scattered guesses for up to so many unknowns without integrals, and for any other problem.
+constexpr size_t small_system = 20, scattered_tries = 36, dear_scattered_tries = 3;
+constexpr std::array scattered_sizes{0.3, 1.0, 3.0};
+/// A solution blows up if its slope grows by this in the last part of its interval.
+constexpr double steepening = 5, last_part = 0.05;
+
+/// A corner hardly shows in the values, but the next step fails unless the mesh resolves it.
+void demand_slopes(const Piecewise& x, Accuracy& accuracy) {
+  constexpr double share = 0.01;
+  const double length = x.mesh().points().back() - x.mesh()[0];
+  std::vector<double> sizes;
+  measure_sizes(x, sizes);
+  for (const auto& [unknown, derivative, tolerance] : std::vector(accuracy.demands)) {
+    if (derivative > 0 || x.layout().order(unknown) < 2) continue;
+    const double slope = std::max(sizes[unknown], crossover(tolerance)) / length;
+    accuracy.demands.push_back({unknown, 1, {share * slope, share}});
+  }
+}
+
+struct Situation {
+  Engine& engine;
+  const Model& model;
+  const Plan& plan;
+  const Start& start;
+  const Piecewise& guess;
+
+  /// The way to `x` may have lost a narrow feature, which no estimate would bring back.
+  [[nodiscard]] Attempt finish_from(const Piecewise& x) const {
+    if (plan.mesh.refinements.empty()) return adapt(engine, model, plan, x);
+    const MeshPtr mesh = refined(x.mesh(), 1, plan.mesh);
+    return fits(mesh) ? adapt(engine, model, plan, transfer(x, mesh, x.space())) : Attempt();
+  }
+
+  [[nodiscard]] bool fits(const MeshPtr& mesh) const {
+    return mesh && mesh->intervals() <= model.most_intervals(plan.scheme->stages(), plan.estimator);
+  }
+
+  [[nodiscard]] Attempt intermediate(Form form, const Piecewise& x) const {
+    Plan easy = plan.as_intermediate();
+    demand_slopes(x, easy.accuracy);
+    if (form.length() < model.form.length()) {
+      easy.mesh.fixed = fixed_points(form);
+      std::erase_if(easy.mesh.refinements,
+                    [&](const RefinementPoint& point) { return point.place > form.interval.right; });
+    }
+    return adapt(engine, Model(std::move(form)), easy, x);
+  }
+};
+
+bool is_settled(const Attempt& attempt) { return attempt.converged() || attempt.failed_by(Cause::cancelled); }
+
+/// Carries a solution from 0 to 1. `step(to, solution)` solves the problem at `to`.
+Attempt continue_from(const Situation& situation, Attempt last, StepControl& steps,
+                      const std::function<Attempt(double, const Piecewise&)>& step) {
+  while (last.converged() && !steps.arrived() && !steps.stuck()) {
+    Attempt next = step(steps.next(), last.solution);
+    steps.record(next.converged());
+    if (is_settled(next)) last = std::move(next);
+  }
+  if (steps.arrived()) return situation.finish_from(last.solution);
+  if (!last.failed_by(Cause::cancelled)) last.failure = Failure();
+  last.estimate = unbounded;
+  return last;
+}
+
+Attempt finer_mesh(const Situation& situation) {
+  if (!situation.plan.adapt) return {};
+  const Piecewise& guess = situation.guess;
+  const std::vector<RefinementPoint> layers =
+      find_layers(situation.model, guess, {}, resolved_layer_widths, situation.engine.system.sampler);
+  const MeshPtr mesh = refined(guess.mesh(), finer_share, layers, situation.plan.mesh);
+  return situation.fits(mesh) ? situation.finish_from(transfer(guess, mesh, guess.space())) : Attempt();
+}
+
+/// Widens every layer until Newton's method converges, and narrows them again step by step.
+Attempt added_diffusion(const Situation& situation) {
+  const auto solve = [&](double factor, const Piecewise& x) {
+    Form form = situation.model.form;
+    form.equations = rewrite(form.equations, [&](const Node& leaf) -> std::optional<Number> {
+      const bool is_highest = leaf.op == Op::unknown && leaf.c == static_cast<NodeId>(Scope::outer) &&
+                              leaf.b > 0 && leaf.b == form.orders[leaf.a];
+      return is_highest ? std::optional(factor * form.graph->unknown(leaf.a, leaf.b)) : std::nullopt;
+    });
+    return situation.intermediate(std::move(form), x);
+  };
+  Attempt first;
+  double widest = 1;
+  for (const double factor : diffusion_factors) {
+    if (!is_settled(first)) first = solve(widest = factor, situation.guess);
+  }
+  StepControl steps(1 / std::log(widest));
+  const bool may_drift = situation.plan.adapt && situation.plan.mesh.fixed.size() == 2;
+  Drift drift;
+  return continue_from(situation, std::move(first), steps, [&](double to, const Piecewise& x) {
+    const double last_factor = std::pow(widest, 1 - steps.reached());
+    const double factor = std::pow(widest, 1 - to);
+    Attempt next = solve(factor, drift.predict(x, last_factor, factor));
+    if (next.converged() && may_drift) drift.remember(x, last_factor);
+    return next;
+  });
+}
+
+Attempt simple_guess(const Situation& situation) {
+  Attempt attempt;
+  for (const Filling filling : {Filling{0, false}, Filling{1, true}, Filling{1, false}, Filling{-1, true},
+                                Filling{0, true, 1}, Filling{0, true, -1}}) {
+    if (!is_settled(attempt))
+      attempt =
+          situation.finish_from(first_iterate(situation.model, situation.plan, situation.start, filling));
+  }
+  return attempt;
+}
+
+bool is_within(std::span<const Bound> bounds, const Piecewise& x) {
+  return std::all_of(bounds.begin(), bounds.end(), [&](const Bound& bound) {
+    return std::all_of(x.mesh().points().begin(), x.mesh().points().end(), [&](double t) {
+      return x(t, bound.unknown) >= bound.lower && x(t, bound.unknown) <= bound.upper;
+    });
+  });
+}
+
+/// The guess plus smooth waves of ever other sizes. No path without a fold may lead to a solution, as in a
+/// reactor that has ignited.
+Attempt scattered_guesses(const Situation& situation) {
+  const Piecewise& guess = situation.guess;
+  const size_t unknowns = guess.layout().unknowns();
+  const size_t tries =
+      unknowns <= small_system && situation.model.kernels.empty() ? scattered_tries : dear_scattered_tries;
+  std::vector<double> sizes;
+  measure_sizes(guess, sizes);
+  Attempt attempt;
+  for (size_t round = 0, draw = 0; round < tries && !is_settled(attempt); ++round) {
+    Piecewise x(guess.shared_mesh(), guess.space());
+    for (size_t j = 0; j < unknowns; ++j, draw += 3) {
+      const double size = scattered_sizes[round % scattered_sizes.size()] * (sizes[j] > 0 ? sizes[j] : 1);
+      const auto wave = [&](double t) {
+        const double position = (t - guess.mesh()[0]) / situation.model.form.length();
+        return size * (scatter(draw) + scatter(draw + 1) * std::sin(10 * scatter(draw + 2) * position));
+      };
+      interpolate([&](auto points,
+                      auto values) { std::transform(points.begin(), points.end(), values.begin(), wave); },
+                  j, x);
+    }
+    x.set_sum(guess, 1, x);
+    if (is_within(situation.plan.bounds, x)) attempt = situation.finish_from(x);
+  }
+  return attempt;
+}
+
+/// `x` on a longer interval, constant beyond its end.
+Piecewise lengthened(const Piecewise& x, const Form& form) {
+  const double end = x.mesh().points().back();
+  std::vector<double> points = fixed_points(form);
+  std::erase_if(points, [&](double point) { return point <= end; });
+  points.insert(points.begin(), end);
+  const MeshPtr rest = uniform_mesh(points, 4);
+  points = x.mesh().points();
+  points.insert(points.end(), rest->points().begin() + 1, rest->points().end());
+  return transfer_beyond(x, make_mesh(std::move(points)), {});
+}
+
+/// Whether some unknown is far steeper at the end than just before, and than its size explains.
+bool is_steep_at_end(const Piecewise& x) {
+  const double end = x.mesh().points().back();
+  const double length = end - x.mesh()[0];
+  std::vector<double> sizes;
+  measure_sizes(x, sizes);
+  for (size_t j = 0; j < x.layout().unknowns(); ++j) {
+    if (std::abs(x(end, j, 1)) >
+        steepening * std::max(std::abs(x(end - last_part * length, j, 1)), 4 * sizes[j] / length))
+      return true;
+  }
+  return false;
+}
+
+/// For an initial value problem whose solution could not be carried any further.
+Attempt noting_blow_up(Attempt stalled) {
+  if (stalled.status() != Status::newton_failed || stalled.solution.empty()) return stalled;
+  stalled.failure = {is_steep_at_end(stalled.solution) ? Cause::blow_up : Cause::newton_diverged,
+                     stalled.solution.mesh().points().back()};
+  return stalled;
+}
+
+/// Solves on a short interval at the left end and lengthens it. For an initial value problem that is time
+/// stepping, which stalls where the solution blows up.
+Attempt growing_interval(const Situation& situation) {
+  const Form& form = situation.model.form;
+  if (!situation.plan.adapt || fixed_points(form).size() > situation.model.edges.size()) return {};
+  const auto shortened = [&](double share) {
+    return share == 1 ? form
+                      : move_ends(form, {form.interval.left, form.interval.left + share * form.length()});
+  };
+  Attempt first;
+  double exponent = 0;
+  for (const double share : first_shares) {
+    if (is_settled(first) || share * form.length() < 1e3 * shortest_width(form.interval.left, 0)) break;
+    const Form part = shortened(share);
+    exponent = std::log(share);
+    first = situation.intermediate(
+        part, transfer(situation.guess, uniform_mesh(fixed_points(part), 4), situation.guess.space()));
+  }
+  if (!first.converged()) return first.status() == Status::cancelled ? first : Attempt();
+  StepControl steps(-0.7 / exponent);
+  Attempt last = continue_from(situation, std::move(first), steps, [&](double to, const Piecewise& x) {
+    const Form part = shortened(std::exp(exponent * (1 - to)));
+    return situation.intermediate(part, lengthened(x, part));
+  });
+  // Without integrals, time stepping has already told a blow-up from a solution that is merely sensitive.
+  const bool has_stalled_in_time =
+      !steps.arrived() && situation.model.is_initial_value_problem() && !situation.model.kernels.empty();
+  return has_stalled_in_time ? noting_blow_up(std::move(last)) : last;
+}
+
+Attempt marching(const Situation& situation) {
+  if (!situation.model.is_initial_value_problem() || !situation.model.kernels.empty()) return {};
+  Plan adaptive = situation.plan;
+  adaptive.adapt = true;
+  Attempt marched = march(situation.engine, situation.model, adaptive, situation.guess);
+  if (!marched.converged()) return noting_blow_up(std::move(marched));
+  const Piecewise& x = marched.solution;
+  if (!situation.plan.adapt)
+    return situation.finish_from(transfer(x, situation.guess.shared_mesh(), x.space()));
+  Attempt attempt = situation.finish_from(x);
+  // Each window was solved, so the whole can only fail by amplifying their errors, as chaos does.
+  if (attempt.status() == Status::newton_failed) attempt.failure = {Cause::amplified_steps};
+  return attempt;
+}
+
+struct Strategy {
+  std::string_view name;
+  Attempt (*attempt)(const Situation&);
+};
+
+constexpr std::array strategies{
+    Strategy{"time stepping", marching},
+    Strategy{"a finer mesh", finer_mesh},
+    Strategy{"added diffusion", added_diffusion},
+    Strategy{"another simple guess", simple_guess},
+    Strategy{"a growing interval", growing_interval},
+    Strategy{"a scattered guess", scattered_guesses},
+};
+
+/// Whether another start could change the outcome.
+bool is_worth_another_start(const Attempt& attempt) {
+  return attempt.status() == Status::newton_failed || attempt.status() == Status::not_finite ||
+         attempt.status() == Status::singular || attempt.status() == Status::blow_up;
+}
+
+/// A failure after a solution was found says more than one before, and one with a place more than one
+/// without.
+bool says_more(const Attempt& attempt, const Attempt& other) {
+  return other.status() != Status::blow_up &&
+         (attempt.status() == Status::blow_up || attempt.estimate < other.estimate);
+}
+
+}  // namespace
+
+Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start) {
+  const Piecewise guess = first_iterate(model, plan, start);
+  if (model.linear) return {adapt(engine, model, plan, guess), {}};
+  Plan hasty = plan;
+  hasty.abandons_spurious = true;
+  Outcome outcome{adapt(engine, model, hasty, guess), {}};
+  if (!is_worth_another_start(outcome.attempt)) return outcome;
+  const bool was_abandoned = outcome.attempt.failed_by(Cause::spurious_solution);
+  for (const Strategy& strategy : strategies) {
+    Attempt attempt = strategy.attempt({engine, model, hasty, start, guess});
+    const bool is_too_sensitive = strategy.attempt == marching && attempt.status() == Status::singular;
+    if (is_too_sensitive || !is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
+    if (says_more(attempt, outcome.attempt)) outcome.attempt = std::move(attempt);
+  }
+  if (was_abandoned && outcome.attempt.status() != Status::blow_up)
+    outcome.attempt = adapt(engine, model, plan, guess);
+  return outcome;
+}
+
+}  // namespace bvpkit::detail

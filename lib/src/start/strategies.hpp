@@ -1,0 +1,19 @@
+#pragma once
+
+#include <string_view>
+
+#include "adapt/adaptation.hpp"
+#include "start/start.hpp"
+
+namespace bvpkit::detail {
+
+struct Outcome {
+  Attempt attempt;
+  /// What it took to get Newton's method home. Empty if the guess was enough, or if nothing was.
+  std::string_view strategy;
+};
+
+/// Runs the adaptive loop from the guess. Only if Newton's method fails does it try other ways to start.
+Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start);
+
+}  // namespace bvpkit::detail
