@@ -14,13 +14,13 @@ bool must_be_refused(const std::string& name) {
   return std::filesystem::exists(data_path("problems/" + name + ".refused"));
 }
 
-void check_refusal(const std::string& name, double tolerance) {
+void check_refusal(const std::string& name, const Options& options) {
   std::smatch found;
   const std::string expectation = contents_of(data_path("problems/" + name + ".refused"));
   REQUIRE(std::regex_search(expectation, found, std::regex("exit = (.*)\nmessage = \"(.*)\"")));
   std::string message;
   try {
-    const Result result = solve_file(problem_file(name), {.tolerance = tolerance});
+    const Result result = solve_file(problem_file(name), options);
     CHECK_FALSE(result.converged());
     check_mentions(found[1], "1");
     message = result.message;
@@ -47,11 +47,11 @@ Tally check_group(const std::string& group, Options options = {},
   for (const std::string& name : names) {
     for (const double tolerance : tolerances) {
       INFO(name, " at ", tolerance);
+      options.tolerance = tolerance;
       if (must_be_refused(name)) {
-        check_refusal(name, tolerance);
+        check_refusal(name, options);
         continue;
       }
-      options.tolerance = tolerance;
       const Result result = solve_file(problem_file(name), options);
       CHECK_MESSAGE(result.converged(), result.message);
       const double error = Reference(name, result.solution).error_of(result.solution, tolerance);
@@ -83,14 +83,30 @@ TEST_CASE("every other group of problems meets the tolerance or is refused as it
     check_group(group);
 }
 
-TEST_CASE("the promise holds with the other estimator, linear solver and nodes") {
+TEST_CASE("the promise holds with the other estimator and nodes") {
   check_group("cash", {.estimator = Estimator::mesh_halving}, {1e-6});
   check_group("general", {.estimator = Estimator::mesh_halving}, {1e-6});
-  check_group("general", {.linear_solver = LinearSolver::umfpack}, {1e-6});
   for (const Nodes nodes : {Nodes::radau, Nodes::lobatto, Nodes::equidistant})
     check_group("cash", {.nodes = nodes}, {1e-6});
   check_group("cash", {.stages = 2}, {1e-4});
   check_group("cash", {.stages = 12}, {1e-9});
+}
+
+TEST_CASE("every group of problems gives the same verdicts with UMFPACK alone") {
+  const Options options{.linear_solver = LinearSolver::umfpack};
+  for (const char* group :
+       {"cash", "cash-hard", "general", "refuse", "field", "dae", "higher-index", "integral", "infinite"})
+    check_group(group, options, {1e-6});
+  for (const std::string& name : problems_in("eigen")) {
+    const auto lines = read_csv(data_path("problems/" + name + ".csv"));
+    const EigenResult result = eigen(problem_file(name).problem(), {lines.size() - 1}, options);
+    INFO(name, ": ", result.message);
+    REQUIRE(result.converged());
+    for (size_t i = 1; i < lines.size(); ++i) {
+      const double expected = std::stod(lines[i][0]);
+      CHECK(std::abs(result.pairs[i - 1].value - expected) <= 1e-6 * (1 + std::abs(expected)));
+    }
+  }
 }
 
 TEST_CASE("manufactured problems converge, and never falsely") {

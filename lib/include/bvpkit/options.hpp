@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "bvpkit/guess.hpp"
+#include "bvpkit/sparse_solver.hpp"
 
 namespace bvpkit {
 
@@ -37,6 +38,14 @@ enum class Nodes {
   spline,       ///< Mahmoud's C2 quintic spline for initial value problems, with nodes c1, c2 and 1
 };
 
+struct NamedNodes {
+  std::string_view name{};
+  Nodes nodes = Nodes::automatic;
+};
+
+/// Every value of `Nodes` but `custom`, with its enumerator's name. `automatic` is the first.
+std::vector<NamedNodes> named_nodes();
+
 /// The space of the algebraic unknowns of an index-1 DAE, for k stages.
 enum class Algebraic {
   discontinuous,  ///< degree k - 1
@@ -58,7 +67,7 @@ enum class Estimator {
 
 enum class LinearSolver {
   automatic,  ///< block elimination where it applies and is stable, otherwise UMFPACK
-  umfpack,
+  umfpack,    ///< for every problem
 };
 
 /// One mesh of an adaptive solve.
@@ -116,6 +125,14 @@ struct Options {
 
   /// Called after each mesh. Returning `false` cancels the solve.
   std::function<bool(const MeshStep&)> progress{};
+
+  /// Your own family, in place of `nodes`: it returns that many increasing nodes in [0, 1]. Its order is
+  /// taken to be that of the quadrature rule on them. The threads of `solve_all` may call it at the same
+  /// time.
+  std::function<std::vector<double>(std::size_t stages)> node_family{};
+  /// Your own solver for the collocation equations, in place of `linear_solver`. If its answers plainly miss
+  /// the equations, the solve throws `InvalidInput`.
+  SparseSolverFactory sparse_solver{};
 };
 
 }  // namespace bvpkit

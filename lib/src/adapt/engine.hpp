@@ -4,6 +4,7 @@
 
 #include "adapt/estimator.hpp"
 #include "algebra/newton.hpp"
+#include "algebra/solver_choice.hpp"
 #include "bvpkit/result.hpp"
 
 namespace bvpkit::detail {
@@ -21,7 +22,7 @@ struct Engine {
   /// Forgets the counts of the last solve.
   void reset(const Options& options) {
     system.threads = options.threads;
-    system.choice = options.linear_solver;
+    system.choose(chosen_solver(options));
     system.factorisations = system.sampler.evaluations = newton.iterations = 0;
     history.clear();
     progress = &options.progress;

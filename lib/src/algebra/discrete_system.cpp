@@ -5,6 +5,12 @@
 
 namespace bvpkit::detail {
 
+void DiscreteSystem::choose(const SparseSolverFactory& factory) {
+  if (is_chosen_) sparse_.reset();
+  is_chosen_ = static_cast<bool>(factory);
+  if (is_chosen_) sparse_.emplace(factory());
+}
+
 DiscreteSystem::Outcome DiscreteSystem::linearise(const Piecewise& x, std::span<const double> scales,
                                                   Piecewise& residual) {
   const JacobianShape& shape = describe_jacobian(x, scales);
@@ -14,16 +20,17 @@ DiscreteSystem::Outcome DiscreteSystem::linearise(const Piecewise& x, std::span<
   };
   ++factorisations;
   if (!model().kernels.empty()) {
-    const auto make = model().is_initial_value_problem() ? make_marching_solver : make_dense_solver;
+    const auto make = model().is_initial_value_problem() ? make_marching_solver : make_whole_solver;
     with_integrals_.reset();  // before the next one takes its memory
-    with_integrals_ = make(model().kernels, x, sampler.fineness);
+    with_integrals_ = make(model().kernels, x, sampler.fineness, is_chosen_ ? &*sparse_ : nullptr);
     return factorise_with(*with_integrals_);
   }
-  if (choice == LinearSolver::automatic && Condensed::suits(shape)) {
+  if (!is_chosen_ && Condensed::suits(shape)) {
     const Outcome outcome = factorise_with(condensed_);
     if (outcome != Outcome::singular) return outcome;
   }
-  if (!general_) general_ = make_umfpack();
+  if (!sparse_) sparse_.emplace(make_umfpack());
+  general_ = make_sparse_factorisation(*sparse_);
   return factorise_with(*general_);
 }
 

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "algebra/condensed.hpp"
+#include "algebra/sparse_system.hpp"
 #include "collocation/collocation.hpp"
 
 namespace bvpkit::detail {
@@ -17,11 +19,16 @@ class DiscreteSystem : public Collocation {
   /// Turns a residual into the coefficients that would produce it.
   void solve(Piecewise& vector) { active_->solve(vector); }
 
-  LinearSolver choice = LinearSolver::automatic;
+  /// Makes every later factorisation use a solver from this factory, or the fastest if it is empty.
+  void choose(const SparseSolverFactory& factory);
+
   size_t factorisations = 0;
 
  private:
   Condensed condensed_;
+  /// The chosen solver, or else UMFPACK once it has been needed.
+  std::optional<SparseSystem> sparse_;
+  bool is_chosen_ = false;
   std::unique_ptr<Factorisation> general_, with_integrals_;
   Factorisation* active_ = nullptr;
 };

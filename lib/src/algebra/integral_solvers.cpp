@@ -11,8 +11,8 @@ namespace {
 
 class IntegralSolver : public Factorisation {
  public:
-  IntegralSolver(std::span<const Kernel> kernels, const Piecewise& x, Fineness fineness)
-      : kernels_(kernels), x_(x), fineness_(fineness) {}
+  IntegralSolver(std::span<const Kernel> kernels, const Piecewise& x, Fineness fineness, SparseSystem* sparse)
+      : sparse_(sparse), kernels_(kernels), x_(x), fineness_(fineness) {}
 
   void begin(const JacobianShape& shape) final {
     entries_.emplace(shape);
@@ -31,6 +31,7 @@ class IntegralSolver : public Factorisation {
   virtual void allocate(const JacobianShape& shape) = 0;
   virtual EntrySink sink() = 0;
 
+  SparseSystem* sparse_;
   std::optional<Entries> entries_;
   std::optional<Coupling> coupling_;
   size_t intervals_ = 0, rows_ = 0;
@@ -41,17 +42,18 @@ class IntegralSolver : public Factorisation {
   Fineness fineness_;
 };
 
-class DenseSolver final : public IntegralSolver {
+class WholeSolver final : public IntegralSolver {
  public:
   using IntegralSolver::IntegralSolver;
 
   bool finish(std::span<const ConditionTerm> conditions) override {
     entries_->emit_conditions(conditions, sink());
     for (size_t i = 0; i < intervals_; ++i) coupling_->emit(i, *entries_, sink());
-    return factors_.emplace(std::move(matrix_)).is_regular();
+    return sparse_ != nullptr ? sparse_->factorise() : factors_.emplace(std::move(matrix_)).is_regular();
   }
 
   void solve(Piecewise& vector) override {
+    if (sparse_ != nullptr) return sparse_->solve(*entries_, vector);
     Matrix values = zero_matrix(entries_->size(), 1);
     entries_->gather(vector, {values.data(), entries_->size()});
     values = factors_->solve(values);
@@ -60,10 +62,12 @@ class DenseSolver final : public IntegralSolver {
 
  private:
   void allocate(const JacobianShape& /*shape*/) override {
+    if (sparse_ != nullptr) return sparse_->begin(entries_->size());
     matrix_ = zero_matrix(entries_->size(), entries_->size());
   }
 
   EntrySink sink() override {
+    if (sparse_ != nullptr) return sparse_->sink();
     return [this](size_t row, size_t column, double value) { at(matrix_, row, column) += value; };
   }
 
@@ -96,7 +100,7 @@ class MarchingSolver final : public IntegralSolver {
         at(own, row % rows_, column % rows_) += value;
       };
       coupling_->emit(i, *entries_, add, &vector, right_side.data());
-      last = DenseLu(std::move(own)).solve(right_side);
+      last = solve_interval(std::move(own), std::move(right_side));
       for (size_t r = 0; r < rows_; ++r) vector.at(i, r) = at(last, r, 0) * entries_->column_scale(r);
       coupling_->note_known(i, vector);
     }
@@ -105,6 +109,20 @@ class MarchingSolver final : public IntegralSolver {
   }
 
  private:
+  Matrix solve_interval(Matrix own, Matrix right_side) {
+    if (sparse_ == nullptr) return DenseLu(std::move(own)).solve(right_side);
+    sparse_->begin(rows_);
+    for (size_t c = 0; c < rows_; ++c) {
+      for (size_t r = 0; r < rows_; ++r) sparse_->add(r, c, at(own, r, c));
+    }
+    if (sparse_->factorise()) {
+      sparse_->solve({right_side.data(), rows_});
+    } else {
+      right_side.fill(not_a_number);
+    }
+    return right_side;
+  }
+
   void allocate(const JacobianShape& shape) override {
     own_.assign(intervals_, zero_matrix(rows_, rows_));
     earlier_ = own_;
@@ -127,14 +145,14 @@ class MarchingSolver final : public IntegralSolver {
 
 }  // namespace
 
-std::unique_ptr<Factorisation> make_dense_solver(std::span<const Kernel> kernels, const Piecewise& x,
-                                                 Fineness fineness) {
-  return std::make_unique<DenseSolver>(kernels, x, fineness);
+std::unique_ptr<Factorisation> make_whole_solver(std::span<const Kernel> kernels, const Piecewise& x,
+                                                 Fineness fineness, SparseSystem* sparse) {
+  return std::make_unique<WholeSolver>(kernels, x, fineness, sparse);
 }
 
 std::unique_ptr<Factorisation> make_marching_solver(std::span<const Kernel> kernels, const Piecewise& x,
-                                                    Fineness fineness) {
-  return std::make_unique<MarchingSolver>(kernels, x, fineness);
+                                                    Fineness fineness, SparseSystem* sparse) {
+  return std::make_unique<MarchingSolver>(kernels, x, fineness, sparse);
 }
 
 }  // namespace bvpkit::detail

@@ -4,26 +4,26 @@
 
 #include <array>
 #include <new>
-#include <optional>
-
-#include "algebra/entries.hpp"
+#include <stdexcept>
+#include <string>
 
 namespace bvpkit::detail {
 namespace {
-
-using Index = SuiteSparse_long;
 
 template <void (*Free)(void**)>
 struct Release {
   void operator()(void* handle) const { Free(&handle); }
 };
 
-bool succeeded(Index status) {
+/// A singular matrix is an answer. Any other warning or error is a fault, and must not pass for one.
+void require_answer(SuiteSparse_long status, const char* step) {
+  if (status == UMFPACK_OK || status == UMFPACK_WARNING_singular_matrix) return;
   if (status == UMFPACK_ERROR_out_of_memory) throw std::bad_alloc();
-  return status == UMFPACK_OK;
+  throw std::runtime_error(std::string("UMFPACK's ") + step + " failed with status " +
+                           std::to_string(status));
 }
 
-class Umfpack final : public Factorisation {
+class Umfpack final : public SparseSolver {
  public:
   Umfpack() {
     umfpack_dl_defaults(control_.data());
@@ -33,83 +33,43 @@ class Umfpack final : public Factorisation {
     control_[UMFPACK_SCALE] = UMFPACK_SCALE_MAX;
   }
 
-  void begin(const JacobianShape& shape) override {
-    entries_.emplace(shape);
+  bool factorise(const CompressedColumns& matrix) override {
+    matrix_ = matrix;
     numeric_.reset();
-    triplets_ = {};
-  }
-
-  void add_block(size_t block, const Pack* partials, size_t /*worker*/) override {
-    entries_->emit_block(block, partials, sink());
-  }
-
-  bool finish(std::span<const ConditionTerm> conditions) override {
-    entries_->emit_conditions(conditions, sink());
-    if (triplets_.values.empty() || !compress()) return false;
+    if (!symbolic_ || !matrix.has_same_pattern) analyse();
     void* numeric = nullptr;
-    const Index status = umfpack_dl_numeric(starts_.data(), rows_.data(), values_.data(), symbolic_.get(),
-                                            &numeric, control_.data(), nullptr);
+    const auto status = umfpack_dl_numeric(matrix.starts.data(), matrix.rows.data(), matrix.values.data(),
+                                           symbolic_.get(), &numeric, control_.data(), nullptr);
     numeric_.reset(numeric);
-    return succeeded(status);
+    require_answer(status, "factorisation");
+    return status == UMFPACK_OK;
   }
 
-  void solve(Piecewise& vector) override {
-    std::vector<double> right_side(entries_->size());
-    std::vector<double> solution(entries_->size());
-    entries_->gather(vector, right_side);
-    succeeded(umfpack_dl_solve(UMFPACK_A, starts_.data(), rows_.data(), values_.data(), solution.data(),
-                               right_side.data(), numeric_.get(), control_.data(), nullptr));
-    entries_->scatter(solution, vector);
+  void solve(std::span<const double> right_side, std::span<double> solution) override {
+    require_answer(
+        umfpack_dl_solve(UMFPACK_A, matrix_.starts.data(), matrix_.rows.data(), matrix_.values.data(),
+                         solution.data(), right_side.data(), numeric_.get(), control_.data(), nullptr),
+        "solve");
   }
 
  private:
-  struct Triplets {
-    std::vector<Index> rows, columns;
-    std::vector<double> values;
-  };
-
-  EntrySink sink() {
-    return [this](size_t row, size_t column, double value) {
-      if (value == 0) return;
-      triplets_.rows.push_back(static_cast<Index>(row));
-      triplets_.columns.push_back(static_cast<Index>(column));
-      triplets_.values.push_back(value);
-    };
-  }
-
-  /// Sorts the entries into columns, and analyses their pattern unless it is the last one again.
-  bool compress() {
-    const auto size = static_cast<Index>(entries_->size());
-    const size_t count = triplets_.values.size();
-    std::vector<Index> starts(entries_->size() + 1);
-    std::vector<Index> rows(count);
-    values_.resize(count);
-    const Index status = umfpack_dl_triplet_to_col(
-        size, size, static_cast<Index>(count), triplets_.rows.data(), triplets_.columns.data(),
-        triplets_.values.data(), starts.data(), rows.data(), values_.data(), nullptr);
-    triplets_ = {};
-    if (!succeeded(status)) return false;
-    if (symbolic_ && starts == starts_ && rows == rows_) return true;
-    starts_ = std::move(starts);
-    rows_ = std::move(rows);
+  void analyse() {
+    const auto size = static_cast<SuiteSparse_long>(matrix_.size);
     void* symbolic = nullptr;
-    const Index analysed = umfpack_dl_symbolic(size, size, starts_.data(), rows_.data(), values_.data(),
-                                               &symbolic, control_.data(), nullptr);
+    const auto status = umfpack_dl_symbolic(size, size, matrix_.starts.data(), matrix_.rows.data(),
+                                            matrix_.values.data(), &symbolic, control_.data(), nullptr);
     symbolic_.reset(symbolic);
-    return succeeded(analysed);
+    require_answer(status, "analysis");
   }
 
   std::array<double, UMFPACK_CONTROL> control_{};
-  std::optional<Entries> entries_;
-  Triplets triplets_;
-  std::vector<Index> starts_, rows_;
-  std::vector<double> values_;
+  CompressedColumns matrix_;
   std::unique_ptr<void, Release<umfpack_dl_free_symbolic>> symbolic_;
   std::unique_ptr<void, Release<umfpack_dl_free_numeric>> numeric_;
 };
 
 }  // namespace
 
-std::unique_ptr<Factorisation> make_umfpack() { return std::make_unique<Umfpack>(); }
+std::unique_ptr<SparseSolver> make_umfpack() { return std::make_unique<Umfpack>(); }
 
 }  // namespace bvpkit::detail

@@ -2,11 +2,10 @@
 
 #include <memory>
 
-#include "collocation/factorisation.hpp"
+#include "bvpkit/sparse_solver.hpp"
 
 namespace bvpkit::detail {
 
-/// The general solver: the whole sparse Jacobian goes to UMFPACK.
-std::unique_ptr<Factorisation> make_umfpack();
+std::unique_ptr<SparseSolver> make_umfpack();
 
 }  // namespace bvpkit::detail

@@ -64,8 +64,10 @@ Study study_convergence(const Problem& problem, const std::vector<size_t>& inter
   Guess::Function truth = exact;
   Study study{Status::converged, "The errors are against the exact solution.", {}};
   if (!truth) {
-    const Result reference =
-        solver.solve(problem, {.tolerance = reference_tolerance, .guess = options.guess});
+    const Result reference = solver.solve(problem, {.tolerance = reference_tolerance,
+                                                    .guess = options.guess,
+                                                    .linear_solver = options.linear_solver,
+                                                    .sparse_solver = options.sparse_solver});
     if (!reference.converged() && reference.status != Status::limited_by_rounding) {
       return {reference.status, "There is no solution to compare with. " + reference.message, {}};
     }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "algebra/solver_choice.hpp"
 #include "analyses/eigen_refinement.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
@@ -60,6 +61,7 @@ class EigenSolve {
   /// Checks the pencil, and finds its features.
   Pencil prepared(const Form& form) {
     Pencil pencil(form);
+    pencil.solver = chosen_solver(options_);
     Shape plain = shape_;
     plain.parameters.clear();
     const Preparation preparation(pencil.at(0.7317), plain, options_, {});

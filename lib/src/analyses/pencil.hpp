@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bvpkit/sparse_solver.hpp"
 #include "model/form.hpp"
 
 namespace bvpkit::detail {
@@ -13,6 +14,8 @@ struct Pencil {
   [[nodiscard]] Form at(double value) const;
 
   Form a, b;
+  /// What factorises A + lambda B. Empty for the automatic choice.
+  SparseSolverFactory solver;
 };
 
 }  // namespace bvpkit::detail

@@ -14,6 +14,7 @@ constexpr size_t in_tail = ~size_t{0};
 
 ShiftInvert::ShiftInvert(const Pencil& pencil, MeshPtr mesh, size_t stages, double target)
     : scheme_(Scheme::of(Nodes::gauss, stages)), b_(pencil.b), zero_(std::move(mesh), {b_.layout, stages}) {
+  inverse_.choose(pencil.solver);
   product_.select(b_, *scheme_);
   for (size_t j = 0; j < pencil.b.equations.size(); ++j) {
     for (size_t i = 0; i < zero_.mesh().intervals() && !Graph::is_constant(pencil.b.equations[j]); ++i) {

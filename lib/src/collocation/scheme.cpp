@@ -26,26 +26,17 @@ std::vector<double> leja_order(std::vector<double> nodes) {
 
 std::shared_ptr<const Scheme> Scheme::of(Nodes family, size_t stages) {
   constexpr size_t counts = max_stages + extra_stages + 1;
-  static const LazyTable<Scheme, static_cast<size_t>(Nodes::custom) * counts> all;
-  const Scheme& scheme = all.get(static_cast<size_t>(family) * counts + stages,
-                                 [&] { return Scheme(family, make_nodes(family, stages)); });
+  static const LazyTable<Scheme, node_families.size() * counts> all;
+  const NodeFamily& entry = family_of(family);
+  const Scheme& scheme = all.get(static_cast<size_t>(&entry - node_families.data()) * counts + stages,
+                                 [&] { return Scheme(entry.nodes(stages), entry.order(stages)); });
   return {std::shared_ptr<void>(), &scheme};
 }
 
-Scheme::Scheme(Nodes family, const std::vector<double>& nodes)
-    : family_(family), nodes_(nodes), grid_(leja_order(nodes), nodes.size()) {}
+Scheme::Scheme(const std::vector<double>& nodes, size_t order)
+    : order_(order), nodes_(nodes), grid_(leja_order(nodes), nodes.size()) {}
 
 bool Scheme::has_node(double s) const { return std::binary_search(nodes_.begin(), nodes_.end(), s); }
-
-size_t Scheme::order() const {
-  switch (family_) {
-    case Nodes::gauss: return 2 * stages();
-    case Nodes::radau: return 2 * stages() - 1;
-    case Nodes::lobatto: return 2 * stages() - 2;
-    case Nodes::equidistant: return stages() + stages() % 2;
-    default: return stages();
-  }
-}
 
 std::shared_ptr<const Scheme> Scheme::reference() const {
   // A DAE that relies on a node at the right end needs one in the estimate too.

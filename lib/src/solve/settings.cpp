@@ -6,6 +6,7 @@
 
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
+#include "collocation/nodes.hpp"
 #include "model/shape.hpp"
 
 namespace bvpkit::detail {
@@ -24,6 +25,17 @@ bool increases(const std::vector<double>& points) {
   return std::adjacent_find(points.begin(), points.end(), std::not_fn(std::less())) == points.end();
 }
 
+bool are_nodes(const std::vector<double>& points) {
+  return increases(points) && points.front() >= 0 && points.back() <= 1;
+}
+
+std::shared_ptr<const Scheme> users_scheme(const std::vector<double>& nodes, size_t stages) {
+  const std::string subject = "for " + counted(stages, "stage") + " the node family ";
+  if (nodes.size() != stages) throw InvalidInput(subject + "returned " + counted(nodes.size(), "node"));
+  if (!are_nodes(nodes)) throw InvalidInput(subject + "returned nodes that do not increase within [0, 1]");
+  return std::make_shared<Scheme>(nodes, quadrature_order(nodes));
+}
+
 void validate(const Tolerance& tolerance) {
   require(tolerance.absolute > 0 && tolerance.absolute < unbounded,
           "the absolute tolerance must be positive");
@@ -34,7 +46,12 @@ void validate(const Tolerance& tolerance) {
 void validate_nodes(const Options& options) {
   const std::vector<double>& nodes = options.custom_nodes;
   require_at_most(std::max(options.stages, nodes.size()), max_stages, "stage");
-  require(options.nodes != Nodes::lobatto || options.stages != 1, "Lobatto nodes need at least 2 stages");
+  require(!options.node_family || options.nodes == Nodes::automatic, "give nodes or a node_family, not both");
+  for (const NodeFamily& family : node_families) {
+    if (family.id == options.nodes && options.stages > 0 && options.stages < family.fewest_stages)
+      throw InvalidInput(std::string(family.name) + " nodes need at least " +
+                         counted(family.fewest_stages, "stage"));
+  }
   if (options.nodes == Nodes::spline) {
     require(nodes.empty() || (nodes.size() == 2 && 0 < nodes[0] && nodes[0] < nodes[1] && nodes[1] < 1),
             "the spline takes two nodes with 0 < c1 < c2 < 1");
@@ -42,8 +59,7 @@ void validate_nodes(const Options& options) {
   }
   require((options.nodes == Nodes::custom) == !nodes.empty(), "custom_nodes and Nodes::custom go together");
   if (nodes.empty()) return;
-  require(increases(nodes) && nodes.front() >= 0 && nodes.back() <= 1,
-          "the nodes must increase within [0, 1]");
+  require(are_nodes(nodes), "the nodes must increase within [0, 1]");
   require(options.stages == 0 || options.stages == nodes.size(),
           "the number of stages is not that of the nodes");
 }
@@ -76,6 +92,8 @@ void validate(const Options& options, const Shape& shape) {
   }
   require(options.threads > 0 && options.threads <= max_threads,
           "the number of threads must be from 1 to 1024");
+  require(!options.sparse_solver || options.linear_solver == LinearSolver::automatic,
+          "give a linear_solver or a sparse_solver, not both");
   validate_nodes(options);
   validate_mesh(options, shape);
 }
@@ -115,11 +133,13 @@ Plan plan_of(const Options& options, const Shape& shape) {
 }
 
 std::shared_ptr<const Scheme> scheme_of(const Options& options, const Accuracy& accuracy, Nodes automatic) {
-  if (options.nodes == Nodes::custom) return std::make_shared<Scheme>(Nodes::custom, options.custom_nodes);
+  if (options.nodes == Nodes::custom)
+    return std::make_shared<Scheme>(options.custom_nodes, options.custom_nodes.size());
   const double digits = accuracy.tightest() > 0 ? -std::log10(accuracy.tightest()) : 6;
-  const auto stages = static_cast<size_t>(std::clamp(std::round(4.3 + digits / 2), 5.0, 10.0));
-  return Scheme::of(options.nodes == Nodes::automatic ? automatic : options.nodes,
-                    options.stages > 0 ? options.stages : stages);
+  const auto by_tolerance = static_cast<size_t>(std::clamp(std::round(4.3 + digits / 2), 5.0, 10.0));
+  const size_t stages = options.stages > 0 ? options.stages : by_tolerance;
+  if (options.node_family) return users_scheme(options.node_family(stages), stages);
+  return Scheme::of(options.nodes == Nodes::automatic ? automatic : options.nodes, stages);
 }
 
 }  // namespace bvpkit::detail

@@ -103,7 +103,7 @@ Result solve_by_spline(Engine& engine, const Form& form, const Shape& shape, con
     return result;
   }
 
-  const Scheme scheme(Nodes::spline, {given[0], given[1], 1});
+  const Scheme scheme({given[0], given[1], 1}, 3);
   const Accuracy accuracy = accuracy_of(options, shape);
   result.nodes = scheme.nodes();
   engine.reset(options);
