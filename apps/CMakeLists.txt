@@ -7,7 +7,6 @@ add_executable(bvpkit_command ${sources})
 bvpkit_configure(bvpkit_command)
 set_target_properties(bvpkit_command PROPERTIES OUTPUT_NAME bvpkit INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
 target_compile_definitions(bvpkit_command PRIVATE BVPKIT_VERSION="${PROJECT_VERSION}")
-target_include_directories(bvpkit_command PRIVATE ../lib/src)
 target_link_libraries(bvpkit_command PRIVATE bvpkit::files CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
 
 file(GLOB examples CONFIGURE_DEPENDS examples/*.cpp)

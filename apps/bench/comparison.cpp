@@ -2,10 +2,9 @@
 
 #include <array>
 
+#include "bvpkit/figure.hpp"
 #include "bvpkit/solve.hpp"
 #include "colnew.hpp"
-#include "io/svg.hpp"
-#include "io/text_file.hpp"
 #include "sections.hpp"
 #include "support/reference.hpp"
 #include "timing.hpp"
@@ -125,7 +124,7 @@ double compare_with_colnew(const std::string& group, bool verbose) {
 }
 
 void plot_work_precision(const std::string& path) {
-  using bvpkit::detail::Series;
+  using Series = bvpkit::Figure::Series;
   std::array<Series, 2> curves{Series{"bvpkit", {}, {}}, Series{"COLNEW", {}, {}}};
   for (int digits = 2; digits <= 10; ++digits) {
     const double tolerance = std::pow(10.0, -digits);
@@ -139,11 +138,9 @@ void plot_work_precision(const std::string& path) {
                     .value());
     }
   }
-  const bvpkit::detail::Panel panel{"Microseconds, geometric mean over the runs that both met",
+  const bvpkit::Figure::Panel panel{"Microseconds, geometric mean over the runs that both met",
                                     {curves.begin(), curves.end()}};
-  bvpkit::detail::write_atomically(
-      path, bvpkit::detail::draw_panels("Work and precision on Cash's problems", "true error at most",
-                                        {&panel, 1}, true));
+  bvpkit::save_figure(path, {"Work and precision on Cash's problems", "true error at most", {panel}, true});
 }
 
 }  // namespace bench

@@ -3,8 +3,8 @@
 #include <CLI/CLI.hpp>
 
 #include "bvpkit/error.hpp"
-#include "io/hints.hpp"
-#include "io/passage.hpp"
+#include "bvpkit/options.hpp"
+#include "bvpkit/text.hpp"
 #include "values.hpp"
 
 namespace command {
@@ -34,7 +34,7 @@ void add_number(CLI::App& app, const std::string& name, std::optional<double>& t
 CLI::Option* add_text(CLI::App& app, const std::string& name, std::string& target, const std::string& help) {
   const auto read = [](const std::string& word, const std::string& flag) {
     if (word.empty() || word == "-" || word.starts_with("--"))
-      throw InvalidInput(flag + " needs a name or value, not " + detail::in_quotes(word));
+      throw InvalidInput(flag + " needs a name or value, not " + in_quotes(word));
     return word;
   };
   return add_value(app, name, target, help, read)->type_name("NAME");
@@ -54,8 +54,9 @@ CLI::App& add_command(CLI::App& app, const std::string& name, const std::string&
 
 void add_scheme_options(CLI::App& app, Arguments& a) {
   app.option_defaults()->group("Method");
-  add_text(app, "--nodes", a.nodes,
-           "gauss, radau, lobatto, equidistant, spline, spline:C1,C2, or nodes C1,C2,... in [0, 1]");
+  std::string families;
+  for (const NamedNodes& named : named_nodes()) families.append(named.name).append(", ");
+  add_text(app, "--nodes", a.nodes, families + "spline:C1,C2, or nodes C1,C2,... in [0, 1]");
   add_text(app, "--algebraic", a.algebraic, "The space of algebraic unknowns: discontinuous or continuous");
   add_text(app, "--closing", a.closing, "What closes the continuous space: automatic, left, right or given");
   add_count(app, "--stages", a.stages, "Nodes in each interval (default: follows the tolerance)");
@@ -90,6 +91,7 @@ void add_outputs(CLI::App& app, Arguments& a, const std::string& subject) {
   app.option_defaults()->group("Output");
   add_text(app, "--csv", a.csv, "Write " + subject + " as a table")->type_name("OUT");
   add_text(app, "--plot", a.plot, "Draw " + subject)->type_name("OUT.svg");
+  app.add_flag("--verbose", a.verbose, "List every mesh, and why another followed it");
 }
 
 void add_solve(CLI::App& app, Arguments& a) {
@@ -151,15 +153,14 @@ void add_follow(CLI::App& app, Arguments& a) {
   std::vector<std::string> known;
   for (const CLI::App* command : app.get_subcommands({})) known.push_back(command->get_name());
   if (!known.empty()) {
-    throw InvalidInput(detail::in_quotes(word) + " is not a command" + detail::suggestion(word, known) +
+    throw InvalidInput(in_quotes(word) + " is not a command" + suggestion(word, known) +
                        "\nRun 'bvpkit --help' for the commands.");
   }
   for (const CLI::Option* option : app.get_options()) {
     if (option->nonpositional()) known.push_back("--" + option->get_lnames().at(0));
   }
-  const std::string hint =
-      word.starts_with('-') ? detail::suggestion(word.substr(0, word.find('=')), known) : "";
-  throw InvalidInput("'bvpkit " + app.get_name() + "' does not take " + detail::in_quotes(word) + hint +
+  const std::string hint = word.starts_with('-') ? suggestion(word.substr(0, word.find('=')), known) : "";
+  throw InvalidInput("'bvpkit " + app.get_name() + "' does not take " + in_quotes(word) + hint +
                      "\nRun 'bvpkit " + app.get_name() + " --help' for its flags.");
 }
 

@@ -11,7 +11,7 @@ namespace command {
 struct Arguments {
   std::string subcommand, file;
   std::vector<std::string> settings;
-  bool json = false;
+  bool json = false, verbose = false;
   std::string csv, plot, at, save, guess;
 
   std::optional<double> tol, atol, rtol;

@@ -1,29 +1,16 @@
 #include <fmt/format.h>
 
+#include "bvpkit/eigen.hpp"
 #include "bvpkit/solve.hpp"
 #include "job.hpp"
-#include "model/access.hpp"
-#include "model/record.hpp"
 #include "output.hpp"
 
 namespace command {
-namespace {
-
-/// An eigenvalue takes no condition, so it is checked with one that fixes it.
-bvpkit::Problem with_fixed_eigenvalue(const bvpkit::Problem& problem) {
-  auto form = std::make_shared<bvpkit::detail::Form>(bvpkit::detail::record(problem));
-  form->add_closing(form->graph->parameter(form->parameters.size() - 1) - 1);
-  bvpkit::Shape shape = problem.shape();
-  shape.parameters.pop_back();
-  return bvpkit::detail::Access::make_problem(std::move(shape), form);
-}
-
-}  // namespace
 
 int run_check(const Job& job) {
   const bvpkit::Shape& shape = job.problem.shape();
   const bvpkit::Structure structure =
-      check(job.file.has_eigenvalue() ? with_fixed_eigenvalue(job.problem) : job.problem, job.options);
+      job.file.has_eigenvalue() ? check_eigen(job.problem, job.options) : check(job.problem, job.options);
   Json orders = Json::object();
   std::vector<std::string> listed;
   for (std::size_t j = 0; j < shape.orders.size(); ++j) {

@@ -6,9 +6,8 @@
 #include <cmath>
 
 #include "bvpkit/error.hpp"
-#include "io/sampling.hpp"
-#include "io/svg.hpp"
-#include "io/text_file.hpp"
+#include "bvpkit/figure.hpp"
+#include "history.hpp"
 #include "job.hpp"
 #include "output.hpp"
 
@@ -19,7 +18,7 @@ using namespace bvpkit;
 
 /// The variable, then each unknown of each eigenfunction: y_1, y_2, and y_2_imaginary if it is complex.
 Columns tabulate(const Job& job, const EigenResult& result, std::vector<double> points) {
-  if (points.empty()) points = detail::sample_points(result.pairs.back().function, 400);
+  if (points.empty()) points = sample_points(result.pairs.back().function, 400);
   Columns columns;
   columns.add(job.problem.shape().variable, points);
   for (std::size_t p = 0; p < result.pairs.size(); ++p) {
@@ -34,8 +33,8 @@ Columns tabulate(const Job& job, const EigenResult& result, std::vector<double> 
 }
 
 /// On an infinite interval, the picture ends where all functions have decayed.
-std::string draw_functions(const Job& job, const EigenResult& result) {
-  const Columns columns = tabulate(job, result, detail::sample_points(result.pairs.back().function, 2500));
+Figure draw_functions(const Job& job, const EigenResult& result) {
+  const Columns columns = tabulate(job, result, sample_points(result.pairs.back().function, 2500));
   const std::vector<double>& points = columns.values[0];
   constexpr double visible_share = 1e-3;
   auto [left, right] = job.problem.shape().interval;
@@ -52,17 +51,16 @@ std::string draw_functions(const Job& job, const EigenResult& result) {
   }
   const auto first = std::lower_bound(points.begin(), points.end(), left) - points.begin();
   const auto last = std::upper_bound(points.begin() + first, points.end(), right) - points.begin();
-  detail::Panel panel{"Eigenfunctions", {}};
+  Figure::Panel panel{"Eigenfunctions", {}};
   for (std::size_t c = 1; c < columns.names.size(); ++c) {
     panel.series.push_back({columns.names[c],
                             {points.begin() + first, points.begin() + last},
                             {columns.values[c].begin() + first, columns.values[c].begin() + last}});
   }
-  return detail::draw_panels(job.plot_title(result.status), columns.names[0], {&panel, 1});
+  return {job.plot_title(result.status), columns.names[0], {panel}};
 }
 
-void report_as_json(const Job& job, const EigenResult& result, double seconds,
-                    const std::vector<double>& points) {
+Json as_json(const Job& job, const EigenResult& result, double seconds, const std::vector<double>& points) {
   Json json = json_head(result.status, result.message);
   json["seconds"] = seconds;
   json["eigenvalues"] = json["errors"] = Json::array();
@@ -75,7 +73,7 @@ void report_as_json(const Job& job, const EigenResult& result, double seconds,
     json["points"] = points;
     json["eigenfunctions"] = tabulate(job, result, points).json(1);
   }
-  print_json(json);
+  return json;
 }
 
 }  // namespace
@@ -87,14 +85,16 @@ int run_eigen(const Job& job) {
   const std::vector<double> points = job.read_points();
   Options options = job.options;
   Stopwatch stopwatch(options);
+  History history(arguments.verbose);
+  history.listen(options);
   const EigenResult result = eigen(job.problem, {arguments.count, arguments.shift}, options);
   const double seconds = stopwatch.stop();
 
   if (!result.pairs.empty() && !arguments.csv.empty()) tabulate(job, result, points).write_csv(arguments.csv);
   if (!result.pairs.empty() && !arguments.plot.empty())
-    detail::write_atomically(arguments.plot, draw_functions(job, result));
+    save_figure(arguments.plot, draw_functions(job, result));
   if (arguments.json) {
-    report_as_json(job, result, seconds, points);
+    print_json(history.added_to(as_json(job, result, seconds, points)));
     return exit_status(result.status);
   }
   print_head(job.title(), result.status, result.message);
@@ -106,6 +106,7 @@ int run_eigen(const Job& job) {
             : fmt::format(" {} {:.13g} i", value.imag() > 0 ? '+' : '-', std::abs(value.imag()));
     fmt::print("{:4}  {:20.13g}{}   estimated error {:.1e}\n", p + 1, value.real(), imaginary, error);
   }
+  history.print();
   if (!result.pairs.empty() && !points.empty() && arguments.csv.empty())
     tabulate(job, result, points).print();
   return exit_status(result.status);

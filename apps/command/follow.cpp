@@ -5,9 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/sampling.hpp"
-#include "io/svg.hpp"
-#include "io/text_file.hpp"
+#include "bvpkit/figure.hpp"
+#include "history.hpp"
 #include "job.hpp"
 #include "output.hpp"
 
@@ -28,7 +27,7 @@ Columns tabulate(const Job& job, const std::vector<PathPoint>& points) {
   for (const std::string& name : job.file.parameter_names()) columns.add(name);
   for (const auto& [value, solution] : points) {
     Columns samples;
-    samples.add_solution(unknowns, solution, detail::sample_points(solution, 1000));
+    samples.add_solution(unknowns, solution, sample_points(solution, 1000));
     std::vector<double> row{value};
     for (const std::vector<double>& values : samples.values) {
       const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
@@ -56,14 +55,14 @@ Columns without_runaway(Columns path) {
   return path;
 }
 
-std::string draw_diagram(const Job& job, Status status, const Columns& steps, const Columns& folds) {
+Figure draw_diagram(const Job& job, Status status, const Columns& steps, const Columns& folds) {
   const Columns path = status == Status::converged ? steps : without_runaway(steps);
   constexpr std::size_t most_panels = 6;
   const std::vector<std::string> unknowns = job.unknown_names();
-  std::vector<detail::Panel> panels;
+  std::vector<Figure::Panel> panels;
   for (std::size_t j = 0; j < std::min(unknowns.size(), most_panels); ++j) {
-    detail::Panel& panel = panels.emplace_back(detail::Panel{"Range of " + unknowns[j], {}});
-    detail::Series marks{"folds", {}, {}, detail::Series::Style::dots};
+    Figure::Panel& panel = panels.emplace_back(Figure::Panel{"Range of " + unknowns[j], {}});
+    Figure::Series marks{"folds", {}, {}, Figure::Series::Style::dots};
     for (const std::size_t c : {2 * j + 2, 2 * j + 1}) {
       const std::size_t other = c % 2 == 0 ? c - 1 : c + 1;
       if (spread(path.values[c]) < 1e-4 * spread(path.values[other])) continue;  // held by a condition
@@ -73,7 +72,7 @@ std::string draw_diagram(const Job& job, Status status, const Columns& steps, co
     }
     if (!marks.x.empty()) panel.series.push_back(marks);
   }
-  return detail::draw_panels(job.plot_title(status), job.arguments.constant, panels);
+  return {job.plot_title(status), job.arguments.constant, panels};
 }
 
 }  // namespace
@@ -86,6 +85,8 @@ int run_follow(const Job& job) {
   request.max_steps = arguments.max_steps.value_or(request.max_steps);
   Options options = job.options;
   Stopwatch stopwatch(options);
+  History history(arguments.verbose);
+  history.listen(options);
   const Path path = follow(problem, request, options);
   const double seconds = stopwatch.stop();
 
@@ -93,18 +94,19 @@ int run_follow(const Job& job) {
   const Columns folds = tabulate(job, path.folds);
   if (!path.points.empty() && !arguments.csv.empty()) steps.write_csv(arguments.csv);
   if (!path.points.empty() && !arguments.plot.empty())
-    detail::write_atomically(arguments.plot, draw_diagram(job, path.status, steps, folds));
+    save_figure(arguments.plot, draw_diagram(job, path.status, steps, folds));
   if (arguments.json) {
     Json json = json_head(path.status, path.message);
     json["seconds"] = seconds;
     json["path"] = steps.values[0];
     json["folds"] = folds.values[0];
     json["measures"] = steps.json(1);
-    print_json(json);
+    print_json(history.added_to(std::move(json)));
   } else {
     print_head(job.title(), path.status, path.message);
     for (const PathPoint& fold : path.folds)
       fmt::print("  fold at {} = {:.12g}\n", arguments.constant, fold.value);
+    history.print();
   }
   return exit_status(path.status);
 }

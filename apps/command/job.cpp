@@ -1,13 +1,9 @@
 #include "job.hpp"
 
-#include <algorithm>
 #include <filesystem>
 
 #include "bvpkit/error.hpp"
-#include "io/saved_solution.hpp"
-#include "io/table_input.hpp"
-#include "io/text_file.hpp"
-#include "io/tokens.hpp"
+#include "bvpkit/files.hpp"
 #include "options.hpp"
 #include "values.hpp"
 
@@ -16,34 +12,12 @@ namespace {
 
 using namespace bvpkit;
 
-/// A setting that is refused waits for the others: moving an interval may take its right end first.
 ProblemFile read_file(const Arguments& arguments) {
-  ProblemFile file = ProblemFile::read(arguments.file);
-  std::vector<std::pair<std::string, std::string>> waiting;
-  for (const std::string& text : arguments.settings) {
-    auto setting = split_setting(text, "--set");
-    std::erase_if(waiting, [&](const auto& earlier) {
-      return detail::spelt_out(earlier.first) == detail::spelt_out(setting.first);
-    });
-    waiting.push_back(std::move(setting));
-  }
-  for (std::size_t refused = 0; !waiting.empty();) {
-    try {
-      file = file.with(waiting[0].first, waiting[0].second);
-      waiting.erase(waiting.begin());
-      refused = 0;
-    } catch (const InvalidInput&) {
-      if (++refused == waiting.size()) throw;
-      std::rotate(waiting.begin(), waiting.begin() + 1, waiting.end());
-    }
-  }
-  return file;
-}
-
-Guess read_guess(const std::string& path, const Shape& shape) {
-  const std::string bytes = detail::read_bytes(path, detail::largest_saved_solution);
-  return detail::looks_like_json(bytes) ? detail::parse_solution(bytes, path)
-                                        : detail::parse_guess_table(bytes, path, shape);
+  const ProblemFile file = ProblemFile::read(arguments.file);
+  std::vector<std::pair<std::string, std::string>> settings;
+  settings.reserve(arguments.settings.size());
+  for (const std::string& text : arguments.settings) settings.push_back(split_setting(text, "--set"));
+  return settings.empty() ? file : file.with(settings);
 }
 
 /// Whether writing to the first path would replace the second.
@@ -65,7 +39,7 @@ void check_outputs(const Arguments& a) {
       if (other != output && would_replace(*output, *other))
         throw InvalidInput(*output + " is named twice, and would be overwritten");
     }
-    detail::require_writable(*output);
+    require_writable(*output);
   }
   for (const char* extension : {".png", ".pdf", ".jpg", ".jpeg", ".eps"}) {
     if (a.plot.ends_with(extension))
@@ -76,11 +50,8 @@ void check_outputs(const Arguments& a) {
 }  // namespace
 
 Job::Job(const Arguments& given)
-    : arguments(given),
-      file(read_file(given)),
-      problem(file.problem()),
-      options(options_of(given, problem.shape())) {
-  options.guess = given.guess.empty() ? file.guess() : read_guess(given.guess, problem.shape());
+    : arguments(given), file(read_file(given)), problem(file.problem()), options(options_of(given, file)) {
+  options.guess = given.guess.empty() ? file.guess() : load_guess(given.guess, problem.shape());
   check_outputs(given);
 }
 
@@ -102,8 +73,7 @@ std::string Job::plot_title(Status status) const {
 
 std::vector<double> Job::read_points() const {
   if (arguments.at.empty()) return {};
-  return detail::parse_points(detail::read_bytes(arguments.at, detail::largest_table), arguments.at,
-                              problem.shape());
+  return load_points(arguments.at, problem.shape());
 }
 
 }  // namespace command

@@ -2,13 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <algorithm>
-#include <initializer_list>
-
 #include "bvpkit/error.hpp"
-#include "io/hints.hpp"
-#include "io/passage.hpp"
-#include "io/tokens.hpp"
+#include "bvpkit/text.hpp"
 #include "values.hpp"
 
 namespace command {
@@ -18,33 +13,27 @@ using namespace bvpkit;
 
 template <class Choice>
 Choice choose(const std::string& word, const char* flag,
-              std::initializer_list<std::pair<const char*, Choice>> choices) {
+              const std::vector<std::pair<std::string_view, Choice>>& choices) {
   std::vector<std::string> names;
   for (const auto& [name, choice] : choices) {
     if (word.empty() || word == name) return choice;
     names.emplace_back(name);
   }
   throw InvalidInput(
-      fmt::format("{} takes one of {}, not {}", flag, fmt::join(names, ", "), detail::in_quotes(word)));
+      fmt::format("{} takes one of {}, not {}", flag, fmt::join(names, ", "), in_quotes(word)));
 }
 
-ToleranceFor tolerance_for(const std::string& setting, const Shape& shape, double relative) {
+ToleranceFor tolerance_for(const std::string& setting, const ProblemFile& file, double relative) {
   const auto [subject, value] = split_setting(setting, "--tol-for");
-  const std::vector<detail::Token> tokens = detail::tokenise({subject, "--tol-for"});
-  const std::string name = detail::spelt_out(tokens[0].text);
-  const auto unknown = std::find_if(shape.names.begin(), shape.names.end(),
-                                    [&](const std::string& own) { return detail::spelt_out(own) == name; });
-  if (unknown == shape.names.end() ||
-      !std::all_of(tokens.begin() + 1, tokens.end() - 1,
-                   [](const detail::Token& token) { return token.is("'"); })) {
-    throw InvalidInput("--tol-for: " + detail::in_quotes(subject) + " is not an unknown or its derivative" +
-                       detail::suggestion(name, shape.names));
+  ProblemFile::Derivative derivative;
+  try {
+    derivative = file.derivative(subject);
+  } catch (const InvalidInput& error) {
+    throw InvalidInput(std::string("--tol-for: ") + error.what());
   }
   const std::vector<double> values = read_numbers(value, "--tol-for");
   if (values.size() > 2) throw InvalidInput("--tol-for takes an absolute and at most one relative tolerance");
-  return {static_cast<std::size_t>(unknown - shape.names.begin()),
-          tokens.size() - 2,
-          {values[0], values.size() > 1 ? values[1] : relative}};
+  return {derivative.unknown, derivative.order, {values[0], values.size() > 1 ? values[1] : relative}};
 }
 
 void choose_scheme(const Arguments& a, Options& options) {
@@ -56,13 +45,9 @@ void choose_scheme(const Arguments& a, Options& options) {
     options.nodes = Nodes::spline;
     options.custom_nodes = read_numbers(a.nodes.substr(a.nodes.find(':') + 1), "--nodes");
   } else {
-    options.nodes = choose<Nodes>(a.nodes, "--nodes",
-                                  {{"automatic", Nodes::automatic},
-                                   {"gauss", Nodes::gauss},
-                                   {"radau", Nodes::radau},
-                                   {"lobatto", Nodes::lobatto},
-                                   {"equidistant", Nodes::equidistant},
-                                   {"spline", Nodes::spline}});
+    std::vector<std::pair<std::string_view, Nodes>> families;
+    for (const NamedNodes& named : named_nodes()) families.emplace_back(named.name, named.nodes);
+    options.nodes = choose(a.nodes, "--nodes", families);
   }
   options.algebraic =
       choose<Algebraic>(a.algebraic, "--algebraic",
@@ -76,12 +61,12 @@ void choose_scheme(const Arguments& a, Options& options) {
 
 }  // namespace
 
-Options options_of(const Arguments& a, const Shape& shape) {
+Options options_of(const Arguments& a, const ProblemFile& file) {
   Options options;
   const double both = a.tol.value_or(options.tolerance.absolute);
   options.tolerance = {a.atol.value_or(both), a.rtol.value_or(both)};
   for (const std::string& setting : a.tol_for) {
-    options.tolerance_for.push_back(tolerance_for(setting, shape, options.tolerance.relative));
+    options.tolerance_for.push_back(tolerance_for(setting, file, options.tolerance.relative));
   }
   choose_scheme(a, options);
   options.intervals = a.intervals;

@@ -2,11 +2,11 @@
 
 #include "arguments.hpp"
 #include "bvpkit/options.hpp"
-#include "bvpkit/problem.hpp"
+#include "bvpkit/problem_file.hpp"
 
 namespace command {
 
 /// The solver's options as the flags set them, all but the guess.
-bvpkit::Options options_of(const Arguments& a, const bvpkit::Shape& shape);
+bvpkit::Options options_of(const Arguments& a, const bvpkit::ProblemFile& file);
 
 }  // namespace command

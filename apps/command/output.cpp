@@ -5,8 +5,8 @@
 
 #include <algorithm>
 
-#include "io/text_file.hpp"
-#include "io/unicode.hpp"
+#include "bvpkit/files.hpp"
+#include "bvpkit/text.hpp"
 
 namespace command {
 
@@ -39,7 +39,7 @@ void Columns::write_csv(const std::string& path) const {
       fmt::format_to(std::back_inserter(text), "{}{}", values[c][r], c + 1 < names.size() ? ',' : '\n');
     }
   }
-  bvpkit::detail::write_atomically(path, text);
+  bvpkit::write_atomically(path, text);
 }
 
 void Columns::print() const {
@@ -64,9 +64,7 @@ void print_json(const Json& json) {
   fmt::print("{}\n", json.dump(-1, ' ', false, Json::error_handler_t::replace));
 }
 
-void print_title(const std::string& title) {
-  fmt::print("{}\n", bvpkit::detail::printable(bvpkit::detail::to_code_points(title)));
-}
+void print_title(const std::string& title) { fmt::print("{}\n", bvpkit::printable(title)); }
 
 void print_head(const std::string& title, bvpkit::Status status, const std::string& message) {
   print_title(title);

@@ -4,13 +4,11 @@
 
 #include <cmath>
 
-#include "base/text.hpp"
+#include "bvpkit/figure.hpp"
 #include "bvpkit/solution_file.hpp"
-#include "collocation/solution_data.hpp"
-#include "io/sampling.hpp"
+#include "history.hpp"
 #include "job.hpp"
 #include "output.hpp"
-#include "solve/settings.hpp"
 #include "values.hpp"
 
 namespace command {
@@ -28,14 +26,15 @@ std::optional<double> true_error(const Job& job, const Solution& solution) {
     worst = std::max(error, worst.value_or(0));
   };
   if (const Guess::Function exact = job.file.exact()) {
-    const detail::Accuracy accuracy = detail::accuracy_of(job.options, job.problem.shape());
+    std::vector<Tolerance> tolerances(job.unknown_names().size(), job.options.tolerance);
+    for (const auto& [j, derivative, tolerance] : job.options.tolerance_for) {
+      if (derivative == 0 && j < tolerances.size()) tolerances[j] = tolerance;
+    }
     for (const double t :
-         detail::sample_points(solution, std::min<std::size_t>(200'000, 4000 + 20 * solution.intervals()))) {
+         sample_points(solution, std::min<std::size_t>(200'000, 4000 + 20 * solution.intervals()))) {
       const Values computed = solution(t);
       const std::vector<double> known = exact(t);
-      for (const auto& [j, derivative, tolerance] : accuracy.demands) {
-        if (derivative == 0) include(computed[j], known[j], tolerance);
-      }
+      for (std::size_t j = 0; j < tolerances.size(); ++j) include(computed[j], known[j], tolerances[j]);
     }
   }
   const std::vector<double> parameters = job.file.exact_parameters();
@@ -60,7 +59,7 @@ Columns tabulate(const Job& job, const Solution& solution, const std::vector<dou
   return columns;
 }
 
-void report_as_json(const Job& job, const Result& result, double seconds, const std::vector<double>& points) {
+Json as_json(const Job& job, const Result& result, double seconds, const std::vector<double>& points) {
   const Solution& solution = result.solution;
   Json json = json_head(result.status, result.message);
   json["intervals"] = solution.empty() ? 0 : solution.intervals();
@@ -82,7 +81,7 @@ void report_as_json(const Job& job, const Result& result, double seconds, const 
     json["points"] = points;
     json["solution"] = tabulate(job, solution, points).json(1);
   }
-  print_json(json);
+  return json;
 }
 
 void report_as_text(const Job& job, const Result& result, double seconds) {
@@ -97,8 +96,9 @@ void report_as_text(const Job& job, const Result& result, double seconds) {
   if (result.index > 0)
     fmt::print("  index            {}; degrees of freedom {}\n", result.index, result.degrees_of_freedom);
   if (!std::isnan(result.conditioning)) fmt::print("  conditioning     {:.2g}\n", result.conditioning);
-  fmt::print("  mesh             {} of {}\n", detail::counted(solution.intervals(), "interval"),
-             detail::counted(solution.stages(), "stage"));
+  const auto plural = [](std::size_t count) { return count == 1 ? "" : "s"; };
+  fmt::print("  mesh             {} interval{} of {} stage{}\n", solution.intervals(),
+             plural(solution.intervals()), solution.stages(), plural(solution.stages()));
   fmt::print("  work             meshes {}, Newton iterations {}, {:.3g} ms\n", result.work.meshes,
              result.work.newton_iterations, 1e3 * seconds);
   const std::vector<std::string> names = job.file.parameter_names();
@@ -117,14 +117,14 @@ int run_solve(const Job& job) {
   const Result result =
       arguments.continue_from.empty() ? solve(job.problem, options) : solve_in_steps(job, options);
   const double seconds = stopwatch.stop();
+  History history(arguments.verbose);
+  for (const MeshStep& step : result.history) history.add(step);
 
   const Solution& solution = result.solution;
   if (!solution.empty()) {
     // After a blow-up the solution ends early.
-    const Interval known = detail::Access::data(solution).interval();
-    if (!result.converged())
-      std::erase_if(points, [&](double t) { return t < known.left || t > known.right; });
-    if (arguments.at.empty()) points = detail::sample_points(solution, 200);
+    if (!result.converged()) std::erase_if(points, [&](double t) { return !solution.covers(t); });
+    if (arguments.at.empty()) points = sample_points(solution, 200);
     if (!arguments.csv.empty()) tabulate(job, solution, points).write_csv(arguments.csv);
     if (!arguments.plot.empty())
       plot_solution(arguments.plot, solution, job.problem.shape(), job.options,
@@ -132,9 +132,10 @@ int run_solve(const Job& job) {
     if (!arguments.save.empty()) save_solution(arguments.save, solution);
   }
   if (arguments.json) {
-    report_as_json(job, result, seconds, points);
+    print_json(history.added_to(as_json(job, result, seconds, points)));
   } else {
     report_as_text(job, result, seconds);
+    history.print();
     if (!solution.empty() && !arguments.at.empty() && arguments.csv.empty())
       tabulate(job, solution, points).print();
   }

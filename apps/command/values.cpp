@@ -5,10 +5,7 @@
 #include <cmath>
 
 #include "bvpkit/error.hpp"
-#include "io/cells.hpp"
-#include "io/passage.hpp"
-#include "io/tokens.hpp"
-#include "io/unicode.hpp"
+#include "bvpkit/text.hpp"
 
 namespace command {
 namespace {
@@ -16,7 +13,7 @@ namespace {
 using namespace bvpkit;
 
 [[noreturn]] void reject_value(std::string_view text, std::string_view flag, const char* wanted) {
-  throw InvalidInput(fmt::format("{} takes {}, not {}", flag, wanted, detail::in_quotes(text)));
+  throw InvalidInput(fmt::format("{} takes {}, not {}", flag, wanted, in_quotes(text)));
 }
 
 template <class Value>
@@ -31,17 +28,16 @@ std::vector<Value> read_list(std::string_view text, std::string_view flag,
   return values;
 }
 
+std::string_view without_margin(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(" \t");
+  return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
+}
+
 }  // namespace
 
 double read_number(std::string_view text, std::string_view flag) {
-  const std::string plain = detail::plain_text(text);
-  const std::size_t slash = plain.find('/');
-  const auto top = detail::parse_number(detail::trimmed(plain.substr(0, slash)));
-  const auto bottom =
-      slash == std::string::npos ? 1 : detail::parse_number(detail::trimmed(plain.substr(slash + 1)));
-  if (!top || !bottom || !std::isfinite(*top / *bottom))
-    reject_value(text, flag, "a number such as 0.001, 1e-3 or 1/3");
-  return *top / *bottom;
+  if (const std::optional<double> value = to_number(text)) return *value;
+  reject_value(text, flag, "a number such as 0.001, 1e-3 or 1/3");
 }
 
 std::vector<double> read_numbers(std::string_view text, std::string_view flag) {
@@ -50,8 +46,9 @@ std::vector<double> read_numbers(std::string_view text, std::string_view flag) {
 
 std::size_t read_count(std::string_view text, std::string_view flag) {
   constexpr double largest = 1e15;
-  const double value = detail::parse_number(detail::trimmed(text)).value_or(0);
-  if (value < 1 || value > largest || value != std::floor(value) || detail::may_group_thousands(text, '.'))
+  const double value = to_number(text).value_or(0);
+  const bool may_mean_thousands = value < 1000 && text.ends_with(".000");
+  if (value < 1 || value > largest || value != std::floor(value) || may_mean_thousands)
     reject_value(text, flag, "a positive whole number");
   return static_cast<std::size_t>(value);
 }
@@ -63,7 +60,7 @@ std::vector<std::size_t> read_counts(std::string_view text, std::string_view fla
 std::pair<std::string, std::string> split_setting(std::string_view setting, std::string_view flag) {
   const std::size_t sign = setting.find('=');
   if (sign == std::string_view::npos) reject_value(setting, flag, "NAME=VALUE");
-  return {std::string(detail::trimmed(setting.substr(0, sign))), std::string(setting.substr(sign + 1))};
+  return {std::string(without_margin(setting.substr(0, sign))), std::string(setting.substr(sign + 1))};
 }
 
 }  // namespace command

@@ -154,6 +154,30 @@ TEST_CASE("eigen, follow, check and convergence write their JSON") {
   CHECK(is_near(study.json()["rows"][3]["unknowns"]["y"]["at_mesh"]["order"], 4, 0.05));
 }
 
+TEST_CASE("--verbose lists every mesh with its reason") {
+  const Shell shell;
+  const std::string solve = "solve data/problems/cash-hard/t01.toml ";
+  CHECK_FALSE(shell.run(solve + "--json").json().contains("history"));
+  const nlohmann::json json = shell.run(solve + "--json --verbose").json();
+  const bvpkit::Result result = solve_file(problem_file("cash-hard/t01"));
+  REQUIRE(result.history.size() > 1);
+  REQUIRE(json["history"].size() == result.history.size());
+  const std::string text = shell.run(solve + "--verbose").out;
+  for (size_t m = 0; m < result.history.size(); ++m) {
+    const bvpkit::MeshStep& step = result.history[m];
+    CHECK(json["history"][m]["intervals"] == step.mesh.size() - 1);
+    CHECK(json["history"][m]["newton_iterations"] == step.newton_iterations);
+    CHECK(json["history"][m]["reason"] == std::string(step.reason));
+    check_mentions(text, "  " + std::string(step.reason) + "\n");
+  }
+  CHECK(json["history"].back()["estimated_error"] == json["estimated_error"]);
+  for (const std::string other : {"eigen data/problems/eigen/drum.toml --count 2",
+                                  "follow data/problems/cash/t34.toml --set eps=1 --constant eps --to 2"}) {
+    CHECK(shell.run(other + " --verbose --json").json()["history"].back()["reason"] == "accepted");
+    check_mentions(shell.run(other + " --verbose").out, "  accepted\n");
+  }
+}
+
 TEST_CASE("the commands in the manual run") {
   const std::filesystem::path root = data_path("..");
   std::vector<std::filesystem::path> pages{root / "README.md"};

@@ -1,6 +1,6 @@
 #pragma once
 
-// All of the target bvpkit::bvpkit. Files are in problem_file.hpp and solution_file.hpp.
+// All of the target bvpkit::bvpkit. The headers of bvpkit::files are included one by one.
 
 #include "bvpkit/convergence.hpp"
 #include "bvpkit/eigen.hpp"

@@ -9,6 +9,7 @@
 #include "bvpkit/options.hpp"
 #include "bvpkit/problem.hpp"
 #include "bvpkit/result.hpp"
+#include "bvpkit/solve.hpp"
 
 namespace bvpkit {
 
@@ -44,5 +45,8 @@ struct EigenResult {
 /// Eigenvalues of a linear homogeneous problem with generic callables. The eigenvalue is its only parameter
 /// and has no condition of its own. It enters linearly, in equations or conditions. No guess is used.
 EigenResult eigen(const Problem& problem, const EigenRequest& request, const Options& options = {});
+
+/// `check` for a problem whose last parameter is an eigenvalue, and so takes no condition.
+Structure check_eigen(const Problem& problem, const Options& options = {});
 
 }  // namespace bvpkit

@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "bvpkit/guess.hpp"
@@ -24,7 +25,17 @@ class ProblemFile {
   /// The same file with another value for one of its constants.
   [[nodiscard]] ProblemFile with(std::string_view constant, double value) const;
   [[nodiscard]] ProblemFile with(std::string_view constant, std::string_view expression) const;
+  /// Several constants and their expressions at once, so that only the outcome has to be a valid problem. Of
+  /// two for one constant the later holds.
+  [[nodiscard]] ProblemFile with(const std::vector<std::pair<std::string, std::string>>& settings) const;
   [[nodiscard]] double constant(std::string_view name) const;
+
+  struct Derivative {
+    std::size_t unknown = 0;
+    std::size_t order = 0;
+  };
+  /// What a text such as "y" or "y''" names, in any spelling that the file could use.
+  [[nodiscard]] Derivative derivative(std::string_view text) const;
 
   /// Primed brackets are its auxiliary unknowns. An eigenvalue is its last parameter.
   [[nodiscard]] Problem problem() const;

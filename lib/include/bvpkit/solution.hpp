@@ -28,6 +28,9 @@ class Solution {
   /// Whether a solve failed before it had any solution.
   [[nodiscard]] bool empty() const { return !data_; }
 
+  /// Whether `t` is in the interval. After a blow-up that may end before the problem's.
+  [[nodiscard]] bool covers(double t) const;
+
   /// The unknowns at `t`, or one of their derivatives.
   Values operator()(double t, std::size_t derivative = 0) const;
 

@@ -31,6 +31,11 @@ const detail::SolutionData& Solution::data() const {
   return *data_;
 }
 
+bool Solution::covers(double t) const {
+  const Interval interval = data().interval();
+  return t >= interval.left && t <= interval.right;
+}
+
 Values Solution::operator()(double t, std::size_t derivative) const {
   return evaluate(data(), data().values, t, derivative);
 }

@@ -6,7 +6,6 @@
 #include <vector>
 
 #include "io/functions.hpp"
-#include "io/passage.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -35,22 +34,6 @@ bool is_one_of(std::string_view word, std::initializer_list<std::string_view> wo
 }
 
 }  // namespace
-
-std::string suggestion(std::string_view word, std::span<const std::string> candidates) {
-  word = word.substr(0, 40);
-  const std::string* nearest = nullptr;
-  std::size_t least = std::min<std::size_t>(word.size() / 2, word.size() / 3 + 1) + 1;
-  for (const std::string& candidate : candidates) {
-    const std::string_view name = std::string_view(candidate).substr(0, 40);
-    const bool is_abbreviation =
-        std::min(name.size(), word.size()) >= 3 && (word.starts_with(name) || name.starts_with(word));
-    const std::size_t distance = is_abbreviation ? 0 : edit_distance(word, name);
-    if (distance >= least) continue;
-    least = distance;
-    nearest = &candidate;
-  }
-  return nearest == nullptr ? "" : "; did you mean " + in_quotes(*nearest) + "?";
-}
 
 std::string hint_for_name(std::string_view name, std::span<const std::string> declared, bool is_call) {
   const auto is_known = [&](std::string_view part) {
@@ -97,3 +80,19 @@ std::string hint_for_character(char32_t character) {
 }
 
 }  // namespace bvpkit::detail
+
+std::string bvpkit::suggestion(std::string_view word, std::span<const std::string> candidates) {
+  word = word.substr(0, 40);
+  const std::string* nearest = nullptr;
+  std::size_t least = std::min<std::size_t>(word.size() / 2, word.size() / 3 + 1) + 1;
+  for (const std::string& candidate : candidates) {
+    const std::string_view name = std::string_view(candidate).substr(0, 40);
+    const bool is_abbreviation =
+        std::min(name.size(), word.size()) >= 3 && (word.starts_with(name) || name.starts_with(word));
+    const std::size_t distance = is_abbreviation ? 0 : detail::edit_distance(word, name);
+    if (distance >= least) continue;
+    least = distance;
+    nearest = &candidate;
+  }
+  return nearest == nullptr ? "" : "; did you mean " + in_quotes(*nearest) + "?";
+}

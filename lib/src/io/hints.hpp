@@ -6,10 +6,9 @@
 #include <string>
 #include <string_view>
 
-namespace bvpkit::detail {
+#include "bvpkit/text.hpp"
 
-/// "; did you mean 'x'?" with the nearest of the candidates, if one is near.
-std::string suggestion(std::string_view word, std::span<const std::string> candidates);
+namespace bvpkit::detail {
 
 /// For an unknown name in an expression. `is_call` if a bracket follows it.
 std::string hint_for_name(std::string_view name, std::span<const std::string> declared, bool is_call);

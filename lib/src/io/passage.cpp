@@ -23,10 +23,4 @@ void Passage::reject(const std::string& complaint, std::size_t column) const {
          std::string(lead.size() + column - first, ' ') + "^");
 }
 
-std::string in_quotes(std::string_view text) {
-  constexpr std::size_t longest = 60;
-  const std::u32string points = to_code_points(text.substr(0, 8 * longest));
-  return "'" + printable(points.substr(0, longest)) + (points.size() > longest ? "...'" : "'");
-}
-
 }  // namespace bvpkit::detail

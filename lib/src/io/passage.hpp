@@ -1,7 +1,8 @@
 #pragma once
 
 #include <string>
-#include <string_view>
+
+#include "bvpkit/text.hpp"
 
 namespace bvpkit::detail {
 
@@ -16,8 +17,5 @@ struct Passage {
   /// The same with the text, and a mark under the code point at `column`.
   [[noreturn]] void reject(const std::string& complaint, std::size_t column) const;
 };
-
-/// User's text for a message: in quotes, shortened, and without control characters.
-std::string in_quotes(std::string_view text);
 
 }  // namespace bvpkit::detail

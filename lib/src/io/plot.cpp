@@ -2,18 +2,16 @@
 #include <cmath>
 
 #include "base/text.hpp"
+#include "bvpkit/figure.hpp"
 #include "bvpkit/solution_file.hpp"
-#include "io/sampling.hpp"
-#include "io/svg.hpp"
-#include "io/text_file.hpp"
 #include "model/shape.hpp"
 #include "solve/settings.hpp"
 
 namespace bvpkit {
 namespace {
 
-using detail::Panel;
-using detail::Series;
+using Panel = Figure::Panel;
+using Series = Figure::Series;
 
 Panel unknowns_panel(const Solution& solution, const Shape& shape, const std::vector<double>& points) {
   Panel panel{"Solution", {}};
@@ -65,11 +63,11 @@ void plot_solution(const std::filesystem::path& path, const Solution& solution, 
   detail::validate(options, shape);
   if (solution.unknowns() != shape.orders.size())
     detail::reject_index("unknown", shape.orders.size(), solution.unknowns());
-  const std::vector<double> points = detail::sample_points(solution, 2500);
+  const std::vector<double> points = sample_points(solution, 2500);
   const std::vector<Panel> panels{unknowns_panel(solution, shape, points),
                                   widths_panel(solution, {points.front(), points.back()}),
                                   error_panel(solution, detail::accuracy_of(options, shape), points)};
-  detail::write_atomically(path, detail::draw_panels(title, shape.variable, panels));
+  save_figure(path, {title, shape.variable, panels});
 }
 
 }  // namespace bvpkit

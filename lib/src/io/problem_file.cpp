@@ -1,8 +1,11 @@
 #include "bvpkit/problem_file.hpp"
 
+#include <algorithm>
+
 #include "base/text.hpp"
 #include "io/names.hpp"
 #include "io/text_file.hpp"
+#include "io/tokens.hpp"
 #include "io/translate.hpp"
 #include "model/access.hpp"
 
@@ -43,14 +46,33 @@ ProblemFile ProblemFile::with(std::string_view constant, double value) const {
 }
 
 ProblemFile ProblemFile::with(std::string_view constant, std::string_view expression) const {
+  return with({std::pair(std::string(constant), std::string(expression))});
+}
+
+ProblemFile ProblemFile::with(const std::vector<std::pair<std::string, std::string>>& settings) const {
   detail::Document document = contents_->document;
-  document.constants[constant_index(document, constant)].value = {
-      std::string(expression), "the value set for " + detail::in_quotes(constant)};
+  for (const auto& [name, expression] : settings) {
+    document.constants[constant_index(document, name)].value = {expression,
+                                                                "the value set for " + in_quotes(name)};
+  }
   return ProblemFile(std::make_shared<const Contents>(std::move(document)));
 }
 
 double ProblemFile::constant(std::string_view name) const {
   return contents_->translation.constants[constant_index(contents_->document, name)];
+}
+
+ProblemFile::Derivative ProblemFile::derivative(std::string_view text) const {
+  const detail::Passage passage{std::string(text), contents_->document.name};
+  const std::vector<detail::Token> tokens = detail::tokenise(passage);
+  const std::vector<std::string>& names = contents_->translation.shape.names;
+  const std::string name = detail::spelt_out(tokens[0].text);
+  const auto unknown = std::find_if(names.begin(), names.end(),
+                                    [&](const std::string& own) { return detail::spelt_out(own) == name; });
+  const auto is_prime = [](const detail::Token& token) { return token.is("'"); };
+  if (unknown == names.end() || !std::all_of(tokens.begin() + 1, tokens.end() - 1, is_prime))
+    passage.reject(in_quotes(text) + " is not an unknown or its derivative" + suggestion(name, names));
+  return {static_cast<std::size_t>(unknown - names.begin()), tokens.size() - 2};
 }
 
 Problem ProblemFile::problem() const {

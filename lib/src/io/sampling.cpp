@@ -1,9 +1,9 @@
-#include "io/sampling.hpp"
-
 #include <algorithm>
 #include <cmath>
 
-namespace bvpkit::detail {
+#include "bvpkit/figure.hpp"
+
+namespace bvpkit {
 
 std::vector<double> sample_points(const Solution& solution, std::size_t count) {
   std::vector<double> mesh = solution.mesh();
@@ -20,4 +20,4 @@ std::vector<double> sample_points(const Solution& solution, std::size_t count) {
   return points;
 }
 
-}  // namespace bvpkit::detail
+}  // namespace bvpkit

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "bvpkit/error.hpp"
+#include "bvpkit/files.hpp"
 #include "bvpkit/solution_file.hpp"
 #include "collocation/solution_data.hpp"
 #include "io/unicode.hpp"
@@ -131,7 +132,7 @@ void save_solution(const std::filesystem::path& path, const Solution& solution) 
                     {"tails", data.tails},
                     {"values", detail::to_json(data.values)}};
   if (!data.error.empty() && data.error.is_finite()) json["error"] = detail::to_json(data.error);
-  detail::write_atomically(path, json.dump() + "\n");
+  write_atomically(path, json.dump() + "\n");
 }
 
 Solution load_solution(const std::filesystem::path& path) {

@@ -1,15 +1,21 @@
-#include "io/svg.hpp"
-
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <span>
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
+#include "bvpkit/error.hpp"
+#include "bvpkit/figure.hpp"
+#include "bvpkit/files.hpp"
+#include "bvpkit/text.hpp"
 #include "io/unicode.hpp"
 
 namespace bvpkit::detail {
 namespace {
+
+using Panel = Figure::Panel;
+using Series = Figure::Series;
 
 constexpr double page_width = 760;
 constexpr double plot_left = 80;
@@ -131,7 +137,7 @@ std::string draw_series(const Series& series, const Axis& x, const Axis& y, cons
 }
 
 std::string draw_panel(const Panel& panel, const Axis& x, double top, double bottom) {
-  Axis y(panel.logarithmic, bottom, top);
+  Axis y(panel.logarithmic_y, bottom, top);
   for (const Series& series : panel.series) y.include(series.y);
   y.settle(0.05);
   std::string svg = label(plot_left, top - 7, panel.caption, "font-weight='bold'");
@@ -161,13 +167,15 @@ std::string draw_panel(const Panel& panel, const Axis& x, double top, double bot
   return svg;
 }
 
-}  // namespace
-
-std::string draw_panels(const std::string& title, const std::string& x_label, std::span<const Panel> panels,
-                        bool logarithmic_x) {
+std::string draw_figure(const Figure& figure) {
+  const auto& [title, x_label, panels, logarithmic_x] = figure;
   Axis x(logarithmic_x, plot_left, plot_right);
   for (const Panel& panel : panels) {
-    for (const Series& series : panel.series) x.include(series.x);
+    for (const Series& series : panel.series) {
+      if (series.x.size() != series.y.size())
+        throw InvalidInput("the series " + in_quotes(series.label) + " must have as many values y as x");
+      x.include(series.x);
+    }
   }
   x.settle(logarithmic_x ? 0.03 : 0.015);  // a layer at an end must not hide under the frame
   std::string body;
@@ -191,4 +199,9 @@ std::string draw_panels(const std::string& title, const std::string& x_label, st
          body + "</svg>\n";
 }
 
+}  // namespace
 }  // namespace bvpkit::detail
+
+void bvpkit::save_figure(const std::filesystem::path& path, const Figure& figure) {
+  write_atomically(path, detail::draw_figure(figure));
+}

@@ -11,8 +11,9 @@
 #include <system_error>
 
 #include "bvpkit/error.hpp"
+#include "bvpkit/files.hpp"
 
-namespace bvpkit::detail {
+namespace bvpkit {
 namespace {
 
 namespace fs = std::filesystem;
@@ -42,12 +43,12 @@ bool is_standard_output(const fs::path& path) {
 
 }  // namespace
 
-void require_size(std::size_t bytes, std::size_t limit, const std::string& name) {
+void detail::require_size(std::size_t bytes, std::size_t limit, const std::string& name) {
   if (bytes > limit)
     throw InvalidInput(name + " exceeds the limit of " + std::to_string(limit / megabyte) + " MB");
 }
 
-std::string read_bytes(const fs::path& path, std::size_t limit) {
+std::string detail::read_bytes(const fs::path& path, std::size_t limit) {
   const File file(std::fopen(path.c_str(), "rb"), std::fclose);
   if (!file) reject("read", path, last_error());
   std::error_code unknown_size;
@@ -96,4 +97,4 @@ void write_atomically(const fs::path& path, std::string_view contents) {
   reject("write", path, error);
 }
 
-}  // namespace bvpkit::detail
+}  // namespace bvpkit
