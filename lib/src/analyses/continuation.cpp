@@ -1,5 +1,6 @@
 #include <cmath>
 
+#include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "bvpkit/solve.hpp"
@@ -12,6 +13,7 @@ namespace bvpkit {
 
 Result solve_by_continuation(const std::function<Problem(double)>& family, double from, double to,
                              const Options& options) {
+  const detail::DefaultArithmetic arithmetic;
   using namespace detail;
   if (!std::isfinite(from) || !std::isfinite(to))
     throw InvalidInput("a continuation needs finite values to go from and to");

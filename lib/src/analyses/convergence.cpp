@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "bvpkit/solve.hpp"
@@ -57,6 +58,7 @@ void fit_orders(const StudyRow& before, StudyRow& row, double length) {
 
 Study study_convergence(const Problem& problem, const std::vector<size_t>& intervals, const Options& options,
                         const Guess::Function& exact) {
+  const DefaultArithmetic arithmetic;
   if (intervals.empty() || std::find(intervals.begin(), intervals.end(), 0) != intervals.end()) {
     throw InvalidInput("a convergence study needs meshes with at least one interval each");
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "analyses/eigen_refinement.hpp"
+#include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "collocation/solution_data.hpp"
@@ -186,6 +187,7 @@ class EigenSolve {
 }  // namespace detail
 
 EigenResult eigen(const Problem& problem, const EigenRequest& request, const Options& options) {
+  const detail::DefaultArithmetic arithmetic;
   if (request.count == 0 || request.count > detail::most_eigenvalues) {
     throw InvalidInput("the number of eigenvalues must be from 1 to " +
                        std::to_string(detail::most_eigenvalues));

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "analyses/chord.hpp"
+#include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "bvpkit/solve.hpp"
@@ -237,6 +238,7 @@ class Follower {
 }  // namespace detail
 
 Path follow(const Problem& problem, const PathRequest& request, const Options& options) {
+  const detail::DefaultArithmetic arithmetic;
   if (problem.shape().parameters.empty())
     throw InvalidInput("a path needs a parameter to vary, as the problem's last one");
   if (!std::isfinite(request.to)) throw InvalidInput("the target of a path must be finite");

@@ -2,6 +2,7 @@
 
 #include <ostream>
 
+#include "base/floating_point.hpp"
 #include "bvpkit/error.hpp"
 #include "collocation/solution_data.hpp"
 #include "model/shape.hpp"
@@ -12,6 +13,7 @@ namespace {
 using detail::Piecewise;
 
 Values evaluate(const detail::SolutionData& data, const Piecewise& pieces, double t, std::size_t derivative) {
+  const detail::ArithmeticWithoutTraps arithmetic;
   t = detail::point_inside(data.interval(), t, "the point");
   Values values(data.unknowns, pieces.empty() ? detail::not_a_number : 0);
   if (pieces.empty() || derivative > detail::max_coefficients) return values;

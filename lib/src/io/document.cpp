@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "io/hints.hpp"
@@ -170,6 +171,7 @@ std::string line_of(std::string_view text, std::size_t number) {
 }  // namespace
 
 Document read_document(std::string_view bytes, const std::string& name) {
+  const DefaultArithmetic arithmetic;
   const std::string text = tidy_toml(decode_text(bytes, name), name);
   try {
     return Reader(toml::parse(text), name).read();

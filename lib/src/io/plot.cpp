@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/solution_file.hpp"
 #include "io/sampling.hpp"
@@ -62,6 +63,7 @@ Panel error_panel(const Solution& solution, const detail::Accuracy& accuracy,
 
 void plot_solution(const std::filesystem::path& path, const Solution& solution, const Shape& shape,
                    const Options& options, const std::string& title) {
+  const detail::DefaultArithmetic arithmetic;
   detail::validate(options, shape);
   if (solution.unknowns() != shape.orders.size())
     detail::reject_index("unknown", shape.orders.size(), solution.unknowns());

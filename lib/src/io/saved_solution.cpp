@@ -6,6 +6,7 @@
 #include <functional>
 #include <nlohmann/json.hpp>
 
+#include "base/floating_point.hpp"
 #include "bvpkit/error.hpp"
 #include "bvpkit/solution_file.hpp"
 #include "collocation/solution_data.hpp"
@@ -99,6 +100,7 @@ bool looks_like_json(std::string_view bytes) {
 }
 
 Solution parse_solution(std::string_view bytes, const std::string& name) {
+  const detail::DefaultArithmetic arithmetic;
   const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
     require(depth <= deepest_nesting, "it is nested too deeply");
     return true;

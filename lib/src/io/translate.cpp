@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "io/leaves.hpp"
@@ -217,6 +218,7 @@ class Translator {
     const Number variable = graph_->variable();
     return [program =
                 std::make_shared<const Program>(*graph_, std::span(&variable, 1), functions, 1)](double t) {
+      const ArithmeticWithoutTraps arithmetic;
       const PointEvaluation at(*program, {&t, 1}, false);
       std::vector<double> values(program->outputs());
       for (size_t j = 0; j < values.size(); ++j) values[j] = at.value(j);
@@ -246,6 +248,7 @@ class Translator {
 }  // namespace
 
 Translation translate(const Document& document, std::string_view freed, double start) {
+  const DefaultArithmetic arithmetic;
   if (document.unknowns.size() > max_unknowns) {
     throw InvalidInput(document.name + ": the problem exceeds the limit of " +
                        counted(max_unknowns, "unknown"));

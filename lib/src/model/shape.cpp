@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 
@@ -35,6 +36,7 @@ void validate_interval(const Interval& interval) {
 }  // namespace
 
 void validate(const Shape& shape) {
+  const ArithmeticWithoutTraps arithmetic;
   validate_interval(shape.interval);
   const size_t unknowns = shape.orders.size();
   if (unknowns <= shape.auxiliary) throw InvalidInput("the problem has no unknowns: give an order for each");

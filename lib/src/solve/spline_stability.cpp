@@ -1,12 +1,14 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/floating_point.hpp"
 #include "bvpkit/error.hpp"
 #include "bvpkit/spline.hpp"
 
 namespace bvpkit {
 
 SplineStability spline_stability(double c1, double c2) {
+  const detail::DefaultArithmetic arithmetic;
   if (!(0 < c1 && c1 < c2 && c2 < 1)) throw InvalidInput("the spline takes two nodes with 0 < c1 < c2 < 1");
   // An error vanishes at 0 and at the nodes: it is s (s - c1) (s - c2) (s - 1) (a + b s).
   const double product = c1 * c2;
