@@ -1,5 +1,6 @@
 find_package(doctest REQUIRED)
 find_package(Boost 1.74 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED NO_MODULE)
 find_package(nlohmann_json REQUIRED)
 
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
@@ -23,7 +24,8 @@ target_include_directories(bvpkit_tests PRIVATE ../lib/src)
 target_compile_definitions(bvpkit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 # The time goes into the library, so the tests themselves are compiled for a short build.
 target_compile_options(bvpkit_tests PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
-target_link_libraries(bvpkit_tests PRIVATE bvpkit_test_support doctest::doctest Boost::headers nlohmann_json::nlohmann_json)
+target_link_libraries(bvpkit_tests PRIVATE bvpkit_test_support doctest::doctest Boost::headers Eigen3::Eigen
+  nlohmann_json::nlohmann_json)
 
 foreach(source IN LISTS sources)
   file(RELATIVE_PATH name "${CMAKE_CURRENT_SOURCE_DIR}" "${source}")

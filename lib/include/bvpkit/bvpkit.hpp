@@ -1,6 +1,7 @@
 #pragma once
 
-// All of the target bvpkit::bvpkit. Files are in problem_file.hpp and solution_file.hpp.
+// All of the target bvpkit::bvpkit. Files are in problem_file.hpp and solution_file.hpp, and
+// the traits for Eigen's matrices in eigen_traits.hpp.
 
 #include "bvpkit/convergence.hpp"
 #include "bvpkit/eigen.hpp"

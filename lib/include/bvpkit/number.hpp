@@ -4,21 +4,27 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <limits>
 
 namespace bvpkit {
 namespace detail {
 class Graph;
-}
+struct Lease;
+}  // namespace detail
+
+class Comparison;
 
 /// The scalar that a generic callable receives. It records what is done to it, so that the solver can
 /// differentiate the equations exactly and evaluate them at many points at once.
 ///
 /// Call functions unqualified, `sin(t)` and not `std::sin(t)`. A `Number` that came from the solver is
-/// valid until the callable returns.
+/// valid until the callable returns; any later use throws `InvalidInput`.
 class Number {
  public:
   Number() = default;
-  Number(double constant) : value_(constant) {}  // NOLINT(google-explicit-constructor)
+  constexpr Number(double constant) : value_(constant) {}  // NOLINT(google-explicit-constructor)
+  /// 1 where it holds, and 0 elsewhere.
+  Number(const Comparison& comparison);  // NOLINT(google-explicit-constructor)
 
   /// The plain value, without derivatives. Like a branch, it makes the solver call back for every point.
   [[nodiscard]] double value() const;
@@ -30,24 +36,49 @@ class Number {
 
  private:
   friend class detail::Graph;
-  detail::Graph* graph_ = nullptr;
+  const detail::Lease* lease_ = nullptr;
+  std::uint32_t term_ = 0;
   std::uint32_t node_ = 0;
   double value_ = 0;
 };
 
 /// The outcome of comparing numbers. Pass it to `select`, which keeps the equations recordable, or use it as
 /// a `bool`, after which the solver has to call back for every point.
+///
+/// `&&`, `||` and `!` on comparisons give a comparison. Both operands are evaluated, but the second may be
+/// NaN where the first decides. Beside a plain `bool` a comparison is a `bool`, and the evaluation stops as
+/// usual.
 class Comparison {
  public:
-  operator bool() const { return indicator_.value() > 0; }  // NOLINT(google-explicit-constructor)
+  operator bool() const;  // NOLINT(google-explicit-constructor)
+  Comparison& operator=(bool holds) { return *this = Comparison(holds ? 1 : 0, holds); }
+  Comparison& operator&=(bool other) { return other ? *this : *this = false; }
+  Comparison& operator|=(bool other) { return other ? *this = true : *this; }
+
+  friend Comparison operator&&(const Comparison& a, const Comparison& b);
+  friend Comparison operator||(const Comparison& a, const Comparison& b);
+  friend Comparison operator!(const Comparison& a);
+
+  // Among themselves comparisons count as `bool`. Without these, `Number` would serve as well.
+  friend int operator+(const Comparison& a) { return a ? 1 : 0; }
+  friend int operator-(const Comparison& a) { return a ? -1 : 0; }
+  friend int operator+(const Comparison& a, const Comparison& b) { return (a ? 1 : 0) + (b ? 1 : 0); }
+  friend int operator-(const Comparison& a, const Comparison& b) { return (a ? 1 : 0) - (b ? 1 : 0); }
+  friend int operator*(const Comparison& a, const Comparison& b) { return (a ? 1 : 0) * (b ? 1 : 0); }
+  friend bool operator==(const Comparison& a, const Comparison& b) { return a - b == 0; }
 
  private:
-  explicit Comparison(const Number& indicator) : indicator_(indicator) {}
+  Comparison(const Number& indicator, bool holds) : indicator_(indicator), holds_(holds) {}
+  friend class Number;
   friend Comparison operator<(const Number& a, const Number& b);
   friend Comparison operator<=(const Number& a, const Number& b);
-  friend Number select(const Comparison& condition, const Number& then, const Number& otherwise);
+  /// 1, 0, or NaN if an operand that counts is NaN.
   Number indicator_;
+  /// What the same expression gives for `double`.
+  bool holds_;
 };
+
+inline Number::Number(const Comparison& comparison) : Number(comparison.indicator_) {}
 
 Comparison operator<(const Number& a, const Number& b);
 Comparison operator<=(const Number& a, const Number& b);
@@ -99,7 +130,28 @@ Number erfc(const Number& a);
 using ExternalFunction = std::function<double(double argument, std::size_t derivative)>;
 
 /// `function(argument)`. The solver keeps a copy of `function` and asks only for the derivatives it needs:
-/// none if the argument is the variable and the index is at most 1.
+/// none if the argument is the variable and the index is at most 1. It checks them against differences.
 Number external(const ExternalFunction& function, const Number& argument);
 
 }  // namespace bvpkit
+
+/// Those of `double`. Generic code, such as Eigen's, takes a type without them for an unsigned one.
+template <>
+class std::numeric_limits<bvpkit::Number> : public std::numeric_limits<double> {
+  using Plain = std::numeric_limits<double>;
+
+ public:
+  static constexpr bool is_iec559 = false;
+
+  static constexpr bvpkit::Number min() noexcept { return Plain::min(); }
+  static constexpr bvpkit::Number max() noexcept { return Plain::max(); }
+  static constexpr bvpkit::Number lowest() noexcept { return Plain::lowest(); }
+  static constexpr bvpkit::Number epsilon() noexcept { return Plain::epsilon(); }
+  static constexpr bvpkit::Number round_error() noexcept { return Plain::round_error(); }
+  static constexpr bvpkit::Number infinity() noexcept { return Plain::infinity(); }
+  static constexpr bvpkit::Number denorm_min() noexcept { return Plain::denorm_min(); }
+  // NOLINTBEGIN(readability-identifier-naming)
+  static constexpr bvpkit::Number quiet_NaN() noexcept { return Plain::quiet_NaN(); }
+  static constexpr bvpkit::Number signaling_NaN() noexcept { return Plain::signaling_NaN(); }
+  // NOLINTEND(readability-identifier-naming)
+};

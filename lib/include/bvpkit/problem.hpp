@@ -20,7 +20,8 @@ struct Interval {
   double right = 0;
 };
 
-/// A range that Newton's iterates of an unknown never leave.
+/// A range for an unknown. No callable is given a value outside it, and a converged solution keeps to it
+/// within the tolerance.
 struct Bound {
   std::size_t unknown = 0;
   double lower = -infinity;
@@ -51,7 +52,8 @@ struct Shape {
 /// - generic with `double t`: differentiated exactly, point by point;
 /// - plain, `(double t, const State<double>& x, Residuals<double>& f)`: finite differences, or the Jacobian.
 ///
-/// They are copied, and called during `solve` only. What they throw passes through `solve`.
+/// They are copied, and called during `solve` only. What they throw passes through `solve`. They
+/// must give the same values whenever they get the same arguments.
 class Problem {
  public:
   /// Throws `InvalidInput` if the shape is malformed.

@@ -21,7 +21,8 @@ enum class Status {
   tolerance_not_met,
   /// The problem has no solution, many, or one too sensitive for double precision. Do not use the solution.
   singular,
-  /// Newton's method found no solution. Do not use the iterate, except to improve the guess.
+  /// Newton's method found no solution within the bounds. Do not use the iterate, except to improve the
+  /// guess.
   newton_failed,
   /// The solution is unbounded or jumps near `Result::place`. Its mesh may end there.
   blow_up,
@@ -41,6 +42,9 @@ enum class Status {
   target_not_reached,
   /// The progress callback returned `false`.
   cancelled,
+  /// A callable gives different values for the same arguments, or index reduction rests on a derivative of an
+  /// `external` function that its values contradict. Do not use the solution.
+  inconsistent_callable,
 };
 
 /// The enumerator's name, as in the command's JSON.

@@ -5,6 +5,7 @@
 
 #include "base/scatter.hpp"
 #include "bvpkit/error.hpp"
+#include "model/bounds.hpp"
 #include "model/rewrite.hpp"
 #include "model/shape.hpp"
 
@@ -59,8 +60,13 @@ void Kernel::inspect_diagonal(const Form& form) {
     const double closest = 1e4 * epsilon * std::max(std::abs(t), form.length());
     if (std::abs(reach) < 1e3 * closest) continue;
     const double ratio = std::pow(closest / std::abs(reach), 1.0 / count);
-    for (size_t i = 0; i < integrand.inputs(); ++i)
-      std::fill_n(&rows[i * packs], packs, broadcast(i == 0 ? t : 0.6 + 0.2 * scatter(i)));
+    std::fill_n(rows.begin(), packs, broadcast(t));
+    for (size_t i = first_argument; i < integrand.inputs(); ++i) {
+      const auto& [kind, index, derivative] = arguments[i - first_argument];
+      const Interval range =
+          kind == Argument::Kind::parameter ? whole_line : range_of(form.bounds, index, derivative);
+      std::fill_n(&rows[i * packs], packs, broadcast(generic_in(range, 0.6 + 0.2 * scatter(i))));
+    }
     double* const places = flat(&rows[packs]);
     for (size_t q = 0; q < count; ++q) places[q] = t + reach * std::pow(ratio, static_cast<double>(q + 1));
     integrand.run(rows.data(), packs, false);

@@ -7,6 +7,7 @@
 #include <tuple>
 
 #include "base/scatter.hpp"
+#include "model/bounds.hpp"
 #include "model/differentiate.hpp"
 #include "model/program.hpp"
 #include "model/rewrite.hpp"
@@ -26,12 +27,15 @@ Packs generic_values(const Form& form, const Numbers& expressions) {
   const Pack sizes = program.has_calls() ? broadcast(1) : Pack{1, 1, 1, 1, 1, 500, 1e-3, 1e-7};
   Packs rows(program.rows());
   for (size_t i = 0; i < leaves.size(); ++i) {
-    const bool is_variable = graph[graph.id(leaves[i])].op == Op::variable;
+    const Node& leaf = graph[graph.id(leaves[i])];
+    const bool is_variable = leaf.op == Op::variable;
+    const bool is_bounded = program.has_calls() && (leaf.op == Op::unknown || leaf.op == Op::sample);
+    const Interval range = is_bounded ? range_of(form.bounds, leaf.a, leaf.b) : whole_line;
     rows[i] = generate([&](size_t l) {
       const double noise = scatter(i * lanes + l);
       return is_variable
                  ? form.interval.left + form.length() * (static_cast<double>(l) + 0.5 + 0.4 * noise) / lanes
-                 : sizes[l] * (0.6 + 0.2 * noise);
+                 : sizes[l] * generic_in(range, 0.6 + 0.2 * noise);
     });
   }
   program.run(rows.data(), 1, false);

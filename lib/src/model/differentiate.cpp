@@ -42,11 +42,12 @@ Number call_rule(Graph& graph, const Node& node, const std::function<Number(Node
   const std::shared_ptr<const Callee> callee = graph.call_of(node).callee;
   const auto input = [&](size_t index) { return graph.call_of(node).inputs[index]; };
   if (const auto next = callee->derivative()) {
-    const Number argument = graph.number(input(0));
-    const double at = Graph::recorded_value(argument);
+    Numbers arguments;
+    for (const NodeId id : graph.call_of(node).inputs) arguments.push_back(graph.number(id));
+    const double at = Graph::recorded_value(arguments[0]);
     double value = not_a_number;
     if (graph.inspected) next->evaluate({&at, 1}, {&value, 1}, {});
-    return graph.call(next, {&argument, 1}, {&value, 1})[0] * change(input(0));
+    return graph.call(next, arguments, {&value, 1})[0] * change(input(0));
   }
   Number total = 0;
   auto entry = std::partition_point(callee->pattern.begin(), callee->pattern.end(),

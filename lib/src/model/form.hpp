@@ -8,6 +8,8 @@
 
 namespace bvpkit::detail {
 
+class UsedOrders;
+
 /// A derivative of an unknown at a fixed point.
 struct Sample {
   double point;
@@ -36,6 +38,12 @@ struct Form {
   size_t closing = 0;
   /// Where the quadrature is cut, besides at s = t.
   std::vector<Ridge> ridges{};
+  /// Where the user's functions may be called, if there are any among the expressions.
+  std::vector<Bound> bounds{};
+  /// Where equations that could not be recorded branch on the variable. An adaptive solve breaks there.
+  std::vector<double> branch_points{};
+  /// What the user's equations read. Null if they are known to use the declared orders.
+  std::shared_ptr<const UsedOrders> used_orders{};
 
   /// The same in a graph of its own. Several threads may clone one form.
   [[nodiscard]] Form clone() const;

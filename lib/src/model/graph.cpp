@@ -49,7 +49,7 @@ std::optional<Number> shortcut(Op op, const Number& a, const Number& b, const Nu
   return std::nullopt;
 }
 
-Dependence combine(Op op, Dependence a, Dependence b, Dependence c) {
+Dependence dependence_of(Op op, Dependence a, Dependence b, Dependence c) {
   const Dependence most = std::max({a, b, c});
   if (most <= Dependence::data) return most;
   const bool keeps_affine = op == Op::add || op == Op::subtract || op == Op::negate ||
@@ -115,16 +115,14 @@ Number Graph::call_output(size_t call, size_t output, double value) {
 
 Number Graph::apply(Op op, const Number& a, const Number& b, const Number& c) {
   Graph* graph = nullptr;
-  for (Graph* const candidate : {a.graph_, b.graph_, c.graph_}) {
+  for (Graph* const candidate : {owner(a), owner(b), owner(c)}) {
     if (graph == nullptr) graph = candidate;
-    if (candidate != nullptr && candidate != graph) {
-      throw InvalidInput("a Number from an earlier call was used again; keep values as double");
-    }
+    if (candidate != nullptr && candidate != graph) reject_expired();
   }
   if (graph == nullptr) return compute(op, a.value_, b.value_, c.value_);
   if (const auto simple = shortcut(op, a, b, c)) return *simple;
   Node node{op,
-            combine(op, dependence(a), dependence(b), dependence(c)),
+            dependence_of(op, dependence(a), dependence(b), dependence(c)),
             graph->id(a),
             op < Op::copy ? graph->id(b) : 0,
             op == Op::select ? graph->id(c) : 0,
@@ -134,7 +132,19 @@ Number Graph::apply(Op op, const Number& a, const Number& b, const Number& c) {
 }
 
 Dependence Graph::dependence(const Number& number) {
-  return is_constant(number) ? Dependence::constant : number.graph_->nodes_[number.node_].dependence;
+  return is_constant(number) ? Dependence::constant : owner(number)->nodes_[number.node_].dependence;
+}
+
+void Graph::expire_all_but(std::initializer_list<Numbers*> kept) {
+  const std::uint32_t next = lease_->term.load(std::memory_order_relaxed) + 1;
+  for (Numbers* const numbers : kept) {
+    for (Number& number : *numbers) {
+      if (is_constant(number)) continue;
+      if (owner(number) != this) reject_expired();
+      number.term_ = next;
+    }
+  }
+  lease_->term.store(next, std::memory_order_relaxed);
 }
 
 NodeId Graph::id(const Number& number) {
@@ -145,7 +155,9 @@ NodeId Graph::id(const Number& number) {
 Number Graph::number(NodeId id) {
   Number result(nodes_[id].value);
   result.node_ = id;
-  if (nodes_[id].op != Op::constant) result.graph_ = this;
+  if (nodes_[id].op == Op::constant) return result;
+  result.lease_ = lease_.get();
+  result.term_ = lease_->term.load(std::memory_order_relaxed);
   return result;
 }
 

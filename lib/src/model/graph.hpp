@@ -1,13 +1,16 @@
 #pragma once
 
 #include <cstdint>
+#include <initializer_list>
 #include <memory>
 #include <span>
 #include <vector>
 
 #include "base/operation.hpp"
 #include "bvpkit/number.hpp"
+#include "bvpkit/problem.hpp"
 #include "model/callee.hpp"
+#include "model/lease.hpp"
 
 namespace bvpkit::detail {
 
@@ -57,22 +60,31 @@ class Graph {
   /// Arithmetic, in whichever graph the operands are. Constants are folded, and `x + 0` and the like dropped.
   static Number apply(Op op, const Number& a, const Number& b = {}, const Number& c = {});
 
-  static Graph* owner(const Number& number) { return number.graph_; }
-  static bool is_constant(const Number& number) { return number.graph_ == nullptr; }
+  /// Null for a constant. Throws `InvalidInput` if the number has expired.
+  static Graph* owner(const Number& number) {
+    if (is_constant(number)) return nullptr;
+    if (number.lease_->term.load(std::memory_order_relaxed) != number.term_) reject_expired();
+    return number.lease_->graph;
+  }
+  static bool is_constant(const Number& number) { return number.lease_ == nullptr; }
   static bool equals(const Number& number, double value) {
     return is_constant(number) && number.value_ == value;
   }
   static bool same(const Number& a, const Number& b) {
-    return a.graph_ == b.graph_ && (is_constant(a) ? a.value_ == b.value_ : a.node_ == b.node_);
+    return owner(a) == owner(b) && (is_constant(a) ? a.value_ == b.value_ : a.node_ == b.node_);
   }
   static double recorded_value(const Number& number) { return number.value_; }
   static Dependence dependence(const Number& number);
+
+  /// Makes all numbers of this graph expire but these.
+  void expire_all_but(std::initializer_list<Numbers*> kept);
 
   NodeId id(const Number& number);
   Number number(NodeId id);
   const Node& operator[](NodeId id) const { return nodes_[id]; }
   [[nodiscard]] size_t size() const { return nodes_.size(); }
   [[nodiscard]] bool has_integrals() const { return has_integrals_; }
+  [[nodiscard]] bool has_calls() const { return !calls_.empty(); }
   [[nodiscard]] double point(const Node& sample) const { return points_[sample.c]; }
   [[nodiscard]] const Call& call_of(const Node& node) const { return calls_[node.a]; }
 
@@ -93,11 +105,14 @@ class Graph {
 
   /// Whether a callable has looked at a value, so that its recording holds at one point only.
   bool inspected = false;
+  /// Of the problem that is being recorded, for `external`.
+  std::span<const Bound> bounds;
 
  private:
   Number intern(Node node);
   NodeId& slot_of(const Node& node);
 
+  LeaseHandle lease_{take_lease(*this)};
   std::vector<Node> nodes_;
   std::vector<NodeId> table_;
   std::vector<double> points_;

@@ -1,8 +1,5 @@
 #include "bvpkit/number.hpp"
 
-#include <memory>
-#include <utility>
-
 #include "model/graph.hpp"
 
 namespace bvpkit {
@@ -22,32 +19,10 @@ Number whole_power(const Number& base, unsigned exponent) {
   return exponent == 0 ? result : result * square;
 }
 
-class External final : public detail::Callee {
- public:
-  External(ExternalFunction function, std::size_t order) : function_(std::move(function)), order_(order) {
-    outputs = 1;
-  }
-
-  void evaluate(std::span<const double> inputs, std::span<double> values,
-                std::span<double> /*partials*/) const override {
-    values[0] = function_(inputs[0], order_);
-  }
-
-  [[nodiscard]] std::shared_ptr<const Callee> derivative() const override {
-    if (!next_) next_ = std::make_shared<External>(function_, order_ + 1);
-    return next_;
-  }
-
- private:
-  ExternalFunction function_;
-  std::size_t order_;
-  mutable std::shared_ptr<const Callee> next_;
-};
-
 }  // namespace
 
 double Number::value() const {
-  if (graph_ != nullptr) graph_->inspected = true;
+  if (Graph* const graph = Graph::owner(*this)) graph->inspected = true;
   return value_;
 }
 
@@ -56,13 +31,29 @@ Number& Number::operator-=(const Number& other) { return *this = *this - other; 
 Number& Number::operator*=(const Number& other) { return *this = *this * other; }
 Number& Number::operator/=(const Number& other) { return *this = *this / other; }
 
-Comparison operator<(const Number& a, const Number& b) { return Comparison(Graph::apply(Op::less, a, b)); }
-Comparison operator<=(const Number& a, const Number& b) {
-  return Comparison(1 - Graph::apply(Op::less, b, a));
+Comparison::operator bool() const {
+  static_cast<void>(indicator_.value());  // the recording no longer holds everywhere
+  return holds_;
 }
 
+Comparison operator<(const Number& a, const Number& b) {
+  return {Graph::apply(Op::less, a, b), Graph::recorded_value(a) < Graph::recorded_value(b)};
+}
+Comparison operator<=(const Number& a, const Number& b) {
+  return {1 - Graph::apply(Op::less, b, a), Graph::recorded_value(a) <= Graph::recorded_value(b)};
+}
+
+// As selections, since a product would pass on a NaN in the operand that does not count.
+Comparison operator&&(const Comparison& a, const Comparison& b) {
+  return {select(a, b.indicator_, 0), a.holds_ && b.holds_};
+}
+Comparison operator||(const Comparison& a, const Comparison& b) {
+  return {select(a, 1, b.indicator_), a.holds_ || b.holds_};
+}
+Comparison operator!(const Comparison& a) { return {1 - a.indicator_, !a.holds_}; }
+
 Number select(const Comparison& condition, const Number& then, const Number& otherwise) {
-  return Graph::apply(Op::select, condition.indicator_, then, otherwise);
+  return Graph::apply(Op::select, condition, then, otherwise);
 }
 
 Number operator-(const Number& a) { return Graph::apply(Op::negate, a); }
@@ -108,12 +99,5 @@ Number acosh(const Number& a) { return Graph::apply(Op::acosh, a); }
 Number atanh(const Number& a) { return Graph::apply(Op::atanh, a); }
 Number erf(const Number& a) { return Graph::apply(Op::erf, a); }
 Number erfc(const Number& a) { return Graph::apply(Op::erfc, a); }
-
-Number external(const ExternalFunction& function, const Number& argument) {
-  const double value = function(Graph::recorded_value(argument), 0);
-  if (Graph::is_constant(argument)) return value;
-  return Graph::owner(argument)->call(std::make_shared<External>(function, 0), {&argument, 1},
-                                      {&value, 1})[0];
-}
 
 }  // namespace bvpkit

@@ -1,31 +1,43 @@
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <span>
-
-#include "bvpkit/state.hpp"
 #include "model/callee.hpp"
+#include "model/differences.hpp"
 
 namespace bvpkit::detail {
 
-/// A user's callable on a flat list of inputs.
-template <class T>
-using FlatFunction = std::function<void(std::span<const T> inputs, std::span<T> outputs)>;
-
-/// Writes the partial derivatives, a row for each output.
+/// Writes the partial derivatives, which start as 0.
 using FlatJacobian = std::function<void(std::span<const double> inputs, std::span<double> partials)>;
 
-/// Each output may depend on each input, and is differentiated by those from `first_differentiated` on.
-struct OpaqueSize {
-  size_t inputs, first_differentiated, outputs;
+/// A user's callable that could not be recorded once and for all. It is only called within its domain, and
+/// continued beyond it by its tangent, which keeps the equations smooth where a polynomial overshoots a
+/// bound.
+class Opaque final : public Callee {
+ public:
+  enum class Derivatives { differences, jacobian, recording };
+
+  /// For generic code that branches: records and differentiates it anew at every point.
+  Opaque(Domain domain, FlatFunction<Number> function);
+  /// For plain code. Without a Jacobian it takes differences.
+  Opaque(Domain domain, FlatFunction<double> function, FlatJacobian jacobian = {});
+
+  void evaluate(std::span<const double> inputs, std::span<double> values,
+                std::span<double> partials) const override;
+
+  [[nodiscard]] const Domain& domain() const { return domain_; }
+  [[nodiscard]] Derivatives derivatives() const { return derivatives_; }
+  /// From now on. No solve may be running.
+  void use_differences() const { derivatives_ = Derivatives::differences; }
+
+ private:
+  void evaluate_inside(std::span<const double> inputs, std::span<double> values,
+                       std::span<double> partials) const;
+  void record_at(std::span<const double> inputs, std::span<double> values, std::span<double> partials) const;
+
+  Domain domain_;
+  FlatFunction<double> function_;
+  FlatFunction<Number> generic_;
+  FlatJacobian jacobian_;
+  mutable Derivatives derivatives_;
 };
-
-/// For generic code that branches: records and differentiates it anew at every point.
-std::shared_ptr<const Callee> make_opaque(OpaqueSize size, FlatFunction<Number> function);
-
-/// For plain code. Without a Jacobian it takes central differences.
-std::shared_ptr<const Callee> make_opaque(OpaqueSize size, FlatFunction<double> function,
-                                          FlatJacobian jacobian = {});
 
 }  // namespace bvpkit::detail

@@ -7,9 +7,13 @@
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "model/access.hpp"
+#include "model/bounds.hpp"
+#include "model/branch_points.hpp"
+#include "model/external.hpp"
 #include "model/opaque.hpp"
 #include "model/rewrite.hpp"
 #include "model/shape.hpp"
+#include "model/used_orders.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -34,9 +38,10 @@ Query checked(const Shape& shape, Query query, bool needs_point) {
   return query;
 }
 
-/// A positive value, which most formulas accept.
-double trial_value(size_t unknown, size_t derivative) {
-  return 0.6 + 0.2 * scatter(unknown * max_order + derivative);
+/// A positive value, which most formulas accept, unless the bounds want another.
+double trial_value(const Shape& shape, size_t unknown, size_t derivative) {
+  return generic_in(range_of(shape.bounds, unknown, derivative),
+                    0.6 + 0.2 * scatter(unknown * max_order + derivative));
 }
 
 double trial_point(const Interval& interval) {
@@ -56,12 +61,14 @@ size_t condition_capacity(const Form& form) {
 /// Answers with the leaves of a graph.
 class Recorder final : public Source<Number> {
  public:
-  Recorder(const Shape& shape, Graph& graph, bool needs_point, Scope scope = Scope::outer)
-      : shape_(shape), graph_(graph), needs_point_(needs_point), scope_(scope) {}
+  /// Equations note what they read in `used`. Conditions have none.
+  Recorder(const Shape& shape, Graph& graph, UsedOrders* used, bool needs_point, Scope scope = Scope::outer)
+      : shape_(shape), graph_(graph), used_(used), needs_point_(needs_point), scope_(scope) {}
 
   Number unknown(std::optional<double> point, size_t index, size_t derivative) override {
     const Query query = checked(shape_, {point, index, derivative}, needs_point_);
-    const double value = trial_value(index, derivative);
+    const double value = trial_value(shape_, index, derivative);
+    if (used_ != nullptr && !query.point) used_->note(index, derivative);
     return query.point ? graph_.sample(*query.point, index, derivative, value)
                        : graph_.unknown(index, derivative, scope_, value);
   }
@@ -72,7 +79,7 @@ class Recorder final : public Source<Number> {
   }
 
   Number integral(const Integrand& integrand, const Number& lower, const Number& upper) override {
-    Recorder inner(shape_, graph_, false, Scope::inner);
+    Recorder inner(shape_, graph_, used_, false, Scope::inner);
     const Number kernel =
         integrand(graph_.variable(Scope::inner, trial_point(shape_.interval)), State<Number>(inner));
     if (const char* const fault = integral_fault(kernel, lower, upper)) throw InvalidInput(fault);
@@ -82,6 +89,7 @@ class Recorder final : public Source<Number> {
  private:
   const Shape& shape_;
   Graph& graph_;
+  UsedOrders* used_;
   bool needs_point_;
   Scope scope_;
 };
@@ -128,6 +136,13 @@ class Signature {
     return first + static_cast<size_t>(found - queries_.begin());
   }
 
+  [[nodiscard]] Domain domain(size_t outputs) const {
+    Domain domain{std::vector(1 + shape_->parameters.size(), whole_line), 1, outputs};
+    for (const Query& query : queries_)
+      domain.ranges.push_back(range_of(shape_->bounds, query.unknown, query.derivative));
+    return domain;
+  }
+
   Numbers leaves(Graph& graph) const {
     Numbers inputs{needs_point_ ? Number() : graph.variable()};
     for (size_t p = 0; p < shape_->parameters.size(); ++p) inputs.push_back(graph.parameter(p));
@@ -149,10 +164,13 @@ class Signature {
 template <class T>
 class Reader final : public Source<T> {
  public:
-  Reader(const Signature& signature, std::span<const T> inputs) : signature_(signature), inputs_(inputs) {}
+  Reader(const Signature& signature, std::span<const T> inputs, UsedOrders* used = nullptr)
+      : signature_(signature), inputs_(inputs), used_(used) {}
 
   T unknown(std::optional<double> point, size_t index, size_t derivative) override {
-    return inputs_[signature_.unknown({point, index, derivative})];
+    const size_t input = signature_.unknown({point, index, derivative});
+    if (used_ != nullptr) used_->note(index, derivative);
+    return inputs_[input];
   }
   T parameter(size_t index) override { return inputs_[signature_.parameter(index)]; }
   T integral(const typename Source<T>::Integrand& /*integrand*/, const T& /*lower*/,
@@ -163,6 +181,7 @@ class Reader final : public Source<T> {
  private:
   const Signature& signature_;
   std::span<const T> inputs_;
+  UsedOrders* used_;
 };
 
 /// Answers plain conditions with the values of a recorder, which notes what they read.
@@ -212,26 +231,28 @@ void require_count(size_t written, size_t expected, const char* noun) {
                      " are expected");
 }
 
-/// `body(t, x, residuals)` as a function of flat inputs.
+/// `body(t, x, residuals)` as a function of flat inputs. Only equations have `used`.
 template <class T, class Body>
-FlatFunction<T> flatten(const Signature& signature, const char* noun, Body body) {
+FlatFunction<T> flatten(const Signature& signature, const std::shared_ptr<UsedOrders>& used, Body body) {
   return [=](std::span<const T> inputs, std::span<T> outputs) {
-    Reader<T> reader(signature, inputs);
+    Reader<T> reader(signature, inputs, used.get());
     std::fill(outputs.begin(), outputs.end(), T());
     Residuals<T> residuals(outputs);
     body(Graph::recorded_value(inputs[0]), State<T>(reader), residuals);
-    require_count(residuals.count(), outputs.size(), noun);
+    require_count(residuals.count(), outputs.size(), used ? "equation" : "condition");
+    const auto is_finite = [](const T& value) { return std::isfinite(Graph::recorded_value(value)); };
+    if (used && std::all_of(outputs.begin(), outputs.end(), is_finite)) used->note_return();
   };
 }
 
 std::shared_ptr<const Callee> opaque_equations(const Callables& callables, const Signature& signature,
-                                               size_t count) {
-  const OpaqueSize size{signature.size(), 1, count};
+                                               const std::shared_ptr<UsedOrders>& used, size_t count) {
+  const Domain domain = signature.domain(count);
   if (const auto* generic = std::get_if<GenericEquations>(&callables.equations)) {
-    return make_opaque(size, flatten<Number>(signature, "equation", std::cref(*generic)));
+    return std::make_shared<Opaque>(domain, flatten<Number>(signature, used, std::cref(*generic)));
   }
   if (const auto* pointwise = std::get_if<PointwiseEquations>(&callables.equations)) {
-    return make_opaque(size, flatten<Number>(signature, "equation", std::cref(*pointwise)));
+    return std::make_shared<Opaque>(domain, flatten<Number>(signature, used, std::cref(*pointwise)));
   }
   FlatJacobian jacobian;
   if (callables.jacobian) {
@@ -242,29 +263,49 @@ std::shared_ptr<const Callee> opaque_equations(const Callables& callables, const
     };
   }
   const auto& plain = std::get<PlainEquations>(callables.equations);
-  return make_opaque(size, flatten<double>(signature, "equation", std::cref(plain)), jacobian);
+  return std::make_shared<Opaque>(domain, flatten<double>(signature, used, std::cref(plain)), jacobian);
 }
 
-/// Whether the recording holds at every point.
-bool try_recording(const Shape& shape, const GenericEquations& equations, Form& form) {
-  Graph& graph = *form.graph;
-  Recorder recorder(shape, graph, false);
-  Residuals<Number> residuals(form.equations);
+/// Whether the recording, made at `t`, holds at every point.
+bool try_recording(const Shape& shape, const GenericEquations& equations, double t, Graph& graph,
+                   UsedOrders& used, Numbers& results) {
+  Recorder recorder(shape, graph, &used, false);
+  Residuals<Number> residuals(results);
   try {
-    equations(graph.variable(Scope::outer, trial_point(shape.interval)), State<Number>(recorder), residuals);
+    equations(graph.variable(Scope::outer, t), State<Number>(recorder), residuals);
   } catch (...) {
     if (!graph.inspected) throw;  // otherwise it may only have disliked the trial values
   }
-  if (!graph.inspected) require_count(residuals.count(), form.equations.size(), "equation");
-  return !graph.inspected;
+  graph.expire_all_but({&results});
+  if (graph.inspected || !externals_repeat(graph, 0)) return false;
+  require_count(residuals.count(), results.size(), "equation");
+  return true;
+}
+
+std::vector<double> branch_points_of(const Shape& shape, const GenericEquations& equations,
+                                     UsedOrders& used) {
+  return find_branch_points(shape.interval, [&](Graph& graph, double t) {
+    Numbers results(shape.orders.size());
+    graph.inspected = true;
+    try_recording(shape, equations, t, graph, used, results);
+  });
 }
 
 void record_equations(const Shape& shape, const Callables& callables, Form& form) {
   form.equations.resize(shape.orders.size());
-  const auto* generic = std::get_if<GenericEquations>(&callables.equations);
-  if (generic != nullptr && try_recording(shape, *generic, form)) return;
+  const auto used = std::make_shared<UsedOrders>(shape.orders.size());
+  form.used_orders = used;
+  if (const auto* generic = std::get_if<GenericEquations>(&callables.equations)) {
+    used->is_recorded =
+        try_recording(shape, *generic, trial_point(shape.interval), *form.graph, *used, form.equations);
+    if (used->is_recorded) return used->note_return();
+    form.branch_points = branch_points_of(shape, *generic, *used);
+    form.graph = std::make_shared<Graph>();  // nothing of the recording is of use
+    form.graph->bounds = shape.bounds;
+  }
+  for (size_t p = 0; p < shape.parameters.size(); ++p) form.graph->parameter(p, shape.parameters[p]);
   const Signature signature(shape, std::nullopt);
-  form.equations = form.graph->call(opaque_equations(callables, signature, shape.orders.size()),
+  form.equations = form.graph->call(opaque_equations(callables, signature, used, shape.orders.size()),
                                     signature.leaves(*form.graph));
 }
 
@@ -289,17 +330,19 @@ template <class T, class Conditions>
 void make_conditions_opaque(const Shape& shape, const Conditions& conditions, size_t count, Form& form) {
   const Signature signature(shape, samples_in(*form.graph));
   const auto body = [&conditions](double /*t*/, const State<T>& x, Residuals<T>& g) { conditions(x, g); };
-  form.conditions =
-      form.graph->call(make_opaque({signature.size(), 1, count}, flatten<T>(signature, "condition", body)),
-                       signature.leaves(*form.graph));
+  form.conditions = form.graph->call(
+      std::make_shared<Opaque>(signature.domain(count), flatten<T>(signature, nullptr, body)),
+      signature.leaves(*form.graph));
 }
 
 void record_conditions(const Shape& shape, const Callables& callables, Form& form) {
-  form.graph->inspected = false;
-  Recorder recorder(shape, *form.graph, true);
+  Recorder recorder(shape, *form.graph, nullptr, true);
   if (const auto* generic = std::get_if<GenericConditions>(&callables.conditions)) {
+    const size_t first = form.graph->size();
     form.conditions = run_conditions<Number>(*generic, recorder, condition_capacity(form));
-    if (form.graph->inspected) make_conditions_opaque<Number>(shape, *generic, form.conditions.size(), form);
+    form.graph->expire_all_but({&form.equations, &form.conditions});
+    if (form.graph->inspected || !externals_repeat(*form.graph, first))
+      make_conditions_opaque<Number>(shape, *generic, form.conditions.size(), form);
   } else {
     const auto& plain = std::get<PlainConditions>(callables.conditions);
     ValueRecorder values(recorder);
@@ -317,6 +360,19 @@ void require_unknowns_in(const Numbers& expressions, const char* noun) {
   }
 }
 
+/// Declaring an order too high is harmless in itself, and usual for the algebraic unknowns of a DAE. It is
+/// suspect if there are conditions for the derivative, and a mistake if no declared derivative is used at
+/// all.
+void judge_used_orders(const Shape& shape, Form& form) {
+  const UsedOrders& used = *form.used_orders;
+  if (!used.is_recorded) return;
+  if (used.total() == form.total_order() || form.conditions.size() <= used.total() + form.parameters.size()) {
+    form.used_orders.reset();
+  } else if (!used.reaches_any(shape)) {
+    throw InvalidInput(used.complaint(shape));
+  }
+}
+
 }  // namespace
 
 Form record(const Problem& problem) {
@@ -325,10 +381,14 @@ Form record(const Problem& problem) {
   if (callables.expressions) return callables.expressions->clone();
   Form form{
       std::make_shared<Graph>(), shape.interval, shape.orders, shape.parameters, shape.breakpoints, {}, {}};
+  form.graph->bounds = shape.bounds;
   record_equations(shape, callables, form);
   record_conditions(shape, callables, form);
+  form.graph->bounds = {};
+  if (form.graph->has_calls()) form.bounds = shape.bounds;
   require_unknowns_in(form.equations, "equation");
   require_unknowns_in(form.conditions, "condition");
+  judge_used_orders(shape, form);
   return form;
 }
 

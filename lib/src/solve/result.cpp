@@ -18,6 +18,7 @@ std::string_view to_string(Status status) {
     case Status::limit_reached: return "limit_reached";
     case Status::unsuitable_scheme: return "unsuitable_scheme";
     case Status::inconsistent_conditions: return "inconsistent_conditions";
+    case Status::inconsistent_callable: return "inconsistent_callable";
     case Status::unsettled: return "unsettled";
     case Status::target_not_reached: return "target_not_reached";
     case Status::cancelled: break;

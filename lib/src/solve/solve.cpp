@@ -1,5 +1,6 @@
 #include "bvpkit/solve.hpp"
 
+#include "base/floating_point.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
@@ -7,6 +8,9 @@
 #include "model/move_ends.hpp"
 #include "model/record.hpp"
 #include "model/rewrite.hpp"
+#include "model/used_orders.hpp"
+#include "solve/bounds_check.hpp"
+#include "solve/callable_check.hpp"
 #include "solve/driver.hpp"
 #include "solve/infinite.hpp"
 #include "solve/infinite_reach.hpp"
@@ -21,12 +25,24 @@ using namespace detail;
 namespace {
 
 Result solve_with(Engine& engine, const Problem& problem, const Options& options) {
+  const DefaultArithmetic arithmetic;
   const Shape& shape = problem.shape();
   validate(options, shape);
-  Form form = record(problem);
-  if (options.nodes == Nodes::spline) return solve_by_spline(engine, form, shape, options);
-  if (is_infinite(form.interval)) return solve_infinite(engine, form, shape, options);
-  return solve_form(engine, std::move(form), shape, options, start_of(options, shape));
+  Form recorded = record(problem);
+  if (options.adapt)
+    recorded.breakpoints.insert(recorded.breakpoints.end(), recorded.branch_points.begin(),
+                                recorded.branch_points.end());
+  const std::string suspicion =
+      recorded.used_orders && recorded.used_orders->is_recorded ? recorded.used_orders->complaint(shape) : "";
+  const auto solve_recorded = [&](Form form) {
+    if (options.nodes == Nodes::spline) return solve_by_spline(engine, form, shape, options);
+    if (is_infinite(form.interval)) return solve_infinite(engine, form, shape, options);
+    return solve_form(engine, std::move(form), shape, options, start_of(options, shape));
+  };
+  Result result = solve_checking_callables(std::move(recorded), shape, options, std::cref(solve_recorded));
+  check_bounds(shape, options, result);
+  if (!suspicion.empty()) result.message += " Note that " + suspicion + ".";
+  return result;
 }
 
 std::string judge_conditions(const Preparation& preparation, const Shape& shape) {
@@ -57,6 +73,7 @@ Result Solver::solve(const Problem& problem, const Options& options) {
 }
 
 std::vector<Result> solve_all(std::span<const Problem> problems, const Options& options) {
+  const DefaultArithmetic arithmetic;
   std::vector<Result> results(problems.size());
   if (!problems.empty()) validate(options, problems[0].shape());
   std::vector<Solver> solvers(std::min(options.threads, problems.size()));
@@ -69,6 +86,7 @@ std::vector<Result> solve_all(std::span<const Problem> problems, const Options& 
 }
 
 Guess guess_by_integration(const Problem& problem, const std::vector<double>& start) {
+  const DefaultArithmetic arithmetic;
   Form form = record(problem);
   if (is_infinite(form.interval) || form.graph->has_integrals() ||
       !nodes_of(Op::sample, form.equations).empty()) {
@@ -85,6 +103,7 @@ Guess guess_by_integration(const Problem& problem, const std::vector<double>& st
 }
 
 Structure check(const Problem& problem, const Options& options) {
+  const DefaultArithmetic arithmetic;
   const Shape& shape = problem.shape();
   validate(options, shape);
   Form form = record(problem);

@@ -5,7 +5,9 @@
 
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
+#include "collocation/extremes.hpp"
 #include "collocation/transfer.hpp"
+#include "model/bounds.hpp"
 #include "model/rewrite.hpp"
 #include "start/polynomial_fit.hpp"
 
@@ -16,6 +18,9 @@ namespace {
 constexpr size_t default_intervals = lanes;
 /// A guess is resolved if its last Legendre terms are below this share of its size. Empirical.
 constexpr double resolved_guess = 0.01;
+/// A guess outside the bounds is moved this share of its extent beyond them, since equations are often
+/// singular on a bound. Empirical.
+constexpr double clearance = 0.01;
 
 /// The fixed points, and those of the others that do not crowd them.
 MeshPtr merged(std::span<const double> others, const std::vector<double>& fixed) {
@@ -123,6 +128,25 @@ std::vector<char> resolve_function(const Start& start, size_t limit, Piecewise& 
   }
 }
 
+/// Shifts and shrinks an unknown until it lies in a range. Cutting it off would leave corners.
+void squeeze_into(const Interval& range, size_t unknown, Piecewise& x) {
+  const double low = lowest_of(x, unknown).value;
+  const double high = highest_of(x, unknown).value;
+  const double excess = std::max(range.left - low, high - range.right);
+  if (!(excess > 0)) return;
+  const double margin =
+      std::min(excess, clearance * std::min(std::max(high - low, excess), range.right - range.left));
+  const Interval inner{range.left + margin, range.right - margin};
+  const double base = nearest_in(inner, low);
+  const double factor = high > low ? (nearest_in(inner, high) - base) / (high - low) : 0;
+  const Piecewise outside = x;
+  const auto squeezed = [&](std::span<const double> points, std::span<double> values) {
+    profile_of(outside, unknown)(points, values);
+    for (double& value : values) value = base + factor * (value - low);
+  };
+  interpolate(squeezed, unknown, x);
+}
+
 /// An expression along `x`, as a function of the variable.
 Profile profile_along(const Form& form, const Number& expression, const Piecewise& x) {
   return [&](std::span<const double> points, std::span<double> values) {
@@ -184,6 +208,8 @@ Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start
   }
   if (!source.linear) {
     fit_polynomials(source, given, plan.bounds, filling, x);
+    for (const Bound& bound : plan.bounds)
+      squeeze_into(range_of(plan.bounds, bound.unknown), bound.unknown, x);
     complete(start.additions, source.form, x);
   }
   if (&model == &source) return x;
