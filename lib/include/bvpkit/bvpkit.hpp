@@ -1,6 +1,7 @@
 #pragma once
 
-// All of the target bvpkit::bvpkit. The headers of bvpkit::files are included one by one.
+// All of the target bvpkit::bvpkit but eigen_traits.hpp, which needs Eigen. The headers of bvpkit::files are
+// included one by one.
 
 #include "bvpkit/convergence.hpp"
 #include "bvpkit/eigen.hpp"

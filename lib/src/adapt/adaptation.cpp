@@ -45,9 +45,9 @@ Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecew
       if (!mesh) decision = beyond_limit(decision, assessment, remesher.interval_limit());
     }
     if (!engine.report(
-            {x.mesh().points(), engine.newton.iterations - iterations, assessment.error, describe(decision)}))
+            {x.mesh().points(), engine.newton.iterations - iterations, assessment.has_objection() ? unbounded : assessment.error, describe(decision)}))
       decision = Decision::fail(Cause::cancelled);
-    history.record(decision, assessment);
+    history.record(decision);
 
     Piecewise next;
     if (decision.action == Action::refine) {

@@ -10,6 +10,58 @@ namespace bvpkit::detail {
 /// Why the discrete equations of a mesh, or those of its reference, have no solution.
 enum class Breakdown { none, not_finite, singular_matrix, diverged };
 
+/// What a mesh must resolve before its inverse can be trusted.
+enum class Unresolved {
+  nothing,
+  waves,
+  /// A mode that grows away from the conditions that pin it.
+  growth,
+  /// The response to the probe, where the modes are not known.
+  response,
+};
+
+/// What came of comparing two inverses of the Jacobian.
+enum class Inverse { confirmed, depends_on_scheme, depends_on_solution };
+
+struct StabilityFindings {
+  Unresolved unresolved = Unresolved::nothing;
+  /// Where a growth starts, and the widths that resolve more of whatever it is.
+  std::optional<double> place{};
+  std::vector<Stretch> stretches{};
+  /// For each interval, the factor on the reference's own error for waves that ring with it. Empty if all
+  /// are 1.
+  std::vector<double> ringing{};
+  Inverse inverse = Inverse::confirmed;
+};
+
+/// What is wrong at a singular edge that no mesh can mend.
+enum class EdgeVerdict {
+  none,
+  no_limit,
+  /// The solution has a limit, but more than the tolerance of the way there lies within the shortest
+  /// interval.
+  too_steep,
+  /// Only the polynomial meets a condition.
+  unmet_condition,
+  /// A whole family of solutions meets it.
+  void_condition,
+};
+
+struct EdgeFindings {
+  struct Source {
+    size_t interval;
+    double error;
+  };
+
+  /// Of the solution, and the part due to each edge.
+  double error = 0;
+  std::vector<Source> sources{};
+  std::vector<RefinementPoint> refinements{};
+  EdgeVerdict verdict = EdgeVerdict::none;
+  std::optional<double> place{};
+  size_t condition = 0;
+};
+
 /// The facts about one mesh from which the loop decides. Errors are in units of the tolerance.
 struct MeshAssessment {
   size_t intervals = 0;
@@ -29,12 +81,24 @@ struct MeshAssessment {
   /// A mesh that is graded into the layers that this one misses, or null.
   MeshPtr graded{};
 
-  // These are examined only where the error is small enough for them to matter.
-  bool changes_branch = false;
-  bool hides_oscillation = false;
-  bool schemes_differ_in_sensitivity = false;
-  /// Narrow features along the solution that the mesh steps over.
+  // The rest is examined only where it can matter, and otherwise raises no objection.
+
+  /// Consistency: narrow features along the solution that the samples of the defect missed.
   std::vector<RefinementPoint> missed_features{};
+  /// Stability, and in `inverse` isolation too.
+  StabilityFindings stability{};
+  /// Isolation: where the solution passes through a singular point of the equations.
+  std::optional<double> singular_point{};
+  /// Fidelity.
+  bool changes_branch = false;
+  EdgeFindings edges{};
+
+  /// Whether there is a reason to think that the error is larger than its estimate.
+  [[nodiscard]] bool has_objection() const {
+    return !missed_features.empty() || stability.unresolved != Unresolved::nothing ||
+           stability.inverse != Inverse::confirmed || singular_point || changes_branch ||
+           (edges.verdict != EdgeVerdict::none && edges.verdict != EdgeVerdict::too_steep);
+  }
 };
 
 }  // namespace bvpkit::detail

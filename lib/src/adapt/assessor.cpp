@@ -1,9 +1,11 @@
 #include "adapt/assessor.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "adapt/branches.hpp"
-#include "adapt/modes.hpp"
+#include "adapt/consistency.hpp"
+#include "adapt/singular_points.hpp"
 #include "model/degree.hpp"
 
 namespace bvpkit::detail {
@@ -14,8 +16,37 @@ constexpr double tame_degree = 3;
 /// An interval is a source of the error if it makes this share of the strongest source's, and of the
 /// tolerance. Empirical.
 constexpr double share_of_strongest = 0.3, share_of_tolerance = 0.1;
+/// The e-folds of a wrongly pinned mode that the first such mesh resolves: more than the digits of a double.
+/// Each later one resolves as many again as there are.
+constexpr double first_e_folds = 40;
+/// Beyond this relative error the mesh may have missed a wave altogether, which equidistribution cannot find.
+constexpr double lost_error = 0.05;
+/// A verdict on an edge rests on one Newton step, so a nonlinear solution must be this close.
+constexpr double linearised_error = 0.01;
+
+double e_folds_after(const History& history) {
+  return std::ldexp(first_e_folds, std::max(0, static_cast<int>(history.refusals(Need::growth)) - 1));
+}
+
+std::vector<size_t> intervals_of(std::span<const SingularEdge> edges) {
+  std::vector<size_t> intervals;
+  for (const SingularEdge& edge : edges) intervals.push_back(edge.interval);
+  return intervals;
+}
 
 }  // namespace
+
+Assessor::Assessor(Newton& newton, ErrorEstimator& estimator, DiscreteSystem& system, Remesher& remesher,
+                   const Model& model, const Plan& plan, const Rules& rules)
+    : newton_(newton),
+      estimator_(estimator),
+      system_(system),
+      remesher_(remesher),
+      model_(model),
+      plan_(plan),
+      rules_(rules),
+      stability_(system, model, *plan.scheme, plan.accuracy, plan.mesh.fixed),
+      sharp_(sharp_arguments(model.form.equations)) {}
 
 MeshAssessment Assessor::solve_and_assess(Piecewise& x, const History& history) {
   MeshAssessment facts{.intervals = x.mesh().intervals()};
@@ -24,18 +55,91 @@ MeshAssessment Assessor::solve_and_assess(Piecewise& x, const History& history) 
   if (history.meshes == 0 && plan_.adapt && (plan_.max_meshes > 1 || plan_.is_intermediate))
     facts.graded = remesher_.for_plain_layers(x);
   if (facts.graded || !estimate(x, facts)) return facts;
-  if (needs_verification(facts.difference, history, rules_)) verify(x, facts);
+  if (needs_verification(facts.difference, history, rules_) || is_closing_in_on_edge(x, history))
+    verify(facts);
 
-  facts.changes_branch = facts.error <= 1 && changes_branch(model_, x, plan_.accuracy, system_.sampler);
-  if (facts.error > (plan_.is_intermediate ? 1 : acceptable_error)) {
-    if (facts.is_verified) facts.place = unrefinable_source(x.mesh());
-    if (plan_.adapt) facts.graded = remesher_.for_layers(x, estimator_.result().difference.whole);
-  } else if (facts.is_verified) {
-    facts.hides_oscillation = plan_.adapt && hides_oscillation(x, facts.difference);
-    if (plan_.adapt) facts.missed_features = remesher_.missed_features(x, plan_.resolution);
-    facts.schemes_differ_in_sensitivity = !estimator_.agrees_on_sensitivity(*plan_.scheme, plan_.accuracy, x);
+  const double target = plan_.is_intermediate ? 1 : acceptable_error;
+  if (facts.error > target && plan_.adapt) {
+    facts.graded = remesher_.for_layers(x, estimator_.result().difference.whole);
+    // The modes along a nonlinear solution that is far off mean little, unless nothing else helps.
+    const bool is_lost =
+        facts.difference * rules_.tolerance > lost_error && (model_.linear || history.stalls > 0);
+    if (!facts.graded && is_lost && !plan_.is_intermediate) {
+      facts.stability = stability_.examine(x, estimator_, intervals_of(singular_edges(x)),
+                                           StabilityCheck::Extent::waves, 0);
+    }
   }
+  if (plan_.is_intermediate && facts.error <= target) question_intermediate(x, history, facts);
+  if (facts.is_verified && !facts.graded && !facts.has_objection()) question(x, history, facts);
+  if (facts.is_verified && facts.error > target) facts.place = unrefinable_source(x.mesh());
   return facts;
+}
+
+/// The questions beyond the estimate. Only the edges can add to a large error what the loop needs to know.
+void Assessor::question(const Piecewise& x, const History& history, MeshAssessment& facts) {
+  const std::vector<SingularEdge> edges = singular_edges(x);
+  if (facts.error <= acceptable_error) {
+    facts.changes_branch = changes_branch(model_, x, plan_.accuracy, system_.sampler);
+    look_between_samples(x, facts);
+    if (facts.has_objection()) return;
+    facts.stability = stability_.examine(x, estimator_, intervals_of(edges), StabilityCheck::Extent::all,
+                                         e_folds_after(history));
+    if (!facts.stability.ringing.empty()) estimator_.amplify_margins(facts.stability.ringing);
+  }
+  if (!edges.empty() && facts.stability.unresolved == Unresolved::nothing) {
+    facts.edges = examine_edges(system_, plan_.accuracy, estimator_, x.mesh(), edges);
+    if (!model_.linear && facts.difference * rules_.tolerance > linearised_error && facts.difference > 1)
+      facts.edges.verdict = EdgeVerdict::none;
+    for (const auto& [interval, error] : facts.edges.sources) estimator_.add_source(interval, error);
+  }
+  facts.error = std::max(estimator_.result().total(), facts.edges.error + facts.rounding);
+}
+
+/// A step in time must not leave its branch or miss a growth, since no later solve would bring it back.
+void Assessor::question_intermediate(const Piecewise& x, const History& history, MeshAssessment& facts) {
+  facts.changes_branch = changes_branch(model_, x, plan_.accuracy, system_.sampler);
+  if (!model_.is_initial_value_problem() || !plan_.adapt) return;
+  facts.singular_point =
+      find_singular_point(model_, estimator_.reference(), plan_.mesh.fixed,
+                          find_dips(model_, estimator_.reference()).breakpoints, system_.sampler);
+  facts.stability = stability_.examine(x, estimator_, intervals_of(singular_edges(x)),
+                                       StabilityCheck::Extent::growth, e_folds_after(history));
+}
+
+void Assessor::look_between_samples(const Piecewise& x, MeshAssessment& facts) {
+  std::vector<SharpArgument> arguments = sharp_;
+  // An adaptive mesh has resolved the data from the start.
+  if (plan_.adapt) std::erase_if(arguments, [](const SharpArgument& sharp) { return sharp.is_datum(); });
+  const double spacing = model_.form.length() / static_cast<double>(plan_.resolution);
+  facts.missed_features = find_missed_features(arguments, estimator_, spacing);
+  if (model_.leading.varying.empty()) return;
+  const Features dips = find_dips(model_, estimator_.reference());
+  facts.singular_point = find_singular_point(model_, estimator_.reference(), plan_.mesh.fixed,
+                                             dips.breakpoints, system_.sampler);
+  // A dip amplifies the defect, and need not show in it.
+  facts.missed_features.insert(facts.missed_features.end(), dips.refinements.begin(), dips.refinements.end());
+  std::erase_if(facts.missed_features, [&](const RefinementPoint& point) {
+    return is_shortest(x.mesh().width(x.mesh().find(point.place)), point.place, model_.form.least_width());
+  });
+}
+
+/// Then the examination of the edge tells at once how far the mesh must go.
+bool Assessor::is_closing_in_on_edge(const Piecewise& x, const History& history) {
+  return !plan_.is_intermediate && history.refusals(Need::smaller_error) >= 2 && !singular_edges(x).empty();
+}
+
+bool Assessor::may_be_singular() const {
+  return !model_.leading.varying.empty() || model_.equations.has_calls() ||
+         !model_.form.singularities.empty() ||
+         std::any_of(sharp_.begin(), sharp_.end(),
+                     [](const SharpArgument& sharp) { return sharp.is_singular(); });
+}
+
+std::vector<SingularEdge> Assessor::singular_edges(const Piecewise& x) {
+  if (!may_be_singular()) return {};
+  const std::optional<Verification>& verified = estimator_.result().verified;
+  return find_singular_edges(model_, x, verified ? verified->smoothness : std::span<const Smoothness>(),
+                             system_.sampler);
 }
 
 bool Assessor::solve(Piecewise& x, bool polish, MeshAssessment& facts) {
@@ -66,30 +170,16 @@ bool Assessor::estimate(const Piecewise& x, MeshAssessment& facts) {
   return false;
 }
 
-void Assessor::verify(const Piecewise& x, MeshAssessment& facts) {
+void Assessor::verify(MeshAssessment& facts) {
   const bool is_tame = polynomial_degree(model_.form.equations) <= tame_degree;
   estimator_.verify(plan_.accuracy,
                     is_tame ? unbounded : model_.form.length() / static_cast<double>(plan_.resolution));
   const Estimate& estimate = estimator_.result();
   facts.is_verified = true;
   facts.difference = estimate.difference.worst;
-  facts.error =
-      estimate.total() + remesher_.monitor().singular_margin(x.mesh(), estimate, plan_.scheme->stages());
+  facts.error = estimate.total();
   facts.rounding = estimate.verified->rounding;
   facts.conditioning = estimate.verified->conditioning;
-}
-
-/// A solution that is exact on any mesh, such as zero, does not show whether a mode that the mesh is too
-/// coarse for could be added to it.
-bool Assessor::hides_oscillation(const Piecewise& x, double difference) {
-  constexpr size_t most_intervals = 2000;
-  constexpr double exact = 1e-13;  // a relative error that rounding explains
-  if (difference * rules_.tolerance > exact || x.mesh().intervals() > most_intervals) return false;
-  const size_t middle = x.mesh().intervals() / 2;
-  const double rate = modes_along(model_, x, middle, 0.5, system_.sampler).oscillating;
-  const bool is_affordable =
-      rate * model_.form.length() < most_intervals && 8 * x.mesh().intervals() < remesher_.interval_limit();
-  return is_affordable && rate * x.mesh().width(middle) > 0.5 * static_cast<double>(plan_.scheme->stages());
 }
 
 /// Where error is made in an interval that double precision cannot shorten any more.
@@ -100,7 +190,7 @@ std::optional<double> Assessor::unrefinable_source(const Mesh& mesh) const {
   for (size_t i = 0; i < local.size(); ++i) strongest = std::max(strongest, local[i] + unexplained[i]);
   for (size_t i = 0; i < local.size(); ++i) {
     if (local[i] + unexplained[i] < std::max(share_of_strongest * strongest, share_of_tolerance)) continue;
-    if (is_shortest(mesh.width(i), mesh[i], model_.form.length()))
+    if (is_shortest(mesh.width(i), mesh[i], model_.form.least_width()))
       return model_.is_edge(mesh[i + 1]) ? mesh[i + 1] : mesh[i];
   }
   return std::nullopt;

@@ -1,8 +1,10 @@
 #pragma once
 
 #include "adapt/decision.hpp"
-#include "adapt/estimator.hpp"
+#include "adapt/features.hpp"
 #include "adapt/remesher.hpp"
+#include "adapt/singular_edges.hpp"
+#include "adapt/stability.hpp"
 #include "algebra/newton.hpp"
 
 namespace bvpkit::detail {
@@ -11,14 +13,7 @@ namespace bvpkit::detail {
 class Assessor {
  public:
   Assessor(Newton& newton, ErrorEstimator& estimator, DiscreteSystem& system, Remesher& remesher,
-           const Model& model, const Plan& plan, const Rules& rules)
-      : newton_(newton),
-        estimator_(estimator),
-        system_(system),
-        remesher_(remesher),
-        model_(model),
-        plan_(plan),
-        rules_(rules) {}
+           const Model& model, const Plan& plan, const Rules& rules);
 
   /// `x` is the first iterate, and becomes the solution. `history` only says how much is worth measuring.
   MeshAssessment solve_and_assess(Piecewise& x, const History& history);
@@ -26,8 +21,13 @@ class Assessor {
  private:
   bool solve(Piecewise& x, bool polish, MeshAssessment& facts);
   bool estimate(const Piecewise& x, MeshAssessment& facts);
-  void verify(const Piecewise& x, MeshAssessment& facts);
-  bool hides_oscillation(const Piecewise& x, double difference);
+  void verify(MeshAssessment& facts);
+  void question(const Piecewise& x, const History& history, MeshAssessment& facts);
+  void question_intermediate(const Piecewise& x, const History& history, MeshAssessment& facts);
+  void look_between_samples(const Piecewise& x, MeshAssessment& facts);
+  bool is_closing_in_on_edge(const Piecewise& x, const History& history);
+  [[nodiscard]] bool may_be_singular() const;
+  std::vector<SingularEdge> singular_edges(const Piecewise& x);
   [[nodiscard]] std::optional<double> unrefinable_source(const Mesh& mesh) const;
 
   Newton& newton_;
@@ -37,6 +37,8 @@ class Assessor {
   const Model& model_;
   const Plan& plan_;
   const Rules& rules_;
+  StabilityCheck stability_;
+  std::vector<SharpArgument> sharp_;
 };
 
 }  // namespace bvpkit::detail

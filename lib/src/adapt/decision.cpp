@@ -1,7 +1,6 @@
 #include "adapt/decision.hpp"
 
 #include <algorithm>
-#include <utility>
 
 namespace bvpkit::detail {
 namespace {
@@ -10,13 +9,13 @@ using Action = Decision::Action;
 
 /// At this conditioning, rounding errors change the fourth digit of the solution.
 constexpr double singular_conditioning = 1e-4 / epsilon;
-/// A coarse mesh can make a singular problem look merely ill-conditioned. Above the first figure the
-/// conditioning must not have grown by the second since the last mesh. Empirical.
-constexpr double suspect_conditioning = 1e6, confirming_growth = 10;
 /// One or two meshes can be singular by accident of their widths.
 constexpr size_t most_singular_meshes = 3;
-/// Each dispute halves the mesh, so this is a refinement of 256.
-constexpr size_t most_sensitivity_disputes = 8;
+/// After so many meshes for one objection, it is the problem's and not the mesh's. They resolve 1280 e-folds
+/// of a mode, more than double precision spans; shorten all intervals 256 and 8 times; and shorten one 27,000
+/// times.
+constexpr size_t most_growth_meshes = 8, most_inverse_meshes = 8, most_isolation_meshes = 3;
+constexpr size_t most_singular_point_meshes = 3;
 
 /// A mesh makes progress if it leaves this share of the error. Any order does that if the widths are halved.
 constexpr double progress_ratio = 0.5;
@@ -63,31 +62,76 @@ Decision reduce_error(const MeshAssessment& mesh) {
   return Decision::refine(mesh.graded ? Need::layers : Need::smaller_error);
 }
 
-Decision on_fixed_mesh(const MeshAssessment& mesh) {
-  if (looks_singular(mesh)) return Decision::fail(Cause::ill_conditioned);
-  if (mesh.error > acceptable_error) return Decision::fail(Cause::fixed_mesh_too_coarse);
-  return mesh.schemes_differ_in_sensitivity ? Decision::fail(Cause::unsettled_sensitivity) : Decision();
+std::optional<Decision> on_edges(const EdgeFindings& edges) {
+  switch (edges.verdict) {
+    case EdgeVerdict::none: break;
+    case EdgeVerdict::no_limit: return Decision::fail(Cause::unbounded_at_edge, edges.place);
+    case EdgeVerdict::too_steep: return Decision::fail(Cause::too_steep, edges.place);
+    case EdgeVerdict::unmet_condition:
+      return Decision{Action::fail, {}, {Cause::unmet_condition, edges.place, edges.condition}};
+    case EdgeVerdict::void_condition: return Decision::fail(Cause::void_condition, edges.place);
+  }
+  return std::nullopt;
 }
 
-Decision on_small_error(const MeshAssessment& mesh, const History& history) {
-  const double confirmed = std::max(suspect_conditioning, confirming_growth * history.earlier_conditioning);
-  if (!(mesh.conditioning < confirmed) || looks_singular(mesh)) return Decision::refine(Need::conditioning);
-  if (mesh.hides_oscillation) return Decision::refine(Need::oscillation);
-  if (!mesh.missed_features.empty()) return Decision::refine(Need::features);
-  if (!mesh.schemes_differ_in_sensitivity) return {};
-  return history.sensitivity_disputes + 1 < most_sensitivity_disputes
-             ? Decision::refine(Need::sensitivity)
-             : Decision::fail(Cause::unsettled_sensitivity);
+/// The first of consistency, stability and isolation that the mesh does not establish. Each rests on those
+/// before.
+std::optional<Need> first_objection(const MeshAssessment& mesh) {
+  if (mesh.singular_point) return Need::singular_point;  // which explains the features and modes around it
+  if (!mesh.missed_features.empty()) return Need::features;
+  switch (mesh.stability.unresolved) {
+    case Unresolved::nothing: break;
+    case Unresolved::waves: return Need::waves;
+    case Unresolved::growth: return Need::growth;
+    case Unresolved::response: return Need::response;
+  }
+  if (mesh.stability.inverse == Inverse::depends_on_scheme) return Need::same_inverse;
+  if (mesh.stability.inverse == Inverse::depends_on_solution) return Need::isolation;
+  return std::nullopt;
+}
+
+/// The failure that an objection is if no mesh removes it.
+Decision lasting(Need need, const MeshAssessment& mesh, size_t limit = 0) {
+  switch (need) {
+    case Need::waves: return {Action::fail, {}, {Cause::too_many_waves, {}, limit}};
+    case Need::growth: return Decision::fail(Cause::unstable_mode, mesh.stability.place);
+    case Need::same_inverse: return Decision::fail(Cause::unsettled_inverse);
+    case Need::singular_point: return Decision::fail(Cause::singular_point, mesh.singular_point);
+    case Need::isolation: return Decision::fail(Cause::not_isolated);
+    default: return {Action::fail, {}, {Cause::interval_limit, {}, limit}};
+  }
+}
+
+Decision on_objection(Need need, const MeshAssessment& mesh, const History& history, const Rules& rules) {
+  // A shorter step is the better remedy for an intermediate solution on the wrong branch.
+  const size_t most_meshes = need == Need::singular_point
+                                 ? (rules.is_intermediate ? 1 : most_singular_point_meshes)
+                             : need == Need::growth       ? most_growth_meshes
+                             : need == Need::same_inverse ? most_inverse_meshes
+                             : need == Need::isolation    ? most_isolation_meshes
+                                                          : rules.max_meshes;
+  return history.refusals(need) < most_meshes ? Decision::refine(need) : lasting(need, mesh);
+}
+
+Decision on_fixed_mesh(const MeshAssessment& mesh) {
+  if (looks_singular(mesh)) return Decision::fail(Cause::ill_conditioned);
+  if (mesh.has_objection()) return Decision::fail(Cause::fixed_mesh_unproven);
+  return mesh.error > acceptable_error ? Decision::fail(Cause::fixed_mesh_too_coarse) : Decision();
 }
 
 Decision on_large_error(const MeshAssessment& mesh, const History& history, const Rules& rules) {
   if (looks_singular(mesh) || history.stalls < 2) return reduce_error(mesh);
   const bool is_accurate = history.best_error * rules.tolerance < accurate;
   // Either the rounding estimate explains the error, or many more intervals left a tiny error as it was.
-  if ((mesh.rounding > 0.5 && mesh.error < rounding_spread * mesh.rounding) ||
-      (history.stalls >= 4 && is_accurate && mesh.intervals >= 16 * history.intervals_at_progress))
+  const bool is_rounding = mesh.rounding > 0.5 && mesh.error < rounding_spread * mesh.rounding;
+  // If rounding leaves no digit, the figures are those of a discretisation that has broken down.
+  if (is_rounding && history.best_error * rules.tolerance > hopeless)
+    return Decision::fail(Cause::ill_conditioned);
+  const bool is_flat =
+      history.stalls >= 4 && is_accurate && mesh.intervals >= 16 * history.intervals_at_progress;
+  if (history.best_error > acceptable_error && (is_rounding || is_flat))
     return Decision::fail(Cause::rounding);
-  if (mesh.place) return Decision::fail(is_accurate ? Cause::rounding : Cause::blow_up, mesh.place);
+  if (mesh.place) return Decision::fail(is_accurate ? Cause::too_steep : Cause::blow_up, mesh.place);
   return reduce_error(mesh);
 }
 
@@ -96,12 +140,14 @@ Decision on_estimate(const MeshAssessment& mesh, const History& history, const R
       mesh.error > acceptable_error && mesh.error * rules.tolerance > crude)
     return Decision::fail(Cause::spurious_solution);
   if (mesh.changes_branch) return Decision::fail(Cause::branch_change);
-  if (rules.is_intermediate) return mesh.error <= 1 || !rules.adapt ? Decision() : reduce_error(mesh);
-  if (!mesh.is_verified) return reduce_error(mesh);
-  if (!rules.adapt) return on_fixed_mesh(mesh);
+  if (const auto verdict = rules.adapt ? on_edges(mesh.edges) : std::nullopt) return *verdict;
+  if (!rules.adapt) return rules.is_intermediate ? Decision() : on_fixed_mesh(mesh);
   if (history.singular_meshes >= most_singular_meshes) return Decision::fail(Cause::ill_conditioned);
-  return mesh.error <= acceptable_error ? on_small_error(mesh, history)
-                                        : on_large_error(mesh, history, rules);
+  if (const auto need = first_objection(mesh)) return on_objection(*need, mesh, history, rules);
+  if (rules.is_intermediate) return mesh.error <= 1 ? Decision() : reduce_error(mesh);
+  if (!mesh.is_verified) return reduce_error(mesh);
+  if (mesh.error > acceptable_error) return on_large_error(mesh, history, rules);
+  return looks_singular(mesh) ? Decision::refine(Need::conditioning) : Decision();
 }
 
 }  // namespace
@@ -111,13 +157,18 @@ void History::record(const MeshAssessment& mesh) {
   is_best_last = false;
   if (!mesh.is_estimated) return;
   if (mesh.is_verified) {
-    earlier_conditioning = std::exchange(conditioning, mesh.conditioning);
-    singular_meshes += looks_singular(mesh) ? 1U : 0U;
-    if (!distrusts_difference &&
-        (mesh.error > distrusted_ratio * mesh.difference || conditioning > suspect_conditioning)) {
+    conditioning = mesh.conditioning;
+    singular_meshes += looks_singular(mesh) && mesh.stability.unresolved != Unresolved::waves ? 1U : 0U;
+    if (!distrusts_difference && mesh.error > distrusted_ratio * mesh.difference) {
       distrusts_difference = true;
       error_at_progress = best_error = unbounded;  // the earlier estimates may have missed the same
     }
+  }
+  if (mesh.has_objection()) {  // then no estimate so far means anything
+    error_at_progress = best_error = unbounded;
+    stalls = 0;
+    has_solution = is_best_last = true;
+    return;
   }
   if (mesh.error <= progress_ratio * error_at_progress) {
     error_at_progress = mesh.error;
@@ -126,18 +177,16 @@ void History::record(const MeshAssessment& mesh) {
   } else {
     ++stalls;
   }
-  is_best_last = mesh.error < best_error || mesh.error <= acceptable_error || !has_solution;
+  is_best_last = mesh.error < best_error || mesh.error <= acceptable_error || best_error == unbounded;
   if (is_best_last) best_error = mesh.error;
   has_solution = true;
 }
 
-void History::record(const Decision& decision, const MeshAssessment& mesh) {
+void History::record(const Decision& decision) {
   if (decision.action == Action::retry_from_guess || decision.action == Action::retry_on_finer_mesh)
     ++retries;
-  if (decision.action == Action::fail && mesh.changes_branch) best_error = unbounded;
   if (decision.action != Action::refine) return;
-  if (decision.need == Need::smaller_error) ++equidistributions;
-  if (decision.need == Need::sensitivity) ++sensitivity_disputes;
+  ++refused[static_cast<size_t>(decision.need)];
   if (decision.need == Need::layers) {  // while a layer was missed, its error hid everything else
     stalls = singular_meshes = 0;
     error_at_progress = unbounded;
@@ -147,7 +196,7 @@ void History::record(const Decision& decision, const MeshAssessment& mesh) {
 bool needs_verification(double difference, const History& history, const Rules& rules) {
   if (rules.is_intermediate) return false;
   // Meshes with integrals are dear, so no two are spent on a solution that may not exist.
-  const bool had_its_chance = rules.has_integrals || history.equidistributions >= 2;
+  const bool had_its_chance = rules.has_integrals || history.refusals(Need::smaller_error) >= 2;
   const bool is_slow = difference > progress_ratio * history.error_at_progress ||
                        (had_its_chance && difference * rules.tolerance > hopeless);
   return difference <= acceptable_error || is_slow || history.distrusts_difference || !rules.adapt;
@@ -169,7 +218,7 @@ Decision decide(const MeshAssessment& mesh, const History& history, const Rules&
 Decision beyond_limit(const Decision& decision, const MeshAssessment& mesh, size_t limit) {
   if (decision.action != Action::refine) return {Action::fail, {}, decision.failure};
   if (looks_singular(mesh)) return Decision::fail(Cause::ill_conditioned);
-  return {Action::fail, {}, {Cause::interval_limit, {}, limit}};
+  return lasting(decision.need, mesh, limit);
 }
 
 std::string_view describe(const Decision& decision) {
@@ -179,9 +228,13 @@ std::string_view describe(const Decision& decision) {
     case Need::smaller_error: break;
     case Need::layers: return "a layer is not resolved";
     case Need::features: return "a narrow feature of the equations is not resolved";
-    case Need::oscillation: return "an oscillation is not resolved";
-    case Need::conditioning: return "a second mesh must confirm the conditioning";
-    case Need::sensitivity: return "the two schemes differ in their sensitivity";
+    case Need::waves: return "a wave is not resolved";
+    case Need::growth: return "a mode that grows is not resolved";
+    case Need::response: return "the response to a change of the equations is not resolved";
+    case Need::same_inverse: return "the two schemes differ in their amplification";
+    case Need::conditioning: return "the problem looks singular";
+    case Need::singular_point: return "the solution passes a singular point of the equations";
+    case Need::isolation: return "the amplification changes within the error of the solution";
   }
   return "the estimated error is too large";
 }

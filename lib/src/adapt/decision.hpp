@@ -2,6 +2,7 @@
 
 // The rule by which the adaptive loop accepts, refines, retries or fails. All of it is a function of values.
 
+#include <array>
 #include <string_view>
 
 #include "adapt/assessment.hpp"
@@ -29,11 +30,17 @@ struct Rules {
 enum class Need {
   smaller_error,
   layers,
+  /// Consistency.
   features,
-  oscillation,
-  /// The figure is high, so a second mesh must give it too.
+  /// Stability.
+  waves,
+  growth,
+  response,
+  same_inverse,
+  /// Isolation. A problem looks singular, and finer meshes must show whether it is.
   conditioning,
-  sensitivity,
+  singular_point,
+  isolation,
 };
 
 struct Decision {
@@ -62,7 +69,7 @@ struct Decision {
 struct History {
   /// Takes in a mesh, before the decision on it.
   void record(const MeshAssessment& mesh);
-  void record(const Decision& decision, const MeshAssessment& mesh);
+  void record(const Decision& decision);
 
   size_t meshes = 0;
   /// Whether some mesh had an estimate, the smallest one, and whether that is the last mesh's.
@@ -74,12 +81,16 @@ struct History {
   double error_at_progress = unbounded;
   size_t intervals_at_progress = 0, stalls = 0;
 
-  /// Of the last verified mesh, and of the one before it.
-  double conditioning = not_a_number, earlier_conditioning = not_a_number;
+  /// Of the last verified mesh.
+  double conditioning = not_a_number;
   /// Whether a verification has shown more than the difference did.
   bool distrusts_difference = false;
 
-  size_t retries = 0, equidistributions = 0, singular_meshes = 0, sensitivity_disputes = 0;
+  size_t retries = 0, singular_meshes = 0;
+  /// How many meshes were refused for each need.
+  std::array<size_t, static_cast<size_t>(Need::isolation) + 1> refused{};
+
+  [[nodiscard]] size_t refusals(Need need) const { return refused[static_cast<size_t>(need)]; }
 };
 
 /// Whether a difference needs verifying, which costs as much again. `history` ends before its mesh.

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "adapt/rounding.hpp"
-#include "adapt/sensitivity.hpp"
 #include "base/dispatch.hpp"
 #include "collocation/transfer.hpp"
 
@@ -26,6 +25,11 @@ constexpr double persistent_rough_peak = 0.4, persistent_peak = 0.9;
 constexpr double defect_noise = 30 * epsilon;
 /// An unknown that is zero still has rounding errors: those of this share of its absolute tolerance.
 constexpr double least_size = 1e-6;
+/// At a kink the reference removes only a part of the error, and this share of the difference is left.
+/// Empirical.
+constexpr double kink_margin = 0.7;
+/// Between its samples a smooth defect exceeds them by less than this factor.
+constexpr double unseen_ratio = 4;
 constexpr Fineness reference_fineness{.extra_panels = 1};
 
 /// Turns figures for the halved mesh into figures for the mesh.
@@ -47,15 +51,16 @@ DiscreteSystem::Outcome ErrorEstimator::estimate(const Model& model, const Schem
                                                  const Accuracy& accuracy, const Piecewise& solution) {
   stages_ = scheme.stages();
   halved_ = kind == Estimator::mesh_halving;
+  reference_scheme_ =
+      halved_ ? std::shared_ptr<const Scheme>(std::shared_ptr<void>(), &scheme) : scheme.reference();
   if (halved_) {
-    embed_halved(solution, reference_);
+    embed(solution, halve(solution.mesh(), [](size_t /*interval*/) { return true; }), reference_);
   } else {
-    reference_scheme_ = scheme.reference();
     embed(solution, reference_scheme_->stages(), reference_);
   }
   estimate_.verified.reset();
   estimate_.difference.worst = unbounded;
-  system_.select(model, halved_ ? scheme : *reference_scheme_, reference_fineness);
+  system_.select(model, *reference_scheme_, reference_fineness);
   norm_.rescale(accuracy, solution);
   const DiscreteSystem::Outcome outcome = system_.linearise(reference_, norm_.scales(), error_);
   if (outcome != DiscreteSystem::Outcome::ready) return outcome;
@@ -159,7 +164,11 @@ void ErrorEstimator::check_reference(const Accuracy& accuracy, double spacing) {
     propagate_defect(accuracy, false);
     verified.unexplained = std::max(verified.unexplained, profile_.worst);
     const double strongest = *std::max_element(sources_.begin(), sources_.end());
+    // The defect at a singular edge is amplified so much more that its size there says little.
+    const bool has_singular =
+        std::count(verified.smoothness.begin(), verified.smoothness.end(), Smoothness::singular) > 0;
     for (size_t i = 0; i < margins_.size() && strongest > 0; ++i) {
+      if (has_singular && verified.smoothness[i] == Smoothness::smooth) sources_[i] = 0;
       margins_[i] = std::max(margins_[i], profile_.whole[i]);
       verified.contributions[i] =
           std::max(verified.contributions[i], profile_.worst * sources_[i] / strongest);
@@ -174,25 +183,62 @@ void ErrorEstimator::check_reference(const Accuracy& accuracy, double spacing) {
     join_halves(verified.contributions);
     join_halves(verified.smoothness);
   }
-  const ErrorProfile& difference = estimate_.difference;
-  verified.total = std::max(difference.worst, verified.unexplained);
-  for (size_t i = 0; i < margins_.size(); ++i)
-    verified.total = std::max(verified.total, difference.whole[i] + margins_[i]);
-  if (accuracy.parameters > 0)
-    verified.total = std::max(verified.total, difference.worst + verified.unexplained);
-  verified.total += verified.rounding;
+  sum_up(accuracy.parameters > 0);
 }
 
-bool ErrorEstimator::agrees_on_sensitivity(const Scheme& scheme, const Accuracy& accuracy,
-                                           const Piecewise& solution) {
-  constexpr double mild = 1e3;
-  constexpr double largest_ratio = 2;
-  const double finer = measure_sensitivity(system_, reference_, sizes_, accuracy, response_);
-  if (finer < std::max(mild, 10 * estimate_.verified->conditioning)) return true;  // then nothing is hidden
-  system_.select(system_.model(), scheme);
-  if (system_.linearise(solution, norm_.scales(), response_) != DiscreteSystem::Outcome::ready) return false;
-  const double own = measure_sensitivity(system_, solution, sizes_, accuracy, response_);
-  return own < largest_ratio * finer && finer < largest_ratio * own;
+void ErrorEstimator::sum_up(bool with_parameters) {
+  const ErrorProfile& difference = estimate_.difference;
+  Verification& verified = *estimate_.verified;
+  verified.total = std::max(difference.worst, verified.unexplained);
+  double at_kinks = 0;
+  for (size_t i = 0; i < margins_.size(); ++i) {
+    verified.total = std::max(verified.total, difference.whole[i] + margins_[i]);
+    if (verified.smoothness[i] != Smoothness::smooth && difference.local[i] >= verified.rounding)
+      at_kinks = std::max(at_kinks, kink_margin * difference.local[i]);
+  }
+  if (with_parameters) verified.total = std::max(verified.total, difference.worst + verified.unexplained);
+  verified.total += verified.rounding + at_kinks;
+}
+
+void ErrorEstimator::amplify_margins(std::span<const double> factors) {
+  Verification& verified = *estimate_.verified;
+  const double before = verified.total;
+  for (size_t i = 0; i < factors.size(); ++i) {
+    // Rounding errors are not periodic, so they ring with nothing.
+    const double ringing = (factors[i] - 1) * std::max(0.0, verified.contributions[i] - verified.rounding);
+    margins_[i] += ringing;
+    verified.contributions[i] += ringing;
+  }
+  sum_up(false);
+  verified.total = std::max(verified.total, before);
+}
+
+void ErrorEstimator::add_source(size_t interval, double error) {
+  Verification& verified = *estimate_.verified;
+  if (error <= std::max(verified.contributions[interval], 2 * estimate_.difference.local[interval])) return;
+  verified.contributions[interval] = error;
+  verified.smoothness[interval] = Smoothness::singular;
+}
+
+bool ErrorEstimator::has_unseen_defect(double place, double width) {
+  const Mesh& mesh = reference_.mesh();
+  const size_t i = mesh.find(place);
+  const Pack positions =
+      generate([&](size_t l) {  // on both sides, and off the place itself, which may be 0 / 0
+        return std::clamp(mesh.position(i, place + width * (static_cast<double>(l) - 3.5) / 4), 0.0, 1.0);
+      });
+  system_.sampler.evaluate_interval(system_.model(), reference_, i, {&positions, 1}, false);
+  const size_t equations = reference_.layout().unknowns();
+  for (size_t j = 0; j < equations; ++j) {
+    const double seen = defect_.of(i / lanes, j).peak[i % lanes] +
+                        defect_noise * terms_[i / lanes * equations + j][i % lanes];
+    if (largest(finite_or_zero(magnitude(system_.sampler.values(j)[0]))) > unseen_ratio * seen) return true;
+  }
+  return false;
+}
+
+void ErrorEstimator::select_reference(DiscreteSystem& system) const {
+  system.select(system.model(), *reference_scheme_, reference_fineness);
 }
 
 void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& verified) {

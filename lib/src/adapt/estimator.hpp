@@ -59,9 +59,17 @@ class ErrorEstimator {
   /// rounding.
   void verify(const Accuracy& accuracy, double spacing);
 
-  /// After `verify`, whether the solution's own scheme is about as sensitive as the reference, or both only
-  /// mildly so. If not, they may agree on a wrong solution. It may replace the factorisation.
-  bool agrees_on_sensitivity(const Scheme& scheme, const Accuracy& accuracy, const Piecewise& solution);
+  // These need `verify`.
+
+  /// Multiplies what the reference's defect makes in each interval.
+  void amplify_margins(std::span<const double> factors);
+  /// Notes that an interval at a singular edge makes this error, for the monitor.
+  void add_source(size_t interval, double error);
+  /// Whether the reference's defect across a feature is larger than its samples showed.
+  bool has_unseen_defect(double place, double width);
+
+  /// Selects the reference's scheme again, after the system has served another.
+  void select_reference(DiscreteSystem& system) const;
 
   /// Sets `Estimate::misfit`.
   void measure_misfit(const Accuracy& accuracy);
@@ -69,6 +77,11 @@ class ErrorEstimator {
   [[nodiscard]] const Estimate& result() const { return estimate_; }
   /// Computed minus true, as a function. The caller may take it.
   [[nodiscard]] Piecewise& error() { return error_; }
+  [[nodiscard]] const Piecewise& error() const { return error_; }
+  /// The typical size of each unknown, then of each parameter.
+  [[nodiscard]] std::span<const double> scales() const { return norm_.scales(); }
+  /// A vector that the caller may use until the next estimate.
+  [[nodiscard]] Piecewise& work_space() { return response_; }
   /// The solution less its error.
   [[nodiscard]] const Piecewise& reference() const { return reference_; }
   /// Where the equations were not finite, after `Outcome::not_finite`.
@@ -80,6 +93,7 @@ class ErrorEstimator {
   void check_reference(const Accuracy& accuracy, double spacing);
   void measure_rounding(const Accuracy& accuracy, Verification& verified);
   void propagate_defect(const Accuracy& accuracy, bool keep_signs);
+  void sum_up(bool with_parameters);
   void measure_residuals();
   void classify(Verification& verified);
 

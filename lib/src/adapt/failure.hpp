@@ -15,12 +15,22 @@ enum class Cause {
   branch_change,
   singular_matrix,
   ill_conditioned,
-  unsettled_sensitivity,
+  unsettled_inverse,
+  unstable_mode,
+  not_isolated,
+  singular_point,
+  unmet_condition,
+  void_condition,
   amplified_steps,
   not_finite,
   blow_up,
+  unbounded_at_edge,
+  impulse,
+  too_steep,
   rounding,
   fixed_mesh_too_coarse,
+  fixed_mesh_unproven,
+  too_many_waves,
   mesh_limit,
   interval_limit,
   nodes_at_ends,
@@ -30,8 +40,8 @@ enum class Cause {
 struct Failure {
   Cause cause = Cause::newton_diverged;
   std::optional<double> place{};
-  /// Of `Cause::interval_limit`.
-  size_t limit = 0;
+  /// The limit on intervals that was reached, or the index of a condition.
+  size_t number = 0;
 };
 
 Status status_of(Cause cause);

@@ -1,217 +1,324 @@
 #include "adapt/features.hpp"
 
 #include <algorithm>
+#include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
+#include <cstdint>
+#include <optional>
 
-#include "collocation/model.hpp"
-#include "collocation/transfer.hpp"
+#include "model/enclosure.hpp"
+#include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
-constexpr size_t survey_packs = 16;
-constexpr size_t most_roots = 1000;
-constexpr size_t most_watched = 2000;
-/// Anything wider than this share of the interval is seen by the first mesh.
-constexpr double widest_feature = 1.0 / 32;
+using Kind = SharpArgument::Kind;
 
-/// What the argument of a function that can be sharp depends on. Any other node counts as constant.
-Dependence sharp_dependence(const Graph& graph, const Node& node) {
+/// A function is flat on a cell if its argument changes by at most the first figure, or, where it has no
+/// scale of its own, by at most the second as a factor. A polynomial of degree 5 then has about three digits
+/// of it.
+constexpr double flat_change = 2, flat_ratio = 4;
+/// Beyond these arguments exp overflows or vanishes, and tanh and erf are constant, in double precision.
+constexpr double exp_range = 700, saturation = 27;
+/// A peak of exp that is so many e-folds below another one of the same function is lost in its rounding.
+constexpr double lost_e_folds = 40;
+/// Anything wider than this share of the interval is seen by the nodes of the first mesh.
+constexpr double widest_feature = 1.0 / 32;
+/// An interval of ten widths of a feature has several nodes inside it.
+constexpr double widest_share_of_interval = 0.1;
+/// Next to 0, where rounding sets no limit, a cell of this share of the interval counts as a point.
+constexpr double point_share = 1e-60;
+/// A function that can only be sampled is trusted on cells of this share of the interval.
+constexpr double sampled_share = 1.0 / 64;
+/// The budget for one argument: cells, more for each interval of a solution, and operations. Locating a
+/// feature takes about 30 cells. Beyond the budget the equations are only sampled.
+constexpr size_t most_cells = 40'000, cells_per_interval = 8, most_operations = 5'000'000;
+constexpr size_t most_features = 1000;
+
+void add_arguments_of(Graph& graph, const Node& node, std::vector<SharpArgument>& found) {
+  const Number a = graph.number(node.a);
+  const auto add = [&](Kind kind, const Number& argument) {
+    if (!Graph::is_constant(argument)) found.push_back({kind, argument});
+  };
   switch (node.op) {
-    case Op::divide: return graph[node.b].dependence;
+    case Op::less: return add(Kind::switches, a - graph.number(node.b));
+    case Op::abs: return add(Kind::switches, a);
+    case Op::divide: return add(Kind::divides, graph.number(node.b));
+    case Op::tan: return add(Kind::divides, cos(a));
+    case Op::sqrt:
+    case Op::log: return add(Kind::branches, a);
+    case Op::log1p: return add(Kind::branches, 1 + a);
+    case Op::acosh: return add(Kind::branches, a - 1);
+    case Op::asin:
+    case Op::acos:
+    case Op::atanh: return add(Kind::branches, (1 - a) * (1 + a));
     case Op::exp:
+    case Op::expm1:
+    case Op::sinh:
+    case Op::cosh: return add(Kind::grows, a);
     case Op::tanh:
     case Op::erf:
-    case Op::erfc:
+    case Op::erfc: return add(Kind::saturates, a);
     case Op::atan:
+    case Op::asinh: return add(Kind::slows, a);
     case Op::atan2:
-    case Op::cosh:
-    case Op::power:
-    case Op::sqrt:
-    case Op::log:
-    case Op::less:
-    case Op::abs: return node.dependence;
-    default: return Dependence::constant;
+      add(Kind::switches, select(graph.number(node.b) < 0, a, 1));
+      return add(Kind::branches, a * a + graph.number(node.b) * graph.number(node.b));
+    case Op::power: {
+      const Number exponent = graph.number(node.b);
+      const bool is_constant = Graph::is_constant(exponent);
+      add(is_constant && exponent.value() > 0 ? Kind::branches : Kind::divides, a);
+      // Up to the power 4, a flat base keeps it flat.
+      if (!is_constant || std::abs(exponent.value()) > 4) add(Kind::grows, exponent * log(abs(a)));
+      return;
+    }
+    default: return;
   }
 }
 
-/// A feature sits where some subexpression of a sharp function changes sign.
-class Finder {
- public:
-  /// Without `x` it watches the functions of the variable alone, and with it all others.
-  Finder(const Form& form, const Piecewise* x) : interval_(form.interval), x_(x) {
-    Graph& graph = *form.graph;
-    std::vector<NodeId> nodes = graph.reachable(form.equations, false);
-    std::erase_if(nodes, [&](NodeId id) {
-      const Dependence kind = sharp_dependence(graph, graph[id]);
-      return x == nullptr ? kind != Dependence::data : kind <= Dependence::data || graph[id].op == Op::abs;
-    });
-    if (nodes.empty()) return;
-    nodes.resize(std::min(nodes.size(), most_watched));
-    Numbers outputs;
-    Numbers switches;
-    for (const NodeId id : nodes) {
-      const Node node = graph[id];
-      const Number a = graph.number(node.a);
-      if (node.op == Op::less && x == nullptr) {
-        switches.push_back(a - graph.number(node.b));
-      } else if (node.op == Op::abs) {
-        switches.push_back(a);
-      } else {
-        outputs.push_back(node.op == Op::divide ? 1 / graph.number(node.b)
-                          : node.op == Op::cosh ? 1 / graph.number(id)
-                                                : graph.number(id));
-      }
-    }
-    shapes_ = outputs.size();
-    const std::vector<NodeId> parts = graph.reachable(outputs);
-    outputs.insert(outputs.end(), switches.begin(), switches.end());
-    switches_end_ = outputs.size();
-    for (const NodeId id : parts) {
-      const Op op = graph[id].op;
-      const bool has_own_roots = op == Op::variable || op == Op::unknown || op == Op::add ||
-                                 op == Op::subtract || op == Op::sin || op == Op::cos;
-      if (has_own_roots) outputs.push_back(graph.number(id));
-    }
-    const Numbers inputs = x == nullptr ? Numbers{graph.variable()} : equation_inputs(form);
-    program_ = Program(graph, inputs, outputs, inputs.size());
+bool is_flat(Kind kind, const Range& values) {
+  const double least = values.least_magnitude();
+  switch (kind) {
+    case Kind::switches: return least > 0 || values.width() == 0;
+    case Kind::branches:
+    case Kind::divides:  // or it has overflowed or vanished
+      return values.magnitude() <= flat_ratio * least || least > 1e300 || values.magnitude() < 1e-300;
+    case Kind::grows: return values.width() <= flat_change || least > exp_range;
+    case Kind::saturates: return values.width() <= flat_change || least > saturation;
+    case Kind::slows: break;
   }
+  return values.width() <= flat_change || values.magnitude() <= flat_ratio * least;
+}
 
-  Features find() {
-    Features features;
-    if (program_.outputs() == 0) return features;
-    std::vector<double>& places = features.places;
-    for (const Bracket& bracket : survey()) {
-      const double root = bisect(bracket);
-      (bracket.output < switches_end_ ? features.breakpoints : places).push_back(root);
+bool brackets_zero(double left, double right) {
+  return (left <= 0 && right >= 0) || (left >= 0 && right <= 0);
+}
+
+/// A derivative of an unknown on a part of one interval. `is_rough` asks only for its values on the whole of
+/// it.
+Enclosure enclose_piece(const Piecewise& x, size_t interval, const Node& leaf, double left, double right,
+                        bool is_rough) {
+  const Mesh& mesh = x.mesh();
+  const double width = mesh.width(interval);
+  const double scale = 1 / whole_power(width, leaf.b);
+  const auto bound_of = [](const LegendreSeries<double>& series, size_t first) {
+    double bound = 0;
+    for (size_t l = first; l < series.size; ++l) bound += std::abs(series.term[l]);
+    return bound;
+  };
+  LegendreSeries<double> series = x.series(interval, leaf.a, leaf.b);
+  const double mean = scale * series.term[0];
+  const double spread = scale * bound_of(series, 1);
+  Enclosure own{
+      {mean, mean, mean}, {mean - spread, mean + spread}, all_numbers, epsilon * (std::abs(mean) + spread)};
+  if (is_rough) return own;
+  const double from = mesh.position(interval, left);
+  const double radius = (right - left) / width / 2;
+  for (size_t q = 0; q < own.at.size(); ++q)
+    own.at[q] = scale * series(from + static_cast<double>(q) * radius);
+  series.differentiate();
+  const double slope = scale * series(from + radius);
+  series.differentiate();
+  const double bend = scale * radius * bound_of(series, 0);
+  const double reach = radius * (std::abs(slope) + bend);
+  own.values = {own.at[1] - reach, own.at[1] + reach};
+  own.slopes = {(slope - bend) / width, (slope + bend) / width};
+  return own;
+}
+
+/// The bisection for one argument.
+class Search {
+ public:
+  Search(const SharpArgument& sharp, Interval interval, const Piecewise* x)
+      : sharp_(sharp),
+        interval_(interval),
+        x_(x),
+        encloser_(*Graph::owner(sharp.argument), {&sharp.argument, 1}),
+        cells_left_(std::min(most_cells, most_operations / encloser_.operations()) +
+                    (x != nullptr ? cells_per_interval * x->mesh().intervals() : 0)) {}
+
+  void run(Features& features) {
+    if (!encloser_.is_readable()) return;
+    if (x_ == nullptr) search(interval_.left, interval_.right, widest_feature * length());
+    for (; x_ != nullptr && piece_ < x_->mesh().intervals(); ++piece_)
+      search(x_->mesh()[piece_], x_->mesh()[piece_ + 1], widest_share_of_interval * x_->mesh().width(piece_));
+    for (const Interval& zero : zeros_) {
+      const double place = centre_of(zero);
+      features.breakpoints.push_back(place);
+      if (sharp_.is_singular()) features.singularities.push_back(place);
     }
-    places.insert(places.end(), features.breakpoints.begin(), features.breakpoints.end());
-    std::sort(places.begin(), places.end());
-    places.erase(std::unique(places.begin(), places.end()), places.end());
-    if (shapes_ == 0) return features;
-    for (const double place : places) inspect(place, features);
-    if (x_ != nullptr) return features;  // the estimate looks closely at the ends
-    for (const double end : {interval_.left, interval_.right}) inspect(end, features);
-    return features;
+    double highest = -unbounded;
+    for (const Peak& peak : peaks_) highest = std::max(highest, peak.level);
+    for (const Peak& peak : peaks_) {
+      if (sharp_.kind != Kind::grows || peak.level > std::min(highest, 0.0) - lost_e_folds)
+        features.refinements.push_back(peak.point);
+    }
   }
 
  private:
-  struct Bracket {
-    size_t output;
-    double low, high, at_low, at_high;
+  struct Peak {
+    RefinementPoint point;
+    double level;
   };
 
-  template <class Place>
-  void evaluate(size_t packs, Place place) {
-    packs_ = packs;
-    make_room(rows_, program_.rows() * packs);
-    for (size_t q = 0; q < packs * lanes; ++q) {
-      flat(rows_.data())[q] = std::clamp(place(static_cast<double>(q)), interval_.left, interval_.right);
-    }
-    for (size_t input = 1; input < program_.inputs(); ++input) {
-      if (program_.uses(input)) load(input, {flat(&rows_[input * packs]), packs * lanes});
-    }
-    program_.run(rows_.data(), packs, false);
-  }
-
-  void load(size_t input, std::span<double> row) const {
-    const Layout& layout = x_->layout();
-    if (input >= layout.first_parameter_input())
-      return std::fill(row.begin(), row.end(), x_->tail()[input - layout.first_parameter_input()]);
-    const Profile profile = profile_of(*x_, layout.slot(input).unknown, layout.slot(input).derivative);
-    for (size_t first = 0; first < row.size();) {
-      const auto count =
-          static_cast<size_t>(std::is_sorted_until(places() + first, places() + row.size()) - places()) -
-          first;
-      profile({places() + first, count}, row.subspan(first, count));
-      first += count;
-    }
-  }
-  [[nodiscard]] const double* places() const { return flat(rows_.data()); }
-  [[nodiscard]] const double* values(size_t output) const {
-    return flat(&rows_[program_.value_row(output) * packs_]);
-  }
   [[nodiscard]] double length() const { return interval_.right - interval_.left; }
 
-  std::vector<Bracket> survey() {
-    constexpr size_t count = survey_packs * lanes;
-    evaluate(survey_packs, [&](double q) { return interval_.left + length() * q / (count - 1); });
-    std::vector<Bracket> brackets;
-    for (size_t o = shapes_; o < program_.outputs(); ++o) {
-      const double* const value = values(o);
-      for (size_t q = 1; q < count && brackets.size() < most_roots; ++q) {
-        if ((value[q - 1] < 0 && value[q] >= 0) || (value[q - 1] > 0 && value[q] <= 0)) {
-          brackets.push_back({o, places()[q - 1], places()[q], value[q - 1], value[q]});
-        }
-      }
-    }
-    return brackets;
+  [[nodiscard]] bool is_point(double left, double right) const {
+    return right - left <= std::max(2 * epsilon * std::max(-left, right), point_share * length());
   }
 
-  /// Each round tries the secant's root, points ever closer on both sides of it, and the middle.
-  double bisect(Bracket b) {
-    constexpr int most_rounds = 80;
-    for (int round = 0; round < most_rounds && b.at_high != 0; ++round) {
-      const double width = b.high - b.low;
-      if (width <= 2 * epsilon * std::max({std::abs(b.low), std::abs(b.high), epsilon * length()})) break;
-      const double secant = b.low + width * (b.at_low / (b.at_low - b.at_high));
-      constexpr std::array<double, lanes - 1> offsets{0, -1e-12, 1e-12, -1e-6, 1e-6, -1e-2, 1e-2};
-      evaluate(1, [&](double q) {
-        const bool is_middle = q == lanes - 1 || !std::isfinite(secant);
-        return is_middle ? b.low + width / 2 : secant + width * offsets[static_cast<size_t>(q)];
-      });
-      for (size_t q = 0; q < lanes; ++q) {
-        const double place = places()[q];
-        const double value = values(b.output)[q];
-        if (!(place > b.low && place < b.high)) continue;
-        const bool is_before = b.at_low < 0 ? value < 0 : value > 0;
-        (is_before ? b.low : b.high) = place;
-        (is_before ? b.at_low : b.at_high) = value;
-      }
+  [[nodiscard]] double centre_of(const Interval& zero) const {
+    for (const double special : {interval_.left, interval_.right, 0.0}) {
+      if (is_point(special, zero.left) && is_point(zero.right, special)) return special;
     }
-    return std::abs(b.high) < 4 * epsilon * epsilon * length() ? 0 : b.high;
+    return zero.left + (zero.right - zero.left) / 2;
   }
 
-  /// Looks for the shortest distance over which some function changes by a good part of its size.
-  void inspect(double place, Features& features) {
-    constexpr size_t packs = 6;
-    constexpr size_t count = packs * lanes;
-    double distance = length();
-    evaluate(packs, [&](double q) {  // the place, then pairs at shrinking distances
-      if (q < 2) return place;
-      distance = -distance * (distance < 0 ? 0.3 : 1);
-      return place + distance;
+  Enclosure enclose(double left, double right) {
+    const Interval cell{left, right};
+    encloser_.evaluate(right - left, [this, &cell](const Node& leaf) {
+      if (leaf.op == Op::variable) return Enclosure::of_variable(cell.left, cell.right);
+      if (leaf.op == Op::parameter) return Enclosure::of_constant(x_->tail()[leaf.a]);
+      // Most intervals are flat by the rough bound alone.
+      const bool is_rough = cell.right - cell.left == x_->mesh().width(piece_) && !encloser_.is_sampled();
+      return enclose_piece(*x_, piece_, leaf, cell.left, cell.right, is_rough);
     });
-    double width = unbounded;
-    for (size_t o = 0; o < shapes_; ++o) {
-      const double* const value = values(o);
-      double size = 0;
-      for (size_t q = 0; q < count; ++q) size = std::max(size, std::abs(value[q]));
-      size_t q = count;
-      while (q > 2 && std::abs(value[q - 1] - value[0]) <= 0.3 * size) --q;
-      if (q >= count - 1 || !std::isfinite(size)) {
-        features.breakpoints.push_back(place);
-      } else if (q > 2) {
-        width = std::min(width, std::abs(places()[q - 1] - place));
-      }
-    }
-    if (width < widest_feature * length()) features.refinements.push_back({place, width});
+    return encloser_[0];
   }
 
+  template <class Function>
+  std::optional<double> zero_of(Function function, double left, double right) {
+    const double at_left = function(left);
+    const double at_right = function(right);
+    if (!brackets_zero(at_left, at_right) || !std::isfinite(at_left - at_right)) return std::nullopt;
+    std::uintmax_t iterations = 300;
+    const auto is_done = [this](double low, double high) { return is_point(low, high); };
+    return boost::math::tools::toms748_solve(function, left, right, at_left, at_right, is_done, iterations)
+        .second;
+  }
+
+  std::optional<double> root_in(double left, double right) {
+    return zero_of([this](double t) { return enclose(t, t).at[0]; }, left, right);
+  }
+
+  /// Rounding smears a multiple zero over a run of cells.
+  void add_zero(double left, double right) {
+    if (!zeros_.empty() && left - zeros_.back().right <= right - left + zeros_.back().right -
+                                                             zeros_.back().left +
+                                                             4 * epsilon * std::abs(left)) {
+      zeros_.back().right = right;
+    } else {
+      zeros_.push_back({left, right});
+    }
+  }
+
+  /// Whether a pole lies just outside an end of the interval.
+  [[nodiscard]] std::optional<double> nearly_singular_end(double left, double right,
+                                                          const Enclosure& own) const {
+    if (x_ != nullptr || !sharp_.is_singular()) return std::nullopt;
+    if (left == interval_.left && std::abs(own.at[0]) < std::abs(own.at[2])) return left;
+    if (right == interval_.right && std::abs(own.at[2]) < std::abs(own.at[0])) return right;
+    return std::nullopt;
+  }
+
+  /// The function is flat on this cell and was not on its parent, so that is the width of any feature in it.
+  void locate_feature(double left, double right, const Enclosure& own) {
+    const double limit = sharp_.kind == Kind::saturates ? saturation : exp_range;
+    const bool is_level = sharp_.kind == Kind::grows || sharp_.kind == Kind::saturates;
+    if (sharp_.kind == Kind::switches || (is_level && own.values.least_magnitude() > limit)) return;
+    std::optional<double> place = nearly_singular_end(left, right, own);
+    if (!place && own.values.has_zero()) place = root_in(left, right);
+    if (!place && own.slopes.has_zero() && own.values.width() > 0) {
+      place = encloser_.is_sampled()
+                  ? left + (right - left) / 2
+                  : zero_of([this](double t) { return enclose(t, t).slopes.low; }, left, right);
+    }
+    if (place && (peaks_.empty() || peaks_.back().point.place != *place))
+      peaks_.push_back({{*place, right - left}, own.values.high});
+  }
+
+  void search(double left, double right, double widest) {
+    if (cells_left_ == 0 || zeros_.size() + peaks_.size() >= most_features) return;
+    --cells_left_;
+    if (!encloser_.is_sampled() || right - left <= sampled_share * length()) {
+      if (is_settled(left, right, widest)) return;
+    }
+    const double middle = left < 0 && right > 0 ? 0 : left + (right - left) / 2;
+    search(left, middle, widest);
+    search(middle, right, widest);
+  }
+
+  /// Notes what the cell holds, unless it must be bisected to tell.
+  bool is_settled(double left, double right, double widest) {
+    const Enclosure own = enclose(left, right);
+    if (is_flat(sharp_.kind, own.values)) {
+      if (right - left < widest) locate_feature(left, right, own);
+      return true;
+    }
+    if (std::all_of(own.at.begin(), own.at.end(), [](double value) { return std::isnan(value); }))
+      return true;
+    const bool is_monotone = own.slopes.low > 0 || own.slopes.high < 0;
+    const bool has_zeros = sharp_.kind == Kind::switches || sharp_.is_singular();
+    if (is_monotone && !own.values.has_zero() && !nearly_singular_end(left, right, own)) return true;
+    if (const auto root = is_monotone && has_zeros ? root_in(left, right) : std::nullopt) {
+      add_zero(*root, *root);
+      return true;
+    }
+    const bool is_noise = has_zeros && own.values.magnitude() <= 2 * own.rounding;
+    if (!is_noise && !is_point(left, right)) return false;
+    // Where the argument merely underflows, it has no zero.
+    if (right - left < widest && !(is_noise && own.values.magnitude() < 1e-290)) add_zero(left, right);
+    return true;
+  }
+
+  const SharpArgument& sharp_;
   Interval interval_;
   const Piecewise* x_;
-  /// Its outputs are the sharp functions, the arguments of the switches, and the subexpressions.
-  Program program_;
-  size_t shapes_ = 0, switches_end_ = 0, packs_ = 0;
-  Packs rows_;
+  Encloser encloser_;
+  size_t cells_left_, piece_ = 0;
+  std::vector<Interval> zeros_;
+  std::vector<Peak> peaks_;
 };
 
 }  // namespace
 
-Features find_features(const Form& form) { return Finder(form, nullptr).find(); }
+std::vector<SharpArgument> sharp_arguments(std::span<const Number> expressions,
+                                           std::span<const Number> divisors) {
+  std::vector<SharpArgument> found;
+  if (Graph* const graph = graph_of(expressions)) {
+    for (const NodeId id : graph->reachable(expressions, false)) {
+      if ((*graph)[id].op >= Op::divide) add_arguments_of(*graph, Node((*graph)[id]), found);
+    }
+  }
+  for (const Number& divisor : divisors) {
+    if (!Graph::is_constant(divisor)) found.push_back({Kind::divides, divisor});
+  }
+  const auto key = [](const SharpArgument& own) {
+    return std::pair(Graph::owner(own.argument)->id(own.argument), own.kind);
+  };
+  std::sort(found.begin(), found.end(), [&](const auto& a, const auto& b) { return key(a) < key(b); });
+  found.erase(
+      std::unique(found.begin(), found.end(), [&](const auto& a, const auto& b) { return key(a) == key(b); }),
+      found.end());
+  return found;
+}
 
-std::vector<RefinementPoint> find_refinements_along(const Form& form, const Piecewise& x) {
-  return Finder(form, &x).find().refinements;
+Features find_features(std::span<const SharpArgument> arguments, Interval interval) {
+  Features features;
+  for (const SharpArgument& sharp : arguments) {
+    if (sharp.is_datum()) Search(sharp, interval, nullptr).run(features);
+  }
+  for (std::vector<double>* places : {&features.breakpoints, &features.singularities}) {
+    std::sort(places->begin(), places->end());
+    places->erase(std::unique(places->begin(), places->end()), places->end());
+  }
+  return features;
+}
+
+Features find_features_along(const SharpArgument& argument, const Piecewise& x) {
+  Features features;
+  Search(argument, {x.mesh()[0], x.mesh().points().back()}, &x).run(features);
+  return features;
 }
 
 }  // namespace bvpkit::detail

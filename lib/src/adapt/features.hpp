@@ -1,5 +1,11 @@
 #pragma once
 
+// Consistency: what the formulas do between any samples, found from their enclosures.
+//
+// A formula can be sharp only where the argument of one of its functions passes a special value or turns
+// round. Cells are bisected until that is excluded, or until the function changes little across them.
+
+#include <span>
 #include <vector>
 
 #include "adapt/size_field.hpp"
@@ -8,19 +14,47 @@
 
 namespace bvpkit::detail {
 
-/// What the expressions in the variable alone reveal before any solve, however narrow it is.
-struct Features {
-  /// Where a comparison switches, or a formula has a kink or a pole.
-  std::vector<double> breakpoints;
-  /// Peaks and steps such as exp(-((t - c) / w)^2) or tanh((t - c) / w).
-  std::vector<RefinementPoint> refinements;
-  /// All places that were inspected for these, apart from the ends.
-  std::vector<double> places;
+/// The argument of a function that can be sharp.
+struct SharpArgument {
+  enum class Kind {
+    /// Of a comparison or `abs`, which switches where it is 0.
+    switches,
+    /// Of a root or a logarithm, and of a division, which are singular where it is 0.
+    branches,
+    divides,
+    /// Of a function that changes when it changes by 1: for ever as `exp`, up to a level as `tanh`, or ever
+    /// more slowly as `atan`.
+    grows,
+    saturates,
+    slows,
+  };
+
+  Kind kind;
+  Number argument;
+
+  [[nodiscard]] bool is_singular() const { return kind == Kind::branches || kind == Kind::divides; }
+  [[nodiscard]] bool is_datum() const { return Graph::dependence(argument) <= Dependence::data; }
 };
 
-Features find_features(const Form& form);
+/// Those in the expressions, outside integrals, and `divisors` by which solving them divides.
+std::vector<SharpArgument> sharp_arguments(std::span<const Number> expressions,
+                                           std::span<const Number> divisors = {});
 
-/// The peaks and steps that depend on unknowns or parameters, along a solution. The form has no integrals.
-std::vector<RefinementPoint> find_refinements_along(const Form& form, const Piecewise& x);
+struct Features {
+  /// Where an argument is 0, in increasing order: all such places, and those of poles, roots and logarithms.
+  std::vector<double> breakpoints, singularities;
+  /// Peaks and steps such as exp(-((t - c) / w)^2), tanh((t - c) / w) or 1 / (w^2 + t^2).
+  std::vector<RefinementPoint> refinements;
+};
+
+/// Of the arguments that depend on the variable alone, however narrow the features are.
+Features find_features(std::span<const SharpArgument> arguments, Interval interval);
+
+inline Features find_features(const Form& form) {
+  return find_features(sharp_arguments(form.equations), form.interval);
+}
+
+/// Of one argument along a solution, where they are much narrower than its intervals.
+Features find_features_along(const SharpArgument& argument, const Piecewise& x);
 
 }  // namespace bvpkit::detail

@@ -15,9 +15,8 @@ constexpr double most_refinement = 4, most_rough_refinement = 8, most_edge_refin
 constexpr double most_coarsening = 2.5;
 /// After three meshes without progress, every width shrinks at least by this.
 constexpr double forced_refinement = 0.7;
-/// The order assumed at a kink (2) or a jump (1), the least that refinement counts on, and that at a singular
-/// edge before it has been measured.
-constexpr double rough_order = 1.5, least_order = 0.5, unmeasured_edge_order = 0.25;
+/// The order assumed at a kink (2) or a jump (1), and the least that refinement counts on.
+constexpr double rough_order = 1.5, least_order = 0.5;
 /// An interval is rough if it makes this share of the strongest error, a neighbour makes less than this share
 /// of its own, and its observed order is below this share of the scheme's.
 constexpr double strong_share = 0.3, isolated_share = 0.2, rough_share_of_order = 0.4;
@@ -27,10 +26,6 @@ constexpr double telling_shrinkage = 1.2;
 constexpr double error_per_misfit = 4;
 /// While a source exceeds the tolerance itself, its amplification is only a rough figure.
 constexpr double most_rough_amplification = 4;
-/// At a kink the reference removes only a part of the error, and this share of the difference is left.
-constexpr double kink_margin = 0.7;
-/// On the sum of the geometric series at a singular edge, and the least order that it is summed with.
-constexpr double edge_safety = 1.3, least_edge_order = 0.01;
 
 /// The error that each interval is responsible for.
 std::vector<double> sources(const Estimate& estimate, size_t stalls) {
@@ -99,32 +94,6 @@ SizeField Monitor::widths(const MeshPtr& mesh, const Estimate& estimate, size_t 
   last_mesh_ = mesh;
   last_errors_ = estimate.difference.local;
   return field;
-}
-
-double Monitor::singular_margin(const Mesh& mesh, const Estimate& estimate, size_t stages) const {
-  const ErrorProfile& difference = estimate.difference;
-  const double strongest = *std::max_element(difference.local.begin(), difference.local.end());
-  double margin = 0;
-  for (size_t i = 0; i < mesh.intervals(); ++i) {
-    const Smoothness smoothness = estimate.verified->smoothness[i];
-    const double local = difference.local[i];
-    const double contributions = smoothness == Smoothness::singular ? estimate.verified->contributions[i] : 0;
-    if (smoothness == Smoothness::smooth || std::max(local, contributions) < estimate.verified->rounding)
-      continue;
-    margin = std::max(margin, kink_margin * local);
-    if (!edge_of(mesh, i)) continue;
-    // The strongest source answers for the error that arrives elsewhere too.
-    const double share =
-        local > 0 ? std::min(1.0, 2 * local / strongest) * (smoothness == Smoothness::singular ? 1 : 0.5) : 0;
-    const double error = std::max({local, contributions, share * difference.worst});
-    const double assumed = smoothness == Smoothness::singular ? unmeasured_edge_order : 1;
-    const double order = std::max(observed_order(mesh, i, local).value_or(assumed), least_edge_order);
-    // An error like h^order falls like stages^(-2 order).
-    const double kept =
-        std::pow(static_cast<double>(stages) / static_cast<double>(stages + extra_stages), 2 * order);
-    margin = std::max(margin, edge_safety * error * kept / (1 - kept));
-  }
-  return margin;
 }
 
 }  // namespace bvpkit::detail

@@ -19,10 +19,6 @@ class Monitor {
   /// `stalls` counts the recent meshes that brought no progress. The more, the less is coarsened.
   SizeField widths(const MeshPtr& mesh, const Estimate& estimate, size_t stalls);
 
-  /// What a verified estimate misses where the solution is rough or singular. The reference is then little
-  /// better than the solution, and their difference only a part of the error.
-  [[nodiscard]] double singular_margin(const Mesh& mesh, const Estimate& estimate, size_t stages) const;
-
  private:
   [[nodiscard]] std::optional<double> observed_order(const Mesh& mesh, size_t interval, double error) const;
   [[nodiscard]] std::optional<double> edge_of(const Mesh& mesh, size_t interval) const;

@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "adapt/breaks.hpp"
-#include "adapt/features.hpp"
 #include "adapt/layers.hpp"
 
 namespace bvpkit::detail {
@@ -21,8 +20,8 @@ constexpr size_t most_layer_meshes = 6, most_break_searches = 400;
 constexpr size_t plain_first_mesh = 2 * lanes;
 /// The last two Legendre terms of a piece overstate its error about ten times. Empirical.
 constexpr double error_per_last_terms = 0.1;
-/// An interval of ten widths of a feature has several nodes inside it.
-constexpr double feature_widths_per_interval = 10;
+/// A singular point is looked at again with intervals so many times shorter.
+constexpr double singular_point_zoom = 30;
 /// A break is searched where the error exceeds this share of the tolerance, and this multiple of rounding.
 constexpr double least_break_error = 0.1, break_over_rounding = 10;
 
@@ -43,38 +42,34 @@ Remesher::Remesher(const Model& model, const Plan& plan, Sampler& sampler)
       constraints_(plan.mesh),
       stages_(plan.scheme->stages()),
       local_order_(local_order(model, plan)),
-      interval_limit_(std::min({plan.mesh.max_intervals, model.most_intervals(stages_, plan.estimator),
-                                plan.is_intermediate ? most_intermediate_intervals : max_mesh_intervals})),
-      monitor_(model.edges, local_order_) {}
-
-MeshPtr Remesher::within_limit(const MeshPtr& mesh) const {
-  return mesh && mesh->intervals() <= interval_limit_ ? mesh : nullptr;
+      monitor_(model.edges, local_order_) {
+  constraints_.max_intervals = std::min({plan.mesh.max_intervals, model.most_intervals(stages_, plan.estimator),
+                                plan.is_intermediate ? most_intermediate_intervals : max_mesh_intervals});
 }
 
 MeshPtr Remesher::next(const Decision& decision, const MeshAssessment& facts, const MeshPtr& mesh,
                        ErrorEstimator& estimator, size_t stalls) {
   if (decision.action == Decision::Action::retry_from_guess) return mesh;
-  if (decision.action == Decision::Action::retry_on_finer_mesh)
-    return within_limit(refined(*mesh, retry_factor, constraints_));
-  if (decision.need == Need::layers) return facts.graded;
-  if (decision.need == Need::smaller_error) return for_estimate(mesh, estimator, stalls);
-  if (decision.need == Need::features) {
-    constraints_.refinements.insert(constraints_.refinements.end(), facts.missed_features.begin(),
-                                    facts.missed_features.end());
+  if (decision.action == Decision::Action::retry_on_finer_mesh) return refined(*mesh, retry_factor, constraints_);
+  const auto keep = [](auto& kept, const auto& more) { kept.insert(kept.end(), more.begin(), more.end()); };
+  switch (decision.need) {
+    case Need::layers: return facts.graded;
+    case Need::smaller_error:
+      keep(constraints_.refinements, facts.edges.refinements);
+      return for_estimate(mesh, estimator, stalls);
+    case Need::features: keep(constraints_.refinements, facts.missed_features); break;
+    case Need::singular_point:
+      constraints_.refinements.push_back(
+          {*facts.singular_point, mesh->width(mesh->find(*facts.singular_point)) / singular_point_zoom});
+      break;
+    case Need::waves:
+    case Need::growth:
+    case Need::response: keep(constraints_.stretches, facts.stability.stretches); break;
+    case Need::conditioning:
+    case Need::same_inverse:
+    case Need::isolation: return refined(*mesh, 0.5, constraints_);
   }
-  return within_limit(refined(*mesh, 0.5, constraints_));
-}
-
-std::vector<RefinementPoint> Remesher::missed_features(const Piecewise& x, size_t resolution) const {
-  if (model_.linear || !model_.kernels.empty()) return {};
-  const double length = model_.form.length();
-  std::vector<RefinementPoint> features = find_refinements_along(model_.form, x);
-  std::erase_if(features, [&](const RefinementPoint& feature) {
-    const double width = x.mesh().width(x.mesh().find(feature.place));
-    return feature.width * static_cast<double>(resolution) > length ||
-           width <= feature_widths_per_interval * feature.width || is_shortest(width, feature.place, length);
-  });
-  return features;
+  return refined(*mesh, 1, constraints_);
 }
 
 MeshPtr Remesher::for_layers(const Piecewise& x, std::span<const double> errors) {
@@ -96,7 +91,7 @@ MeshPtr Remesher::for_layers(const Piecewise& x, std::span<const double> errors)
   }
   if (refinements.empty()) return nullptr;
   ++layer_meshes_;
-  return within_limit(refined(x.mesh(), 1, refinements, constraints_));
+  return refined(x.mesh(), 1, constraints_, refinements);
 }
 
 MeshPtr Remesher::for_plain_layers(const Piecewise& x) {
@@ -115,9 +110,7 @@ MeshPtr Remesher::for_plain_layers(const Piecewise& x) {
 MeshPtr Remesher::for_estimate(const MeshPtr& mesh, ErrorEstimator& estimator, size_t stalls) {
   if (estimator.result().verified) add_breaks(*mesh, estimator);
   estimator.measure_misfit(accuracy_);
-  SizeField field = monitor_.widths(mesh, estimator.result(), stalls);
-  for (const RefinementPoint& point : constraints_.refinements) field.refine_at(point);
-  return field.equidistribute(constraints_.fixed, interval_limit_, true);
+  return monitor_.widths(mesh, estimator.result(), stalls).equidistribute(constraints_);
 }
 
 /// Refinement closes in on a jump only slowly, and a later mesh may lose it again.
@@ -136,7 +129,7 @@ void Remesher::add_breaks(const Mesh& mesh, const ErrorEstimator& estimator) {
     const auto place = locate_break(model_, reference, i, verified.worst_equations[i], sampler_);
     if (!place) continue;
     const auto next = std::upper_bound(fixed.begin(), fixed.end() - 1, *place);
-    if (std::min(*next - *place, *place - *(next - 1)) > shortest_width(*place, model_.form.length()))
+    if (std::min(*next - *place, *place - *(next - 1)) > shortest_width(*place, model_.form.least_width()))
       fixed.insert(next, *place);
   }
 }

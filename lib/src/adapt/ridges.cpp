@@ -13,13 +13,12 @@ namespace {
 /// The features in s of an integrand at one t. A jump or a kink has width 0.
 std::vector<RefinementPoint> features_at(const Form& form, const Number& integrand, double t) {
   constexpr size_t most_features = 30;
-  Form slice = form;
-  slice.interval = {t - 1.01 * form.length(), t + 1.01 * form.length()};  // a ridge may enter only later
-  slice.equations = {rewrite(integrand, [&](const Node& leaf) -> std::optional<Number> {
+  const Interval reach{t - 1.01 * form.length(), t + 1.01 * form.length()};  // a ridge may enter only later
+  const Number slice = rewrite(integrand, [&](const Node& leaf) -> std::optional<Number> {
     if (leaf.op != Op::variable) return std::nullopt;
     return leaf.c == static_cast<NodeId>(Scope::inner) ? form.graph->variable() : t;
-  })};
-  Features features = find_features(slice);
+  });
+  Features features = find_features(sharp_arguments({&slice, 1}), reach);
   std::vector<RefinementPoint>& refinements = features.refinements;
   std::erase_if(refinements, [&](const RefinementPoint& point) { return point.width > form.length() / 64; });
   for (const double place : features.breakpoints) refinements.push_back({place, 0});

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/scatter.hpp"
+#include "model/enclosure.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -68,6 +69,27 @@ void imitate_rounding(Piecewise& terms) {
   }
   for (size_t c = 0; c < layout.conditions(); ++c)
     terms.tail()[c] = epsilon * terms.tail()[c] * (0.6 + 0.4 * scatter(c));
+}
+
+void add_formula_rounding(const Model& model, const Piecewise& x, std::span<const size_t> intervals, Piecewise& residual) {
+  Encloser encloser(*model.form.graph, model.form.equations);
+  for (const size_t i : intervals) {
+    std::vector<double> bounds(model.form.equations.size());
+    for (const double position : {0.02, 0.98}) {
+      const double t = x.mesh()[i] + position * x.mesh().width(i);
+      encloser.evaluate(0, [&](const Node& leaf) {
+        if (leaf.op == Op::variable) return Enclosure::of_variable(t, t);
+        return Enclosure::of_constant(leaf.op == Op::parameter ? x.tail()[leaf.a] : x.value(i, position, leaf.a, leaf.b));
+      });
+      for (size_t j = 0; j < bounds.size(); ++j) {
+        if (std::isfinite(encloser[j].rounding)) bounds[j] = std::max(bounds[j], encloser[j].rounding);
+      }
+    }
+    for (size_t j = 0; j < bounds.size(); ++j) {
+      for (size_t q = 0; q < x.space().stages; ++q)  // the bound is a worst case, of which about a third is typical
+        residual.at(i, x.space().first_stage_row(j) + q) += bounds[j] * (0.2 + 0.3 * scatter(i * max_coefficients + q));
+    }
+  }
 }
 
 }  // namespace bvpkit::detail

@@ -12,8 +12,6 @@ constexpr double grading = 1.0;
 constexpr double slight_growth = 0.1;
 /// In an interval of so many units in the last place, the nodes are still distinct and good to 0.2 %.
 constexpr double shortest_in_roundings = 512;
-/// Next to 0 rounding sets no limit. This share of the length keeps h^7 from underflowing.
-constexpr double shortest_share = 1e-40;
 
 /// The integral of 1 / width between two knots.
 double count_between(const RefinementPoint& a, const RefinementPoint& b) {
@@ -34,8 +32,8 @@ double place_between(const RefinementPoint& a, const RefinementPoint& b, double 
 
 }  // namespace
 
-double shortest_width(double place, double length) {
-  return std::max(shortest_in_roundings * epsilon * std::abs(place), shortest_share * length);
+double shortest_width(double place, double least_width) {
+  return std::max(shortest_in_roundings * epsilon * std::abs(place), least_width);
 }
 
 SizeField::SizeField(const Mesh& mesh, std::span<const double> widths) {
@@ -73,9 +71,16 @@ void SizeField::refine_at(const RefinementPoint& point) {
   knots_[insert_knot(point.place)].width = point.width;
 }
 
-void SizeField::grade() {
-  const double length = knots_.back().place - knots_.front().place;
-  for (RefinementPoint& knot : knots_) knot.width = std::max(knot.width, shortest_width(knot.place, length));
+void SizeField::refine_along(const Stretch& stretch) {
+  refine_at({stretch.from, stretch.width});
+  refine_at({stretch.to, stretch.width});
+  const size_t last = insert_knot(stretch.to);
+  for (size_t knot = insert_knot(stretch.from); knot < last; ++knot)
+    knots_[knot].width = std::min(knots_[knot].width, stretch.width);
+}
+
+void SizeField::grade(double least_width) {
+  for (RefinementPoint& knot : knots_) knot.width = std::max(knot.width, shortest_width(knot.place, least_width));
   const auto limit = [](RefinementPoint& knot, const RefinementPoint& beside) {
     knot.width = std::min(knot.width, beside.width + grading * std::abs(knot.place - beside.place));
   };
@@ -83,19 +88,21 @@ void SizeField::grade() {
   for (size_t i = knots_.size() - 1; i-- > 0;) limit(knots_[i], knots_[i + 1]);
 }
 
-MeshPtr SizeField::equidistribute(std::span<const double> fixed, size_t limit, bool fill_blocks) {
+MeshPtr SizeField::equidistribute(const MeshConstraints& constraints) {
+  const std::vector<double>& fixed = constraints.fixed;
+  for (const RefinementPoint& point : constraints.refinements) refine_at(point);
+  for (const Stretch& stretch : constraints.stretches) refine_along(stretch);
+  const size_t limit = constraints.max_intervals;
   for (const double point : fixed) insert_knot(point);
-  grade();
+  grade(constraints.least_width);
   std::vector<double> counts(knots_.size());
   for (size_t i = 1; i < knots_.size(); ++i)
     counts[i] = counts[i - 1] + count_between(knots_[i - 1], knots_[i]);
   if (!(counts.back() <= static_cast<double>(limit))) return nullptr;
 
-  if (fill_blocks) {
     const double whole = lanes * std::ceil(counts.back() / lanes) - static_cast<double>(fixed.size() - 2);
     const double stretch = std::min(whole, static_cast<double>(limit)) / counts.back();
     for (double& count : counts) count *= std::max(1.0, stretch);
-  }
 
   std::vector<double> points;
   points.reserve(static_cast<size_t>(counts.back()) + fixed.size() + 1);
@@ -117,13 +124,12 @@ MeshPtr SizeField::equidistribute(std::span<const double> fixed, size_t limit, b
   return points.size() - 1 <= limit ? make_mesh(std::move(points)) : nullptr;
 }
 
-MeshPtr refined(const Mesh& mesh, double factor, std::span<const RefinementPoint> refinements,
-                const MeshConstraints& constraints) {
+MeshPtr refined(const Mesh& mesh, double factor, const MeshConstraints& constraints, std::span<const RefinementPoint> refinements) {
   std::vector<double> widths(mesh.intervals());
   for (size_t i = 0; i < widths.size(); ++i) widths[i] = factor * mesh.width(i);
   SizeField field(mesh, widths);
   for (const RefinementPoint& point : refinements) field.refine_at(point);
-  return field.equidistribute(constraints.fixed, constraints.max_intervals, true);
+  return field.equidistribute(constraints);
 }
 
 MeshPtr uniform_mesh(std::span<const double> fixed, size_t count) {

@@ -12,13 +12,22 @@ struct RefinementPoint {
   double place, width;
 };
 
+/// A part of the interval, and the width that intervals may have in it.
+struct Stretch {
+  double from, to, width;
+};
+
 /// What holds for every mesh of a solve.
 struct MeshConstraints {
   /// The increasing points that it contains, the ends among them.
   std::vector<double> fixed{};
   /// The narrow features that it resolves.
   std::vector<RefinementPoint> refinements{};
+  /// The modes that it resolves.
+  std::vector<Stretch> stretches{};
   size_t max_intervals = 0;
+  /// As `Form::least_width`.
+  double least_width = 0;
 };
 
 /// The width that intervals should have, as a piecewise linear function of the place.
@@ -30,32 +39,28 @@ class SizeField {
   /// Lowers the field to the point's width at its place, and grades it on both sides.
   void refine_at(const RefinementPoint& point);
 
-  /// The mesh that equidistributes the field and contains the increasing `fixed` points, the ends among them.
-  /// Null if it would have more than `limit` intervals. Those that `fill_blocks` adds come almost free.
-  MeshPtr equidistribute(std::span<const double> fixed, size_t limit, bool fill_blocks = false);
+  /// The mesh that equidistributes the field and meets the constraints, or null if it would have too many
+  /// intervals. It fills its last block, whose intervals come almost free.
+  MeshPtr equidistribute(const MeshConstraints& constraints);
 
  private:
   size_t insert_knot(double place);
-  void grade();
+  void refine_along(const Stretch& stretch);
+  void grade(double least_width);
 
   std::vector<RefinementPoint> knots_;
 };
 
-/// The mesh with all widths multiplied by `factor`, and with these refinements. Null beyond the limit.
-MeshPtr refined(const Mesh& mesh, double factor, std::span<const RefinementPoint> refinements,
-                const MeshConstraints& constraints);
+/// The mesh with all widths multiplied by `factor`, and with more refinements. Null beyond the limit.
+MeshPtr refined(const Mesh& mesh, double factor, const MeshConstraints& constraints,
+                std::span<const RefinementPoint> refinements = {});
 
-/// The same with the constraints' own refinements.
-inline MeshPtr refined(const Mesh& mesh, double factor, const MeshConstraints& constraints) {
-  return refined(mesh, factor, constraints.refinements, constraints);
-}
-
-/// The shortest interval that double precision resolves at a place of an interval of this length.
-double shortest_width(double place, double length);
+/// The shortest interval that double precision resolves at a place. Next to 0 that is `least_width`.
+double shortest_width(double place, double least_width);
 
 /// Whether an interval is within the grading's reach of the shortest, so that it cannot be refined any more.
-inline bool is_shortest(double width, double place, double length) {
-  return width <= 4 * shortest_width(place, length);
+inline bool is_shortest(double width, double place, double least_width) {
+  return width <= 4 * shortest_width(place, least_width);
 }
 
 /// About `count` equal intervals, with the increasing `fixed` points among their ends.

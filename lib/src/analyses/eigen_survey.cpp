@@ -39,7 +39,7 @@ MeshPtr first_mesh(const Pencil& pencil, const Plan& plan, size_t count, size_t 
       refinements.push_back({point, 1e-5 * form.length()});
   }
   return refined(*uniform_mesh(plan.mesh.fixed, std::max({lanes, (count + spare) * 3 / 4, intervals})), 1,
-                 refinements, plan.mesh);
+                 plan.mesh, refinements);
 }
 
 /// Far eigenvalues are often artefacts of the mesh or of rounding. One counts if other stages have it too.

@@ -14,6 +14,14 @@ DenseLu::DenseLu(Matrix matrix) : factors_(std::move(matrix)) {
 
 bool DenseLu::is_regular() const { return factors_.allFinite() && (factors_.diagonal().array() != 0).all(); }
 
+double DenseLu::determinant_sign() const {
+  return static_cast<double>(permutation_.determinant()) * factors_.diagonal().cwiseSign().prod();
+}
+
+double DenseLu::log_determinant() const {
+  return (factors_.diagonal().array().abs() / row_scales_.array()).log().sum();
+}
+
 Matrix DenseLu::solve(const Matrix& right_sides) const {
   Matrix solution = permutation_ * (row_scales_.asDiagonal() * right_sides);
   factors_.triangularView<Eigen::UnitLower>().solveInPlace(solution);

@@ -30,6 +30,9 @@ class DenseLu {
   explicit DenseLu(Matrix matrix);
 
   [[nodiscard]] bool is_regular() const;
+  /// The determinant is its sign times the exponential of the other.
+  [[nodiscard]] double determinant_sign() const;
+  [[nodiscard]] double log_determinant() const;
   [[nodiscard]] Matrix solve(const Matrix& right_sides) const;
 
  private:
@@ -40,6 +43,10 @@ class DenseLu {
 
 /// The shortest of the least-squares solutions.
 Vector solve_least_squares(const Matrix& matrix, const Vector& right_side);
+
+/// A diagonal similarity that makes the norms of each row and its column alike. Returns the scales of the
+/// columns.
+Vector balance(Matrix& matrix);
 
 struct Spectrum {
   Eigen::VectorXcd values;

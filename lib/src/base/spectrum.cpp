@@ -4,10 +4,7 @@
 #include "base/matrix.hpp"
 
 namespace bvpkit::detail {
-namespace {
 
-/// Makes the norms of each row and its column alike, as Eigen does not, and returns the scales of the
-/// columns.
 Vector balance(Matrix& matrix) {
   Vector scales = Vector::Ones(matrix.rows());
   for (int sweep = 0; sweep < 4; ++sweep) {
@@ -22,8 +19,6 @@ Vector balance(Matrix& matrix) {
   }
   return scales;
 }
-
-}  // namespace
 
 std::optional<Spectrum> spectrum_of(Matrix matrix, bool with_vectors) {
   if (!matrix.allFinite()) return std::nullopt;

@@ -1,5 +1,6 @@
 #include "collocation/grid.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numbers>
 
@@ -47,11 +48,11 @@ const Basis& Basis::of(size_t stages) {
 }
 
 Basis::Basis(size_t stages)
-    : ends({0, 1}, stages), middle({0.5}, stages), sparse({0, 0.27, 0.62, 1}, stages), stages_(stages) {}
+    : ends({0, 1}, stages), thirds({0.06, 0.5, 0.94}, stages), sparse({0, 0.27, 0.62, 1}, stages), stages_(stages) {}
 
 const Grid& Basis::dense(size_t order) const {
   return dense_.get(order, [&] {
-    const size_t gaps = 2 * (order + stages_ - 1);
+    const size_t gaps = 2 * std::max<size_t>(order + stages_ - 1, 1);
     std::vector<double> chebyshev(gaps + 1);
     for (size_t q = 1; q <= gaps; ++q) {
       chebyshev[q] =

@@ -41,8 +41,8 @@ class Basis {
 
   /// s = 0 and s = 1.
   Grid ends;
-  /// s = 1/2.
-  Grid middle;
+  /// A point in each third: near the left end, in the middle and near the right end.
+  Grid thirds;
   /// Enough points to find the largest value of a piece.
   [[nodiscard]] const Grid& dense(size_t order) const;
   /// A few points, for the norm of a Newton step.

@@ -70,6 +70,7 @@ Model::Model(Form source)
     : form(std::move(source)),
       layout(std::make_shared<Layout>(form.orders, form.parameters.size())),
       equations(*form.graph, equation_inputs(form), form.equations, 1),
+      leading(equations, *layout, form.multipliers),
       conditions(form, form.conditions),
       linear(form.is_linear()),
       edges(edges_of(form)) {

@@ -5,6 +5,7 @@
 
 #include "bvpkit/options.hpp"
 #include "collocation/kernel.hpp"
+#include "collocation/leading_matrix.hpp"
 #include "collocation/piecewise.hpp"
 #include "model/form.hpp"
 #include "model/program.hpp"
@@ -36,6 +37,7 @@ struct Model {
   std::shared_ptr<const Layout> layout;
   /// The integrals are its last inputs.
   Program equations;
+  LeadingMatrix leading;
   std::vector<Kernel> kernels;
   Conditions conditions;
   bool linear;

@@ -91,20 +91,27 @@ void embed(const Piecewise& source, size_t stages, Piecewise& target) {
   copy_parameters(source, target);
 }
 
-void embed_halved(const Piecewise& source, Piecewise& target) {
+void embed(const Piecewise& source, MeshPtr finer, Piecewise& target) {
+  // Closer to the left end the Legendre series loses what the Taylor values know, and the next term is lost
+  // in rounding.
+  constexpr double taylor_reach = 1e-8;
   const Space& space = source.space();
   const Mesh& whole = source.mesh();
-  target.reshape(halve(whole, [](size_t /*interval*/) { return true; }), space);
+  target.reshape(std::move(finer), space);
   const auto& rule = Basis::of(space.stages).interpolation(0);
-  for (size_t i = 0; i < target.mesh().intervals(); ++i) {
-    const double start = whole.position(i / 2, target.mesh()[i]);
-    const double share = target.mesh().width(i) / whole.width(i / 2);
+  for (size_t i = 0, parent = 0; i < target.mesh().intervals(); ++i) {
+    while (target.mesh()[i] >= whole[parent + 1]) ++parent;
+    const double start = whole.position(parent, target.mesh()[i]);
+    const double share = target.mesh().width(i) / whole.width(parent);
     for (size_t j = 0; j < source.layout().unknowns(); ++j) {
       const size_t order = source.layout().order(j);
       for (size_t d = 0; d < order; ++d) {
-        target.at(i, space.first_row(j) + d) = source.series(i / 2, j, d)(start) * whole_power(share, d);
+        double value = source.series(parent, j, start < taylor_reach ? order : d)(start);
+        for (size_t c = order; start < taylor_reach && c-- > d;)
+          value = source.at(parent, space.first_row(j) + c) + value * start / static_cast<double>(c - d + 1);
+        target.at(i, space.first_row(j) + d) = value * whole_power(share, d);
       }
-      const auto highest = source.series(i / 2, j, order);
+      const auto highest = source.series(parent, j, order);
       for (size_t l = 0; l < space.stages; ++l) {
         double term = 0;
         for (size_t q = 0; q < space.stages; ++q) {

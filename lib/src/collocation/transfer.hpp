@@ -22,7 +22,7 @@ Piecewise transfer(const Piecewise& source, MeshPtr mesh, Space space);
 /// The very same functions with more stages.
 void embed(const Piecewise& source, size_t stages, Piecewise& target);
 
-/// The very same functions on the halved mesh.
-void embed_halved(const Piecewise& source, Piecewise& target);
+/// The very same functions on a mesh that has all the points of theirs.
+void embed(const Piecewise& source, MeshPtr finer, Piecewise& target);
 
 }  // namespace bvpkit::detail

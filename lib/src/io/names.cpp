@@ -129,7 +129,7 @@ Number Names::derivative(const Number& value) {
   }
   if (!has_total_derivative({&subject, 1}))
     throw Complaint{"an integral can be differentiated only in an equation"};
-  return total_derivative({&subject, 1})[0];
+  return total_derivative({&subject, 1})[0] + impulses_of(subject);
 }
 
 Number Names::at_fixed_point(const Number& value, double point) {

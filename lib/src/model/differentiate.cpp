@@ -6,9 +6,7 @@
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
-namespace {
 
-/// The derivative of `y = op(a)` by `a`.
 Number slope(Op op, const Number& a, const Number& y) {
   switch (op) {
     case Op::abs: return sign(a);
@@ -38,15 +36,18 @@ Number slope(Op op, const Number& a, const Number& y) {
   }
 }
 
+namespace {
+
 Number call_rule(Graph& graph, const Node& node, const std::function<Number(NodeId)>& change) {
   const std::shared_ptr<const Callee> callee = graph.call_of(node).callee;
   const auto input = [&](size_t index) { return graph.call_of(node).inputs[index]; };
   if (const auto next = callee->derivative()) {
-    const Number argument = graph.number(input(0));
-    const double at = Graph::recorded_value(argument);
+    Numbers arguments;
+    for (const NodeId id : graph.call_of(node).inputs) arguments.push_back(graph.number(id));
+    const double at = Graph::recorded_value(arguments[0]);
     double value = not_a_number;
     if (graph.inspected) next->evaluate({&at, 1}, {&value, 1}, {});
-    return graph.call(next, {&argument, 1}, {&value, 1})[0] * change(input(0));
+    return graph.call(next, arguments, {&value, 1})[0] * change(input(0));
   }
   Number total = 0;
   auto entry = std::partition_point(callee->pattern.begin(), callee->pattern.end(),
@@ -184,6 +185,25 @@ Numbers total_derivative(std::span<const Number> roots) {
     if (!Graph::is_constant(roots[r])) results[r] = changes[graph->id(roots[r])];
   }
   return results;
+}
+
+Number impulses_of(const Number& subject) {
+  const bool may_jump =
+      !nodes_of(Op::less, {&subject, 1}).empty() || !nodes_of(Op::abs, {&subject, 1}).empty() ||
+      !nodes_of(Op::atan2, {&subject, 1}).empty() || !nodes_of(Op::atan, {&subject, 1}).empty();
+  return may_jump && nodes_of(Op::unknown, {&subject, 1}).empty() ? Graph::apply(Op::less, subject, subject)
+                                                                  : 0;
+}
+
+Numbers differentiated_steps(std::span<const Number> roots) {
+  Numbers subjects;
+  Graph* const graph = graph_of(roots);
+  if (graph == nullptr) return subjects;
+  for (const NodeId id : graph->reachable(roots, false)) {
+    const Node& node = (*graph)[id];
+    if (node.op == Op::less && node.a == node.b) subjects.push_back(graph->number(node.a));
+  }
+  return subjects;
 }
 
 }  // namespace bvpkit::detail

@@ -1,8 +1,18 @@
 #include "model/form.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
+
+double Form::least_width() const {
+  constexpr int exponents = 930;  // of 1022, which leaves room for the size of the solution
+  const size_t highest = std::max<size_t>(1, *std::max_element(orders.begin(), orders.end()));
+  const double least = std::ldexp(std::max(1.0, length()), -exponents / static_cast<int>(highest));
+  return std::min(least, length() * epsilon);
+}
 
 Form Form::clone() const {
   Form copy = *this;

@@ -8,6 +8,8 @@
 
 namespace bvpkit::detail {
 
+class UsedOrders;
+
 /// A derivative of an unknown at a fixed point.
 struct Sample {
   double point;
@@ -36,11 +38,26 @@ struct Form {
   size_t closing = 0;
   /// Where the quadrature is cut, besides at s = t.
   std::vector<Ridge> ridges{};
+  /// The ends and breakpoints at which a formula is known to have a pole, a root or a logarithm.
+  std::vector<double> singularities{};
+  /// How many of the last unknowns are the multipliers of index reduction. The last equations are their
+  /// constraints, whose derivatives the other equations hold.
+  size_t multipliers = 0;
+  /// Where the user's functions may be called, if there are any among the expressions.
+  std::vector<Bound> bounds{};
+  /// Where equations that could not be recorded branch on the variable. An adaptive solve breaks there.
+  std::vector<double> branch_points{};
+  /// What the user's equations read. Null if they are known to use the declared orders.
+  std::shared_ptr<const UsedOrders> used_orders{};
 
   /// The same in a graph of its own. Several threads may clone one form.
   [[nodiscard]] Form clone() const;
 
   [[nodiscard]] double length() const { return interval.right - interval.left; }
+
+  /// The shortest interval next to 0, where rounding sets no limit: its powers up to the highest order must
+  /// stay within the range of double precision.
+  [[nodiscard]] double least_width() const;
 
   [[nodiscard]] size_t total_order() const {
     size_t total = 0;

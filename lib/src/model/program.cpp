@@ -122,7 +122,7 @@ Program::Program(Graph& graph, std::span<const Number> inputs, std::span<const N
   Partials partials = differentiate(outputs, inputs.subspan(first_differentiated));
   pattern_ = std::move(partials.pattern);
   for (Entry& entry : pattern_) entry.input += first_differentiated;
-  Numbers& results = partials.values;
+  Numbers& results = results_ = std::move(partials.values);
   results.insert(results.begin(), outputs.begin(), outputs.end());
 
   Compiler compiler(*this, graph, inputs, results);

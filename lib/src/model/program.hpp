@@ -28,6 +28,8 @@ class Program {
   [[nodiscard]] size_t value_row(size_t output) const { return inputs() + output; }
   [[nodiscard]] size_t partial_row(size_t entry) const { return inputs() + outputs_ + entry; }
   [[nodiscard]] const std::vector<Entry>& pattern() const { return pattern_; }
+  /// An entry of the pattern as an expression.
+  [[nodiscard]] const Number& partial(size_t entry) const { return results_[outputs_ + entry]; }
   [[nodiscard]] bool has_calls() const { return !invocations_.empty(); }
   [[nodiscard]] bool uses(size_t input) const { return used_[input] != 0; }
 
@@ -55,6 +57,7 @@ class Program {
   size_t value_invocations_ = 0;
   Packs constants_;
   std::vector<Entry> pattern_;
+  Numbers results_;
   std::vector<char> used_;
   size_t outputs_ = 0;
   size_t rows_ = 0;

@@ -140,6 +140,7 @@ Reduction with_multipliers(Form form, const Offsets& offsets, const std::vector<
   }
   const size_t first_multiplier = result.orders.size();
   result.orders.resize(first_multiplier + constraints.size(), 0);
+  result.multipliers = constraints.size();
   const Partials gradients = differentiate(constraints, states);
   for (size_t e = 0; e < gradients.pattern.size(); ++e) {
     drifts[gradients.pattern[e].input] -=

@@ -15,24 +15,23 @@ std::string times_tolerance(const Result& result) {
   return text(result.estimated_error, 2) + " times the tolerance";
 }
 
-std::string rounding_advice(const Result& result, const Shape& shape, const Options& options) {
+std::string rounding_advice(const Result& result, const Options& options) {
   const double asked =
       options.tolerance.relative > 0 ? options.tolerance.relative : options.tolerance.absolute;
-  const std::string cause = result.place
-                                ? "Double precision cannot resolve the solution near " + where(result, shape)
-                                : "The accuracy is limited by rounding errors";
   const double offered = 10 * result.estimated_error * asked;
   const std::string advice = offered < 0.5 || options.tolerance.relative == 0
                                  ? "Try a tolerance of about " + text(offered, 1)
                                  : "Hardly a digit can be had";
-  return cause + ": the error is about " + times_tolerance(result) + ". " + advice +
+  return "The accuracy is limited by rounding errors: the error is about " + times_tolerance(result) + ". " + advice +
          "; more intervals would not help.";
 }
 
 std::string limit_advice(const Result& result, size_t limit, const Options& options) {
   const std::string reached =
       "The limit of " + (limit == 0 ? counted(options.max_meshes, "mesh") : counted(limit, "interval")) +
-      " was reached with an error of " + times_tolerance(result);
+      " was reached" +
+      (std::isfinite(result.estimated_error) ? " with an error of " + times_tolerance(result)
+                                             : " before any estimate of the error could be trusted");
   if (limit > 0 && limit < options.max_intervals)
     return reached +
            ". A problem of this kind and size takes no more; use more stages, or loosen the tolerance.";
@@ -74,9 +73,27 @@ std::string diagnose(const Result& result, const std::optional<Failure>& failure
       return "The problem is singular or too ill-conditioned for double precision: it amplifies rounding "
              "errors " +
              text(result.conditioning, 2) + " times. " + check_conditions;
-    case Cause::unsettled_sensitivity:
-      return "The problem is too ill-conditioned: its solution hangs on a mode that dies out and grows back, "
-             "and no mesh settled by how much.";
+    case Cause::unsettled_inverse:
+      return "The problem is singular or too ill-conditioned: it amplifies changes of its equations strongly, and "
+             "no mesh settled by how much. " + check_conditions;
+    case Cause::unstable_mode:
+      return "The problem is too ill-conditioned: from " + where(result, shape) +
+             " on, a mode grows away from the conditions that fix it, by more than a mesh can resolve. A mode "
+             "that decays to the right needs its condition on the left, and one that grows needs it on the right.";
+    case Cause::not_isolated:
+      return "The solution that was found is not isolated: the linearised equations are singular within its error, "
+             "so it is not unique or lies at a fold. An equilibrium in place of an orbit is the usual case. " +
+             check_conditions + " Otherwise " + better_start;
+    case Cause::singular_point:
+      return "The solution runs into a singular point of the equations near " + where(result, shape) +
+             ", where they do not determine the highest derivatives. It has a pole or a fold there, or passes to "
+             "another branch. If it is meant to pass through, put a breakpoint or a condition at that point.";
+    case Cause::unmet_condition:
+      return "No solution meets condition " + std::to_string(failure->number + 1) + ": the equations are singular at " +
+             where(result, shape) + ", and their bounded solutions tend to another value there.";
+    case Cause::void_condition:
+      return "The solution is not unique: the equations are singular at " + where(result, shape) +
+             ", and a whole family of their solutions meets the conditions there. Put a condition elsewhere.";
     case Cause::amplified_steps:
       return "The problem is too ill-conditioned: each time step has a solution, but their errors are "
              "amplified until the whole has none, as in chaos. Shorten the interval.";
@@ -87,14 +104,32 @@ std::string diagnose(const Result& result, const std::optional<Failure>& failure
              "at the guess.";
     case Cause::blow_up:
       return "The solution blows up or jumps near " + where(result, shape) +
-             ", so no mesh can meet the tolerance there. Check the equations and conditions, or end the "
-             "interval before that point.";
-    case Cause::rounding: return rounding_advice(result, shape, options);
+             ": it changes by far more than the tolerance within the shortest interval that double precision "
+             "allows. Check the equations and conditions, or end the interval before that point.";
+    case Cause::unbounded_at_edge:
+      return "The equations are singular at " + where(result, shape) +
+             ", and the solution blows up or has no limit there: it changes as much in each decade of the distance "
+             "as in the one before. Check the conditions, or end the interval before that point.";
+    case Cause::impulse:
+      return "The equations differentiate a step at " + where(result, shape) +
+             ". Its derivative is an impulse, which is no function. Smooth the step, or state the equations "
+             "without that derivative.";
+    case Cause::too_steep:
+      return "Double precision cannot resolve the solution near " + where(result, shape) +
+             ": it is bounded, but changes by more than the tolerance within the shortest interval there. Loosen "
+             "the tolerance, move that point to 0, or change the variable.";
+    case Cause::fixed_mesh_unproven:
+      return "The given mesh does not establish the tolerance: it leaves a mode or a feature of the equations "
+             "unresolved, or the solution is not isolated. Refine the mesh, or let it adapt.";
+    case Cause::too_many_waves:
+      return "The equations have a wave that the limit of " + counted(failure->number, "interval") +
+             " cannot resolve, and which could be in resonance. Raise the limit, or use more stages.";
+    case Cause::rounding: return rounding_advice(result, options);
     case Cause::fixed_mesh_too_coarse:
       return "On the given mesh the error is about " + times_tolerance(result) +
              ". Refine the mesh, or let it adapt.";
     case Cause::mesh_limit:
-    case Cause::interval_limit: return limit_advice(result, failure->limit, options);
+    case Cause::interval_limit: return limit_advice(result, failure->number, options);
     case Cause::nodes_at_ends:
       return "Nodes at the ends of an interval cannot work on this problem" +
              (result.place ? ", whose equations are singular at " + where(result, shape) : "") +

@@ -6,6 +6,7 @@
 #include "bvpkit/error.hpp"
 #include "collocation/solution_data.hpp"
 #include "solve/diagnosis.hpp"
+#include "solve/impulses.hpp"
 #include "solve/preparation.hpp"
 #include "start/strategies.hpp"
 
@@ -70,6 +71,11 @@ Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& 
           ? solve_with_strategies(engine, model, plan, preparation.start)
           : Outcome{adapt(engine, model, plan, first_iterate(model, plan, preparation.start)), {}};
   if (is_fault_of_nodes(engine, preparation, attempt)) attempt.failure->cause = Cause::nodes_at_ends;
+  if (const auto place = attempt.solution.empty() ? std::nullopt : find_impulse(model, attempt.solution);
+      place && !attempt.failed_by(Cause::cancelled)) {
+    attempt.failure = {Cause::impulse, place};
+    attempt.estimate = unbounded;
+  }
   result.status = attempt.status();
   check_surplus(preparation, attempt, result);
   result.nodes = preparation.plan.scheme->nodes();

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "model/move_ends.hpp"
 #include "model/rewrite.hpp"
+#include "solve/far_field.hpp"
 #include "solve/infinite_reach.hpp"
 #include "solve/infinite_tails.hpp"
 
@@ -41,6 +43,7 @@ class Cutting {
       : engine_(engine),
         form_(form),
         shape_(shape),
+        whole_options_(options),
         options_(tightened(options, discretisation_share)),
         accuracy_(accuracy_of(options, shape)),
         reach_(form, options.guess) {}
@@ -49,6 +52,7 @@ class Cutting {
     double distance = reach_.first;
     solve_first(distance);
     double last_difference = unbounded;
+    bool had_free_mode = false;
     for (int cut = 1; cut < most_cuts && result_.converged(); ++cut) {
       const SolutionData shorter = with_tails();
       distance *= cut < 3 ? 4 : cut < 8 ? 16 : 256;
@@ -66,10 +70,15 @@ class Cutting {
       const double rest =
           fit.difference * (ratio > 0.5 && fit.difference > 0.03 ? ratio / std::max(1 - ratio, 0.0) : 1);
       last_difference = fit.difference;
-      if (rest <= largest_cut_error && distance >= reach_.least_final &&
-          tails_hold(form_, with_tails(), accuracy_, reach_.origin)) {
+      if (rest > largest_cut_error || distance < reach_.least_final) continue;
+      const FarField far =
+          examine_far_field(engine_, form_, shape_, whole_options_, with_tails(), reach_.origin);
+      // Along a solution that has not settled, a mode may only look free.
+      if (far.has_free_mode && std::exchange(had_free_mode, true)) return with_free_mode();
+      had_free_mode = far.has_free_mode;
+      if (far.error <= largest_cut_error) {
         Result result = finish();
-        result.estimated_error += rest;
+        result.estimated_error += std::max(rest, far.error);
         return result;
       }
     }
@@ -127,6 +136,18 @@ class Cutting {
     return std::move(result_);
   }
 
+  Result with_free_mode() {
+    result_.status = Status::singular;
+    result_.estimated_error = unbounded;
+    result_.message =
+        "The solution is not unique, or too ill-conditioned: a mode meets the conditions at infinity "
+        "whatever its "
+        "size. Give the limit there instead of a slope, or move a condition to the finite end. For the "
+        "solution "
+        "that decays fastest, solve on a long finite interval.";
+    return finish();
+  }
+
   Result unsettled(const SolutionData& last, double difference) {
     if (result_.status == Status::cancelled) return finish();
     const std::vector<double>& points = last.values.mesh().points();
@@ -144,6 +165,8 @@ class Cutting {
   Engine& engine_;
   Form form_;
   const Shape& shape_;
+  const Options& whole_options_;
+  /// For the solve on a cut.
   Options options_;
   Accuracy accuracy_;
   Reach reach_;

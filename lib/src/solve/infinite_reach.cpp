@@ -92,7 +92,9 @@ Reach::Reach(const Form& form, const Guess& guess) : interval_(form.interval) {
     if (std::abs(point - origin) < farthest / 2) first = std::max(first, 2 * std::abs(point - origin));
   }
   constexpr size_t most_places = 40;  // more are the endless zeros of a periodic function
-  const std::vector<double> places = find_features(move_ends(form, at(1e12 * first))).places;
+  const Features features = find_features(move_ends(form, at(1e12 * first)));
+  std::vector<double> places = features.breakpoints;
+  for (const RefinementPoint& feature : features.refinements) places.push_back(feature.place);
   for (size_t p = 0; p < places.size() && places.size() <= most_places; ++p) {
     least_final = std::max(least_final, 2 * std::abs(places[p] - origin));
   }

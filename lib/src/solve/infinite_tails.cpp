@@ -4,9 +4,6 @@
 #include <cmath>
 #include <tuple>
 
-#include "collocation/model.hpp"
-#include "model/rewrite.hpp"
-
 namespace bvpkit::detail {
 namespace {
 
@@ -78,48 +75,6 @@ TailFit fit_tails(const SolutionData& shorter, const SolutionData& longer, const
         relative_to(accuracy.tolerance, shorter.values.tail()[p] - shorter.error.tail()[p] - value, value));
   }
   return fit;
-}
-
-bool tails_hold(const Form& form, const SolutionData& solution, const Accuracy& accuracy, double origin) {
-  constexpr double slack = 10;
-  constexpr int decades = 30;
-  if (!nodes_of(Op::integral, form.equations).empty() || !nodes_of(Op::sample, form.equations).empty())
-    return true;
-  const Layout layout(form.orders, form.parameters.size());
-  const Program program(*form.graph, equation_inputs(form), form.equations, 1);
-  std::vector<Tolerance> tolerances(layout.unknowns(), accuracy.tolerance);
-  for (const ToleranceFor& demand : accuracy.demands) {
-    if (demand.derivative == 0) tolerances[demand.unknown] = demand.tolerance;
-  }
-  std::vector<double> inputs(layout.inputs());
-  std::copy_n(solution.values.tail(), layout.parameters(), inputs.data() + layout.first_parameter_input());
-  for (size_t side = 0; side < 2; ++side) {
-    double distance =
-        (side == 0 ? solution.values.mesh()[0] : solution.values.mesh().points().back()) - origin;
-    for (int decade = 0; decade < decades && !solution.tails[side].empty(); ++decade) {
-      inputs[0] = origin + (distance *= 10);
-      for (size_t i = 1; i < layout.first_parameter_input(); ++i) {
-        inputs[i] =
-            solution.evaluate(solution.values, inputs[0], layout.slot(i).unknown, layout.slot(i).derivative);
-      }
-      const PointEvaluation evaluation(program, inputs, true);
-      std::vector<double> allowed(layout.unknowns());
-      for (size_t e = 0; e < program.pattern().size(); ++e) {
-        const auto [row, input] = program.pattern()[e];
-        const bool is_parameter = input >= layout.first_parameter_input();
-        const size_t derivative = is_parameter ? 0 : layout.slot(input).derivative;
-        const Tolerance& tolerance =
-            is_parameter ? accuracy.tolerance : tolerances[layout.slot(input).unknown];
-        allowed[row] += std::abs(evaluation.partial(e)) *
-                        (tolerance.absolute + tolerance.relative * std::abs(inputs[input - derivative])) /
-                        whole_power(std::abs(distance), derivative);
-      }
-      for (size_t row = 0; row < allowed.size(); ++row) {
-        if (std::abs(evaluation.value(row)) > slack * allowed[row]) return false;
-      }
-    }
-  }
-  return true;
 }
 
 }  // namespace bvpkit::detail

@@ -17,8 +17,4 @@ struct TailFit {
 TailFit fit_tails(const SolutionData& shorter, const SolutionData& longer, const Interval& interval,
                   const Accuracy& accuracy);
 
-/// Whether the tails satisfy the equations however far out, as well as the tolerance can tell. A solution
-/// can look settled only because the term that moves it is still too weak.
-bool tails_hold(const Form& form, const SolutionData& solution, const Accuracy& accuracy, double origin);
-
 }  // namespace bvpkit::detail

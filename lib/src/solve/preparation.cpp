@@ -18,32 +18,6 @@
 namespace bvpkit::detail {
 namespace {
 
-/// Whether each equation brings in one more highest derivative, in some order. That is the usual case, and
-/// needs no arithmetic.
-bool is_triangular(const Model& model) {
-  const Layout& layout = *model.layout;
-  const std::vector<Entry>& pattern = model.equations.pattern();
-  std::vector<char> is_known(layout.unknowns());
-  size_t known = 0;
-  for (size_t before = 1; known != before && known < layout.unknowns();) {
-    before = known;
-    for (size_t e = 0; e < pattern.size();) {
-      size_t open = 0;
-      size_t unknown = 0;
-      for (const size_t equation = pattern[e].output; e < pattern.size() && pattern[e].output == equation;
-           ++e) {
-        if (pattern[e].input >= layout.first_parameter_input()) continue;
-        const auto [j, derivative] = layout.slot(pattern[e].input);
-        if (derivative < layout.order(j) || is_known[j] != 0) continue;
-        ++open;
-        unknown = j;
-      }
-      if (open == 1) known += is_known[unknown] = 1;
-    }
-  }
-  return known == layout.unknowns();
-}
-
 bool has_algebraic(const Form& form) {
   return std::find(form.orders.begin(), form.orders.end(), 0) != form.orders.end();
 }
@@ -55,20 +29,44 @@ Preparation::Preparation(Form form, const Shape& shape, const Options& options, 
   start.additions = localise(form);
   local_closing_ = form.closing;
   if (options.adapt) {
-    Features features = find_features(form);
-    form.breakpoints.insert(form.breakpoints.end(), features.breakpoints.begin(), features.breakpoints.end());
-    plan.mesh.refinements = std::move(features.refinements);
+    add_features(find_features(form), form);
     form.ridges = find_ridges(form);
+    for (const Ridge& ridge : form.ridges) {  // a kernel that is singular at a fixed s
+      if (ridge.slope == 0 && ridge.width == 0) add_features({{}, {ridge.offset}, {}}, form);
+    }
   }
   replace_model(std::move(form));
   start.source = model;
   analyse();
+  if (options.adapt) add_hidden_divisions();
   plan.scheme = scheme_of(options, plan.accuracy, is_reduced ? Nodes::radau : Nodes::gauss);
   degrees_of_freedom = needed() - shape.parameters.size();
   if (options.algebraic == Algebraic::continuous) use_continuous_space(options.closing);
 }
 
+void Preparation::add_features(const Features& features, Form& form) {
+  const auto append = [](auto& to, const auto& more) { to.insert(to.end(), more.begin(), more.end()); };
+  append(form.breakpoints, features.breakpoints);
+  append(form.singularities, features.singularities);
+  append(plan.mesh.refinements, features.refinements);
+  std::sort(form.singularities.begin(), form.singularities.end());
+}
+
+/// Solving for the highest derivatives divides by the determinants of the leading matrix.
+void Preparation::add_hidden_divisions() {
+  if (model->leading.varying.empty()) return;
+  const Features features =
+      find_features(sharp_arguments({}, leading_determinants(model->leading, model->equations)), model->form.interval);
+  if (features.breakpoints.empty() && features.refinements.empty()) return;
+  Form form = model->form;
+  add_features(features, form);
+  const bool is_source = start.source == model;
+  if (!features.breakpoints.empty()) replace_model(std::move(form));
+  if (is_source) start.source = model;
+}
+
 void Preparation::replace_model(Form form) {
+  plan.mesh.least_width = form.least_width();
   plan.mesh.fixed = fixed_points(form);
   model = std::make_shared<const Model>(std::move(form));
 }
@@ -76,7 +74,7 @@ void Preparation::replace_model(Form form) {
 void Preparation::analyse() {
   const Form& form = model->form;
   index = has_algebraic(form) ? 1 : 0;
-  if (is_triangular(*model) || dependent_rows(form, form.equations, leading_derivatives(form)).empty())
+  if (model->leading.is_triangular || dependent_rows(form, form.equations, leading_derivatives(form)).empty())
     return;
   if (!has_total_derivative(form.equations)) {
     throw InvalidInput(
@@ -98,7 +96,7 @@ void Preparation::reduce() {
   std::optional<LinearReduction> linear = model->linear ? reduce_linear(model->form) : std::nullopt;
   if (linear) rank_change = linear->rank_change;
   // At a breakpoint some unknowns may jump, which only the structural reduction lets them do.
-  const bool stays_linear = linear && (rank_change || model->edges.size() == 2);
+  const bool stays_linear = linear && (rank_change || (model->edges.size() == 2 && (plan.adapt || find_features(model->form).breakpoints.empty())));
   Reduction reduction = stays_linear ? std::move(linear->reduction) : reduce_structurally(model->form);
   is_reduced = true;
   index = reduction.index;

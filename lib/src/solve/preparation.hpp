@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "adapt/features.hpp"
 #include "solve/settings.hpp"
 #include "solve/surplus_conditions.hpp"
 #include "start/start.hpp"
@@ -44,6 +45,8 @@ class Preparation {
   std::vector<size_t> surplus_numbers;
 
  private:
+  void add_features(const Features& features, Form& form);
+  void add_hidden_divisions();
   void analyse();
   void reduce();
   void use_continuous_space(Closing closing);

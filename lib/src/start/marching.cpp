@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "adapt/singular_points.hpp"
 #include "collocation/solution_data.hpp"
 #include "collocation/transfer.hpp"
 #include "start/start.hpp"
@@ -92,7 +93,8 @@ Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecew
     Attempt next =
         solve_window(engine, model, part, {t, end}, guess, parts.empty() ? nullptr : &parts.back());
     if (next.failed_by(Cause::cancelled)) return next;
-    if (!next.converged()) {
+    if (!next.converged() ||
+        (!parts.empty() && changes_orientation(model, parts.back(), next.solution, engine.system.sampler))) {
       length = after_failure * (end - t);
       continue;
     }

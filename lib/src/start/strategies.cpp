@@ -95,7 +95,7 @@ Attempt finer_mesh(const Situation& situation) {
   const Piecewise& guess = situation.guess;
   const std::vector<RefinementPoint> layers =
       find_layers(situation.model, guess, {}, resolved_layer_widths, situation.engine.system.sampler);
-  const MeshPtr mesh = refined(guess.mesh(), finer_share, layers, situation.plan.mesh);
+  const MeshPtr mesh = refined(guess.mesh(), finer_share, situation.plan.mesh, layers);
   return situation.fits(mesh) ? situation.finish_from(transfer(guess, mesh, guess.space())) : Attempt();
 }
 

@@ -1,0 +1,48 @@
+#include "adapt/consistency.hpp"
+
+#include <algorithm>
+
+namespace bvpkit::detail {
+namespace {
+
+/// A pole is sampled at this share of its interval from it. Closer in, a removable one is lost in rounding.
+constexpr double pole_share = 1e-7;
+
+}  // namespace
+
+std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument> arguments,
+                                                  ErrorEstimator& estimator, double spacing) {
+  const Mesh& mesh = estimator.reference().mesh();
+  std::vector<RefinementPoint> missed;
+  for (const SharpArgument& sharp : arguments) {
+    Features features = find_features_along(sharp, estimator.reference());
+    std::vector<RefinementPoint>& candidates = features.refinements;
+    const std::vector<double>& zeros = features.breakpoints;
+    for (size_t z = 0; z < zeros.size(); ++z) {
+      const bool is_inside = zeros[z] > mesh[1] / 2 + mesh[0] / 2 && zeros[z] < mesh.middle(mesh.intervals() - 1);
+      if (sharp.kind == SharpArgument::Kind::divides && is_inside)
+        candidates.push_back({zeros[z], pole_share * mesh.width(mesh.find(zeros[z]))});
+      // One switch shows as a jump in the defect, but two can hide what lies between them.
+      if (sharp.kind == SharpArgument::Kind::switches && z > 0)
+        candidates.push_back({(zeros[z - 1] + zeros[z]) / 2, zeros[z] - zeros[z - 1]});
+    }
+    std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(missed), [&](const RefinementPoint& point) {
+      return point.width < spacing && estimator.has_unseen_defect(point.place, point.width);
+    });
+  }
+  return missed;
+}
+
+Features find_dips(const Model& model, const Piecewise& x) {
+  Features dips;
+  for (const Number& determinant : leading_determinants(model.leading, model.equations)) {
+    const SharpArgument sharp{SharpArgument::Kind::divides, determinant};
+    if (sharp.is_datum()) continue;
+    const Features own = find_features_along(sharp, x);
+    dips.breakpoints.insert(dips.breakpoints.end(), own.breakpoints.begin(), own.breakpoints.end());
+    dips.refinements.insert(dips.refinements.end(), own.refinements.begin(), own.refinements.end());
+  }
+  return dips;
+}
+
+}  // namespace bvpkit::detail

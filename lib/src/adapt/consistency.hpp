@@ -1,0 +1,19 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "adapt/estimator.hpp"
+#include "adapt/features.hpp"
+
+namespace bvpkit::detail {
+
+/// The features of these arguments along the reference solution at which its defect is larger than the samples of
+/// `ErrorEstimator::verify` showed. Features wider than `spacing` had samples.
+std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument> arguments,
+                                                  ErrorEstimator& estimator, double spacing);
+
+/// Where the determinants of the leading matrix that depend on the solution vanish along `x`, or nearly do.
+Features find_dips(const Model& model, const Piecewise& x);
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,82 @@
+#include "adapt/increments.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "adapt/rounding.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// A change is real if it exceeds the simulated rounding errors by the first factor, and the second share of
+/// the correction, which is itself the result of a solve.
+constexpr double over_noise = 30, share_of_correction = 1e-11;
+/// From this ratio on, the changes do not die out within the range of double precision.
+constexpr double lasting_ratio = 0.995;
+/// On the geometric series. Changes like 1 / n^2 leave twice as much, and a triple root three times as much
+/// as its linearisation.
+constexpr double series_safety = 3;
+
+}  // namespace
+
+double mean_of(const Piecewise& x, size_t interval, size_t unknown, size_t derivative) {
+  const LegendreSeries<double> series = x.series(interval, unknown, derivative);
+  return series.size == 0 ? 0 : series.term[0] / whole_power(x.mesh().width(interval), derivative);
+}
+
+bool LimitStep::take(DiscreteSystem& system, const Accuracy& accuracy, std::span<const double> scales,
+                     std::span<const size_t> added) {
+  if (system.linearise(solution, scales, correction) != DiscreteSystem::Outcome::ready) return false;
+  system.solve(correction);
+  // The two can cancel, and either can be the larger.
+  const std::vector<double> no_floors(scales.size());
+  Piecewise terms_before;
+  measure_terms(system, solution, no_floors, terms_before);
+  solution.set_sum(solution, -1, correction);
+  measure_terms(system, solution, no_floors, rounding_errors);
+  rounding_errors.set_sum(rounding_errors, 1, terms_before);
+  imitate_rounding(rounding_errors);
+  add_formula_rounding(system.model(), solution, added, rounding_errors);
+  system.solve(rounding_errors);
+  noise.measure(accuracy, rounding_errors, solution);
+  return correction.is_finite();
+}
+
+Increments::Increments(const Accuracy& accuracy, const LimitStep& step, std::span<const size_t> intervals,
+                       bool grows) {
+  const auto& [solution, correction, rounding_errors, noise] = step;
+  if (intervals.size() < 3) return;
+  std::vector<double> changes(intervals.size() - 1);
+  for (const auto& [unknown, derivative, tolerance] : accuracy.demands) {
+    double last = 0;
+    double allowed = 0;
+    for (size_t n = 0; n < intervals.size(); ++n) {
+      const double value = std::abs(mean_of(solution, intervals[n], unknown, derivative));
+      const double own_allowed = tolerance.absolute + tolerance.relative * value;
+      if (n == 0 || grows) allowed = own_allowed;
+      const double error = mean_of(correction, intervals[n], unknown, derivative) / allowed;
+      const double simulated = over_noise * noise.whole[intervals[n]] * own_allowed / allowed;
+      const double rounding =
+          simulated + over_noise * epsilon * value / allowed + share_of_correction * std::abs(error);
+      if (n > 0 && std::abs(error - last) > rounding)
+        changes[n - 1] = std::max(changes[n - 1], std::abs(error - last));
+      last = error;
+    }
+  }
+  const size_t middle = changes.size() / 2;
+  const size_t window = std::max<size_t>(1, changes.size() / 4);
+  // The largest of several, since a change can pass through zero.
+  const auto largest_of = [&](size_t first, size_t count) {
+    return *std::max_element(&changes[first], &changes[first] + count);
+  };
+  has_settled = largest_of(middle, changes.size() - middle) == 0;
+  const double later = largest_of(middle, window);
+  if (later == 0) return;
+  ratio = std::pow(later / largest_of(middle - window, window), 1 / static_cast<double>(window));
+  remainder = ratio < lasting_ratio
+                  ? series_safety * later * std::pow(ratio, static_cast<double>(changes.size() - middle)) /
+                        (1 - ratio)
+                  : unbounded;
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,125 @@
+#include "adapt/probe.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "base/scatter.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// A mode that passes undamped has all its amplitude in the last Legendre terms.
+constexpr double resolved_share = 0.03;
+
+/// Unequal weights, so that no symmetry hides a mode.
+double weight_of(size_t index) { return 1 + 0.4 * scatter(index); }
+
+size_t unknown_of(const Space& space, size_t row) {
+  size_t low = 0;
+  for (size_t high = space.layout->unknowns(); high - low > 1;) {
+    const size_t middle = (low + high) / 2;
+    (space.first_row(middle) <= row ? low : high) = middle;
+  }
+  return low;
+}
+
+}  // namespace
+
+void Probe::add_block(const Sampler& sampler) {
+  const Layout& layout = *model_.layout;
+  const double length = model_.form.length();
+  const size_t first = equations_.size();
+  equations_.resize(first + layout.unknowns(), broadcast(0));
+  const Pack slope =
+      broadcast(0.5) + (1 / length) * (sampler.times()[1] - broadcast(model_.form.interval.left));
+  const std::vector<Entry>& pattern = model_.equations.pattern();
+  for (size_t e = 0; e < pattern.size(); ++e) {
+    const auto [equation, input] = pattern[e];
+    // A constraint whose derivative is among the equations must stay consistent with it.
+    if (input >= layout.first_parameter_input() || equation >= model_.leading.size() ||
+        model_.leading.shifts[equation] > 0 || layout.slot(input).unknown >= model_.leading.size())
+      continue;
+    const auto [unknown, derivative] = layout.slot(input);
+    const double size = weight_of(equation) * scales_[unknown] / whole_power(length, derivative);
+    equations_[first + equation] += finite_or_zero(size * (slope * magnitude(sampler.partials(e)[1])));
+  }
+}
+
+void Probe::add_conditions(const DiscreteSystem& system, const Piecewise& x, std::span<const double> points) {
+  const Layout& layout = x.layout();
+  const auto& [samples, program] = model_.conditions;
+  conditions_.assign(program.outputs(), 0);
+  for (const auto& [condition, interval, row, value] : system.condition_terms()) {
+    if (interval == ConditionTerm::parameter) continue;
+    const size_t unknown = unknown_of(x.space(), row);
+    const size_t derivative = std::min(row - x.space().first_row(unknown), layout.order(unknown));
+    conditions_[condition] += weight_of(layout.unknowns() + condition) * std::abs(value) * scales_[unknown] *
+                              whole_power(x.mesh().width(interval) / model_.form.length(), derivative);
+  }
+  // What transforms added follows from the rest.
+  std::fill(conditions_.end() - static_cast<std::ptrdiff_t>(model_.form.closing), conditions_.end(), 0.0);
+  if (points.empty()) return;
+  std::vector<double> chosen(conditions_.size());
+  for (const auto& [condition, input] : program.pattern()) {
+    if (input < samples.size() &&
+        std::find(points.begin(), points.end(), samples[input].point) != points.end())
+      chosen[condition] = conditions_[condition];
+  }
+  conditions_ = std::move(chosen);
+}
+
+void Probe::solve(DiscreteSystem& system, size_t parts, Piecewise& response) const {
+  const Space& space = response.space();
+  const size_t equations = space.layout->unknowns();
+  response.set_zero();
+  for (size_t b = 0; b < response.mesh().blocks() && !equations_.empty(); ++b) {
+    for (size_t j = 0; j < equations; ++j) {
+      const auto in_parent = [&](size_t l) {
+        const size_t parent = response.mesh().interval_at(b, l) / parts;
+        return equations_[parent / lanes * equations + j][parent % lanes];
+      };
+      std::fill_n(response.block(b) + space.first_stage_row(j), space.stages,
+                  parts == 1 ? equations_[b * equations + j] : generate(in_parent));
+    }
+  }
+  std::copy(conditions_.begin(), conditions_.end(), response.tail());
+  system.solve(response);
+}
+
+bool Probe::counts(double t) const {
+  return std::none_of(ignored.begin(), ignored.end(),
+                      [&](const Interval& part) { return t > part.left && t < part.right; });
+}
+
+double Probe::amplification(const Piecewise& response) const {
+  const Mesh& mesh = response.mesh();
+  double most = 0;
+  const auto include = [&](double ratio) {
+    most = std::isnan(ratio) ? unbounded : std::max(most, std::abs(ratio));
+  };
+  for (const ToleranceFor& demand : accuracy_.demands) {
+    const size_t row = response.space().first_row(demand.unknown);
+    const double inverse = 1 / scales_[demand.unknown];
+    for (size_t i = 0; i < mesh.intervals(); ++i) {
+      if (counts(mesh.middle(i))) include(inverse * response.at(i, row));
+    }
+    // A mode that grows is largest at the very end.
+    if (counts(mesh.middle(mesh.intervals() - 1)) && response.layout().order(demand.unknown) > 0)
+      include(inverse * response.value(mesh.intervals() - 1, 1, demand.unknown));
+  }
+  for (size_t p = 0; p < accuracy_.parameters; ++p)
+    include(response.tail()[p] / scales_[response.layout().unknowns() + p]);
+  return most;
+}
+
+bool Probe::resolves(const Piecewise& response, size_t interval) const {
+  return !counts(response.mesh().middle(interval)) ||
+         std::all_of(accuracy_.demands.begin(), accuracy_.demands.end(), [&](const ToleranceFor& demand) {
+           const size_t j = demand.unknown;
+           const double size =
+               std::max(scales_[j], std::abs(response.at(interval, response.space().first_row(j))));
+           return response.last_terms(interval, j) <= resolved_share * size;
+         });
+}
+
+}  // namespace bvpkit::detail

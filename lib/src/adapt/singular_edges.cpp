@@ -1,0 +1,303 @@
+#include "adapt/singular_edges.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "adapt/increments.hpp"
+#include "adapt/probe.hpp"
+#include "collocation/transfer.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// The equations are compared at these shares of an interval from its edge. They degenerate if a determinant
+/// changes, or a partial derivative grows, by the third figure. A logarithm doubles.
+constexpr double outer_share = 1e-4, inner_share = 1e-8, degenerate_growth = 1.5;
+/// The depths in decades that are tried in turn, until nothing changes any more.
+constexpr std::array<size_t, 6> depths{3, 9, 27, 81, 243, 330};
+/// A limit or a plateau is believed from this depth on. The second is all that an edge away from 0 has.
+constexpr size_t plateau_depth = 27, least_verdict_depth = 8;
+/// A depth is of no use if rounding errors there exceed this share of the tolerance, and this multiple of
+/// their share on the mesh itself.
+constexpr double most_noise = 0.1, most_noise_growth = 10;
+/// A condition's miss has a plateau if it changes by less than this share over the middle half of the
+/// decades.
+constexpr double plateau_share = 0.05;
+/// The response to a condition grows with the depth if that fixes nothing. The first factor is a reason to go
+/// deeper. The second, twice running, or the third, once, is more than a convergent response can show.
+constexpr double suspect_growth = 1.1, telling_growth = 2, certain_growth = 1e3;
+/// Where the error falls by less than this in a decade, the monitor would take many meshes, so the next one
+/// goes to the depth at which this share of the tolerance is left.
+constexpr double slow_ratio = 0.1, aimed_error = 0.1;
+/// Without room for a deeper mesh, the error of a rough edge counts as this multiple of the difference: that
+/// of t^0.1, of which two more stages remove a tenth.
+constexpr double unexamined_factor = 10;
+
+bool degenerates(const Model& model, const Piecewise& x, const SingularEdge& edge, Sampler& sampler) {
+  const double inner = std::max(inner_share, shortest_width(edge.place, 0) / x.mesh().width(edge.interval));
+  const Pack positions = generate([&](size_t l) {
+    const double share = l == 0 ? std::min(0.5, inner * outer_share / inner_share) : std::min(0.05, inner);
+    return edge.is_left_end ? share : 1 - share;
+  });
+  sampler.evaluate_interval(model, x, edge.interval, {&positions, 1}, true);
+  const auto grows = [](double from, double to) { return std::abs(to) > degenerate_growth * std::abs(from); };
+  for (const LeadingMatrix::Block& block : model.leading.varying) {
+    const double outer = determinant_of(block, flat(sampler.partials()), lanes);
+    if (grows(determinant_of(block, flat(sampler.partials()) + 1, lanes), outer)) return true;
+  }
+  for (size_t e = 0; e < model.equations.pattern().size(); ++e) {
+    if (grows(sampler.partials(e)[0][0], sampler.partials(e)[0][1])) return true;
+  }
+  return false;
+}
+
+/// The Newton step on the mesh of one depth.
+class DeepStep : public LimitStep {
+ public:
+  DeepStep(const Piecewise& reference, std::span<const SingularEdge> edges, size_t depth, double least_width)
+      : decades_(edges.size()) {
+    const Mesh& base = reference.mesh();
+    std::vector<double> points = base.points();
+    std::vector<std::vector<double>> added(edges.size());
+    for (size_t e = 0; e < edges.size(); ++e) {
+      const auto [place, interval, is_left_end] = edges[e];
+      const size_t own = base.find(place) - (is_left_end || place == base.points().back() ? 0 : 1);
+      double distance = base.width(own) / 10;
+      for (; added[e].size() < depth && distance >= shortest_width(place, least_width); distance /= 10)
+        added[e].push_back(is_left_end ? place + distance : place - distance);
+      points.insert(points.end(), added[e].begin(), added[e].end());
+      is_at_floor.push_back(static_cast<char>(distance < shortest_width(place, least_width)));
+    }
+    std::sort(points.begin(), points.end());
+    mesh_ = make_mesh(std::move(points));
+    for (size_t e = 0; e < edges.size(); ++e) {
+      for (const double point : added[e])
+        decades_[e].push_back(mesh_->find(point) - (edges[e].is_left_end ? 0 : 1));
+    }
+    embed(reference, mesh_, solution);
+  }
+
+  bool take(DiscreteSystem& system, const Accuracy& accuracy, const ErrorEstimator& estimator) {
+    std::vector<size_t> added;
+    for (const std::vector<size_t>& intervals : decades_)
+      added.insert(added.end(), intervals.begin(), intervals.end());
+    return LimitStep::take(system, accuracy, estimator.scales(), added);
+  }
+
+  [[nodiscard]] const MeshPtr& mesh() const { return mesh_; }
+  /// The intervals from 10^-(n + 1) to 10^-n of the first width.
+  [[nodiscard]] std::span<const size_t> decades(size_t edge) const { return decades_[edge]; }
+
+  std::vector<char> is_at_floor;
+
+ private:
+  MeshPtr mesh_;
+  std::vector<std::vector<size_t>> decades_;
+};
+
+struct ConditionMiss {
+  size_t condition;
+  bool has_plateau;
+};
+
+/// A condition that the solution meets at the very edge, but not on the way there.
+std::optional<ConditionMiss> find_miss(const Model& model, const Piecewise& x, double place,
+                                       std::span<const size_t> decades, const Tolerance& tolerance) {
+  const auto& [samples, program] = model.conditions;
+  const std::vector<double> inputs = model.conditions.inputs_from(x);
+  const PointEvaluation evaluation(program, inputs, true);
+  std::vector<std::array<double, 3>> sums(program.outputs());
+  for (size_t e = 0; e < program.pattern().size(); ++e) {
+    const auto [condition, input] = program.pattern()[e];
+    if (input >= samples.size() || samples[input].point != place) continue;
+    const auto [point, unknown, derivative] = samples[input];
+    if (derivative >= x.layout().order(unknown)) continue;
+    auto& [outer, inner, allowed] = sums[condition];
+    outer += evaluation.partial(e) *
+             (mean_of(x, decades[decades.size() / 4], unknown, derivative) - inputs[input]);
+    inner += evaluation.partial(e) *
+             (mean_of(x, decades[decades.size() * 3 / 4], unknown, derivative) - inputs[input]);
+    allowed +=
+        std::abs(evaluation.partial(e)) * (tolerance.absolute / whole_power(model.form.length(), derivative) +
+                                           tolerance.relative * std::abs(inputs[input]));
+  }
+  std::optional<ConditionMiss> miss;
+  for (size_t c = 0; c < sums.size() && !(miss && miss->has_plateau); ++c) {
+    const auto [outer, inner, allowed] = sums[c];
+    if (std::abs(inner) > allowed) miss = {c, std::abs(outer - inner) < plateau_share * std::abs(inner)};
+  }
+  return miss;
+}
+
+/// The steps at one depth after the other.
+class EdgeExamination {
+ public:
+  EdgeExamination(DiscreteSystem& system, const Accuracy& accuracy, const ErrorEstimator& estimator,
+                  const Mesh& mesh, std::span<const SingularEdge> edges)
+      : system_(system),
+        model_(system.model()),
+        accuracy_(accuracy),
+        estimator_(estimator),
+        mesh_(mesh),
+        edges_(edges),
+        ratios_(edges.size()) {
+    for (const SingularEdge& edge : edges) places_.push_back(edge.place);
+  }
+
+  EdgeFindings run() {
+    const Estimate& estimate = estimator_.result();
+    for (const SingularEdge& edge : edges_) {
+      const double error = is_rough(edge) ? unexamined_factor * estimate.difference.local[edge.interval] : 0;
+      findings_.sources.push_back({edge.interval, error});
+      findings_.error = std::max(findings_.error, error);
+    }
+    const size_t room =
+        model_.most_intervals(estimator_.reference().space().stages, Estimator::defect_correction);
+    size_t intervals = estimator_.reference().mesh().intervals();
+    for (const size_t depth : depths) {
+      DeepStep step(estimator_.reference(), edges_, depth, model_.form.least_width());
+      if (std::exchange(intervals, step.mesh()->intervals()) == intervals ||
+          (depth > depths[0] && intervals > room))
+        break;
+      if (!step.take(system_, accuracy_, estimator_)) break;
+      const bool may_be_void = watch_conditions(step);
+      if (findings_.verdict == EdgeVerdict::void_condition) break;
+      if (!(step.noise.worst < std::max(most_noise, most_noise_growth * estimate.verified->rounding))) break;
+      if (evaluate(step) && !may_be_void && depth > depths[0]) break;
+    }
+    return std::move(findings_);
+  }
+
+ private:
+  [[nodiscard]] bool is_rough(const SingularEdge& edge) const {
+    return estimator_.result().verified->smoothness[edge.interval] != Smoothness::smooth;
+  }
+
+  /// Returns whether the response to the conditions at the edges is still growing.
+  bool watch_conditions(const DeepStep& step) {
+    Probe probe(model_, accuracy_, estimator_.scales());
+    probe.add_conditions(system_, step.solution, places_);
+    Piecewise response(step.mesh(), step.solution.space());
+    probe.solve(system_, 1, response);
+    for (const SingularEdge& edge : edges_)
+      probe.ignored.push_back({mesh_[edge.interval], mesh_[edge.interval + 1]});
+    const double amplification = probe.amplification(response);
+    const double growth = amplification / std::exchange(amplification_, amplification);
+    if (amplification > 1 && (growth > certain_growth || std::min(growth, growth_) > telling_growth)) {
+      findings_.verdict = EdgeVerdict::void_condition;
+      const auto is_read = [&](double place) {
+        const std::vector<Sample>& samples = model_.conditions.samples;
+        return std::any_of(samples.begin(), samples.end(),
+                           [&](const Sample& own) { return own.point == place; });
+      };
+      findings_.place = *std::find_if(places_.begin(), places_.end() - 1, is_read);
+    }
+    growth_ = growth > suspect_growth ? growth : 0;
+    return growth_ > 0;
+  }
+
+  /// Replaces the findings by those of a deeper step. Returns whether they are final.
+  bool evaluate(const DeepStep& step) {
+    Piecewise error;
+    embed(estimator_.error(), step.mesh(), error);
+    error.set_sum(error, 1, step.correction);
+    ErrorProfile profile;
+    profile.measure(accuracy_, error, step.solution);
+    EdgeFindings found;
+    bool is_final = true;
+    double remainders = 0;
+    double strongest = 0;
+    for (size_t e = 0; e < edges_.size(); ++e) {
+      const SingularEdge& edge = edges_[e];
+      const std::span<const size_t> decades = step.decades(e);
+      EdgeFindings::Source& source = found.sources.emplace_back(findings_.sources[e]);
+      if (decades.size() < depths[0]) continue;
+      const Increments increments(accuracy_, step, decades, false);
+      const auto miss = find_miss(model_, step.solution, edge.place, decades, accuracy_.tolerance);
+      const bool is_deep = decades.size() >= least_verdict_depth;
+      const bool is_at_floor = step.is_at_floor[e] != 0;
+      const auto conclude = [&](EdgeVerdict verdict) {
+        if (found.verdict != EdgeVerdict::none) return;
+        found.verdict = verdict;
+        found.place = edge.place;
+      };
+      if (is_deep && increments.remainder == unbounded) conclude(EdgeVerdict::no_limit);
+      const bool is_unmet =
+          miss && miss->has_plateau && (decades.size() >= plateau_depth || (is_deep && is_at_floor));
+      if (is_unmet) conclude(EdgeVerdict::unmet_condition), found.condition = miss->condition;
+      if (is_at_floor && increments.remainder > 1 && increments.remainder < unbounded)
+        conclude(EdgeVerdict::too_steep);
+      is_final = is_final && (is_at_floor || (increments.has_settled && (!miss || is_unmet)));
+
+      source.error = 0;
+      for (const size_t i : decades) source.error = std::max(source.error, profile.whole[i]);
+      source.error =
+          std::max(source.error, profile.whole[edge.is_left_end ? decades.back() - 1 : decades.back() + 1]);
+      // What only passes through the edge's interval from elsewhere is not its own.
+      const ErrorProfile& difference = estimator_.result().difference;
+      source.error =
+          std::max(0.0, source.error - difference.whole[edge.interval]) + difference.local[edge.interval];
+      const double remainder =
+          std::min(increments.remainder, unexamined_factor * std::max(1.0, source.error));
+      source.error += remainder;
+      remainders += remainder;
+      strongest = std::max(strongest, source.error);
+      if (increments.ratio > 0 && increments.remainder < unbounded) ratios_[e] = increments.ratio;
+      if (source.error > aimed_error && ratios_[e] > slow_ratio) {
+        const double depth = std::log(aimed_error / source.error) / std::log(ratios_[e]);
+        found.refinements.push_back({edge.place, mesh_.width(edge.interval) * std::pow(10.0, -depth)});
+      }
+    }
+    found.error = std::max(profile.worst + remainders, strongest);
+    // The strongest source answers for the error that arrives elsewhere too.
+    const double arriving = profile.worst - estimator_.result().difference.worst;
+    for (EdgeFindings::Source& source : found.sources) {
+      if (source.error == strongest) source.error = std::max(source.error, arriving);
+    }
+    findings_ = std::move(found);
+    return is_final;
+  }
+
+  DiscreteSystem& system_;
+  const Model& model_;
+  const Accuracy& accuracy_;
+  const ErrorEstimator& estimator_;
+  const Mesh& mesh_;
+  std::span<const SingularEdge> edges_;
+  std::vector<double> places_;
+  /// For each edge, from the deepest step that still saw changes.
+  std::vector<double> ratios_;
+  EdgeFindings findings_;
+  double amplification_ = not_a_number, growth_ = 0;
+};
+
+}  // namespace
+
+std::vector<SingularEdge> find_singular_edges(const Model& model, const Piecewise& x,
+                                              std::span<const Smoothness> smoothness, Sampler& sampler) {
+  const Mesh& mesh = x.mesh();
+  const std::vector<double>& known = model.form.singularities;
+  std::vector<SingularEdge> found;
+  const auto consider = [&](const SingularEdge& edge) {
+    if (std::binary_search(known.begin(), known.end(), edge.place) ||
+        (!smoothness.empty() && smoothness[edge.interval] != Smoothness::smooth) ||
+        degenerates(model, x, edge, sampler))
+      found.push_back(edge);
+  };
+  for (const double place : model.edges) {
+    const size_t interval = mesh.find(place);
+    if (place == mesh[interval] && interval > 0) consider({place, interval - 1, false});
+    if (place == mesh[interval] || place == mesh[interval + 1])
+      consider({place, interval, place == mesh[interval]});
+  }
+  return found;
+}
+
+EdgeFindings examine_edges(DiscreteSystem& system, const Accuracy& accuracy, const ErrorEstimator& estimator,
+                           const Mesh& mesh, std::span<const SingularEdge> edges) {
+  estimator.select_reference(system);
+  return EdgeExamination(system, accuracy, estimator, mesh, edges).run();
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,61 @@
+#include "solve/impulses.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "adapt/features.hpp"
+#include "model/differentiate.hpp"
+#include "model/enclosure.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// An expression is compared across a place at this share of the interval, and at the second figure times that. A
+/// jump is the same both times, while even a cube root changes ten times as much.
+constexpr double near_share = 1e-12, zoom = 1e3;
+/// A jump must exceed the bound on rounding errors by this factor.
+constexpr double over_rounding = 100;
+
+/// The unknowns keep their values from the left of the place, so that only the formula can jump.
+bool jumps_at(Encloser& encloser, const Piecewise& x, double place) {
+  const Mesh& mesh = x.mesh();
+  const double near = std::max(near_share * (mesh.points().back() - mesh[0]), 16 * epsilon * std::abs(place));
+  if (place - zoom * near < mesh[0] || place + zoom * near > mesh.points().back()) return false;
+  const size_t interval = mesh.find(place - near);
+  double rounding = 0;
+  const auto value_at = [&](double t) {
+    encloser.evaluate(0, [&](const Node& leaf) {
+      if (leaf.op == Op::variable) return Enclosure::of_variable(t, t);
+      return Enclosure::of_constant(leaf.op == Op::parameter ? x.tail()[leaf.a]
+                                                             : x.value(interval, mesh.position(interval, t), leaf.a, leaf.b));
+    });
+    rounding = std::max(rounding, encloser[0].rounding);
+    return encloser[0].at[0];
+  };
+  const double narrow = std::abs(value_at(place + near) - value_at(place - near));
+  const double wide = std::abs(value_at(place + zoom * near) - value_at(place - zoom * near));
+  return narrow > wide / 2 && narrow > over_rounding * rounding;
+}
+
+}  // namespace
+
+std::optional<double> find_impulse(const Model& model, const Piecewise& x) {
+  const Form& form = model.form;
+  Numbers subjects = differentiated_steps(form.equations);
+  subjects.insert(subjects.end(), form.equations.end() - static_cast<std::ptrdiff_t>(form.multipliers), form.equations.end());
+  for (const Number& subject : subjects) {
+    const std::vector<SharpArgument> arguments = sharp_arguments({&subject, 1});
+    Encloser encloser(*form.graph, {&subject, 1});
+    std::vector<double> places = form.breakpoints;
+    for (const SharpArgument& sharp : arguments) {
+      if (sharp.kind != SharpArgument::Kind::switches && sharp.kind != SharpArgument::Kind::divides) continue;
+      const std::vector<double> zeros = find_features_along(sharp, x).breakpoints;
+      places.insert(places.end(), zeros.begin(), zeros.end());
+    }
+    const auto place = std::find_if(places.begin(), places.end(), [&](double t) { return jumps_at(encloser, x, t); });
+    if (place != places.end()) return *place;
+  }
+  return std::nullopt;
+}
+
+}  // namespace bvpkit::detail
