@@ -65,3 +65,29 @@ TEST_CASE("a solution without a limit is no success") {
                   .converged());
   CHECK_FALSE(solve_file(typed("0;inf", "y", "y'' = y", "y(0) = 1;y(inf) = 1")).converged());
 }
+
+TEST_CASE("a front or a source that comes late is found, however still the solution looks before") {
+  for (const double tolerance : {1e-2, 1e-6}) {
+    check_everywhere(
+        typed("0;inf", "y", "y' = sin(y)^2", "y(0) = 1e-4", "[exact]\ny = 'atan2(1, 1/tan(1e-4) - t)'"),
+        tolerance);
+    check_everywhere(typed("0;inf", "y", "y' = exp(-(log((1 + t)/1e7)/0.1)^2)/(1 + t)", "y(0) = 0",
+                           "[exact]\ny = '0.05*sqrt(pi)*(1 + erf(log((1 + t)/1e7)/0.1))'"),
+                     tolerance);
+    check_everywhere(
+        typed("-inf;0", "y", "y' = -y*(1 - y)", "y(0) = 1e-12", "[exact]\ny = '1/(1 + (1e12 - 1)*exp(t))'"),
+        tolerance);
+  }
+}
+
+TEST_CASE("a tail that never ends, and a mode that infinity does not fix, are no success") {
+  CHECK(solve_file(typed("0;inf", "y", "y' = -y^2/(1 + t)", "y(0) = 0.005"), {.tolerance = 1e-3}).status ==
+        Status::unsettled);
+  for (const auto& [equation, far] : {std::pair("y'' + y' = 0", "y'(inf) = 0"),
+                                      {"(1 + t)*y'' + 2*y' = 0", "y'(inf) = 0"},
+                                      {"y'' + 3*y' + 2*y = 0", "y(inf) = 0"}}) {
+    INFO(equation);
+    CHECK(solve_file(typed("0;inf", "y", equation, std::string("y(0) = 1;") + far), {.tolerance = 1e-3})
+              .status == Status::singular);
+  }
+}

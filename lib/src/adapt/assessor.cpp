@@ -125,20 +125,19 @@ void Assessor::look_between_samples(const Piecewise& x, MeshAssessment& facts) {
 
 /// Then the examination of the edge tells at once how far the mesh must go.
 bool Assessor::is_closing_in_on_edge(const Piecewise& x, const History& history) {
-  return !plan_.is_intermediate && history.refusals(Need::smaller_error) >= 2 && !singular_edges(x).empty();
-}
-
-bool Assessor::may_be_singular() const {
-  return !model_.leading.varying.empty() || model_.equations.has_calls() ||
-         !model_.form.singularities.empty() ||
-         std::any_of(sharp_.begin(), sharp_.end(),
-                     [](const SharpArgument& sharp) { return sharp.is_singular(); });
+  return !plan_.is_intermediate && history.refusals(Need::smaller_error) > 0 && !singular_edges(x).empty();
 }
 
 std::vector<SingularEdge> Assessor::singular_edges(const Piecewise& x) {
-  if (!may_be_singular()) return {};
+  // Only the defect shows a singularity that the search for features has not seen.
+  const bool may_hide_one = model_.equations.has_calls() ||
+                            std::any_of(sharp_.begin(), sharp_.end(), [&](const SharpArgument& sharp) {
+                              return sharp.is_singular() && (!sharp.is_datum() || !plan_.adapt);
+                            });
+  if (!may_hide_one && model_.leading.varying.empty() && model_.form.singularities.empty()) return {};
   const std::optional<Verification>& verified = estimator_.result().verified;
-  return find_singular_edges(model_, x, verified ? verified->smoothness : std::span<const Smoothness>(),
+  return find_singular_edges(model_, x,
+                             verified && may_hide_one ? verified->smoothness : std::span<const Smoothness>(),
                              system_.sampler);
 }
 

@@ -26,7 +26,6 @@ class Assessor {
   void question_intermediate(const Piecewise& x, const History& history, MeshAssessment& facts);
   void look_between_samples(const Piecewise& x, MeshAssessment& facts);
   bool is_closing_in_on_edge(const Piecewise& x, const History& history);
-  [[nodiscard]] bool may_be_singular() const;
   std::vector<SingularEdge> singular_edges(const Piecewise& x);
   [[nodiscard]] std::optional<double> unrefinable_source(const Mesh& mesh) const;
 

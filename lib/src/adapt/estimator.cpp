@@ -23,7 +23,8 @@ constexpr double rough_moments = 0.003;
 constexpr double persistent_rough_peak = 0.4, persistent_peak = 0.9;
 /// Evaluating a defect takes a few dozen roundings of its terms.
 constexpr double defect_noise = 30 * epsilon;
-/// An unknown that is zero still has rounding errors: those of this share of its absolute tolerance.
+/// An unknown that is zero everywhere still has rounding errors: those of this share of its absolute
+/// tolerance.
 constexpr double least_size = 1e-6;
 /// At a kink the reference removes only a part of the error, and this share of the difference is left.
 /// Empirical.
@@ -242,9 +243,11 @@ void ErrorEstimator::select_reference(DiscreteSystem& system) const {
 }
 
 void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& verified) {
+  measure_sizes(reference_, sizes_);
   floors_.assign(norm_.scales().size(), 0.0);
   for (const ToleranceFor& demand : accuracy.demands) {
-    if (demand.derivative == 0) floors_[demand.unknown] = least_size * demand.tolerance.absolute;
+    const double least = least_size * demand.tolerance.absolute;
+    if (demand.derivative == 0 && sizes_[demand.unknown] < least) floors_[demand.unknown] = least;
   }
   measure_terms(system_, reference_, floors_, response_);
   const size_t equations = reference_.layout().unknowns();
@@ -255,7 +258,6 @@ void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& ve
   system_.solve(response_);
   profile_.measure(accuracy, response_, reference_);
   verified.rounding = profile_.worst;
-  measure_sizes(reference_, sizes_);
   measure_sizes(response_, response_sizes_);
   double largest_size = 0;
   double largest_response = 0;

@@ -24,10 +24,20 @@ double mean_of(const Piecewise& x, size_t interval, size_t unknown, size_t deriv
   return series.size == 0 ? 0 : series.term[0] / whole_power(x.mesh().width(interval), derivative);
 }
 
+Piecewise solve_twice(DiscreteSystem& system, Piecewise& vector) {
+  constexpr double factor = 0.7;  // no power of 2
+  Piecewise difference;
+  difference.set_sum(vector, factor - 1, vector);
+  system.solve(difference);
+  system.solve(vector);
+  difference.set_sum(difference, -factor, vector);
+  return difference;
+}
+
 bool LimitStep::take(DiscreteSystem& system, const Accuracy& accuracy, std::span<const double> scales,
                      std::span<const size_t> added) {
   if (system.linearise(solution, scales, correction) != DiscreteSystem::Outcome::ready) return false;
-  system.solve(correction);
+  const Piecewise solver_errors = solve_twice(system, correction);
   // The two can cancel, and either can be the larger.
   const std::vector<double> no_floors(scales.size());
   Piecewise terms_before;
@@ -38,6 +48,7 @@ bool LimitStep::take(DiscreteSystem& system, const Accuracy& accuracy, std::span
   imitate_rounding(rounding_errors);
   add_formula_rounding(system.model(), solution, added, rounding_errors);
   system.solve(rounding_errors);
+  rounding_errors.set_sum(rounding_errors, 1, solver_errors);
   noise.measure(accuracy, rounding_errors, solution);
   return correction.is_finite();
 }

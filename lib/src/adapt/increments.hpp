@@ -8,6 +8,10 @@
 
 namespace bvpkit::detail {
 
+/// Solves in place, and returns how a solve for a multiple differs. That shows the rounding errors of the
+/// solver itself, which widths of many decades can make large.
+Piecewise solve_twice(DiscreteSystem& system, Piecewise& vector);
+
 /// One Newton step on a mesh that reaches far towards a singular end or towards infinity.
 struct LimitStep {
   /// From `solution`, which becomes the corrected one. Returns whether there is a step. The rounding inside

@@ -68,7 +68,7 @@ void Probe::add_conditions(const DiscreteSystem& system, const Piecewise& x, std
   conditions_ = std::move(chosen);
 }
 
-void Probe::solve(DiscreteSystem& system, size_t parts, Piecewise& response) const {
+void Probe::load(size_t parts, Piecewise& response) const {
   const Space& space = response.space();
   const size_t equations = space.layout->unknowns();
   response.set_zero();
@@ -83,7 +83,6 @@ void Probe::solve(DiscreteSystem& system, size_t parts, Piecewise& response) con
     }
   }
   std::copy(conditions_.begin(), conditions_.end(), response.tail());
-  system.solve(response);
 }
 
 bool Probe::counts(double t) const {

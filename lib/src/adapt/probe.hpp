@@ -23,8 +23,9 @@ class Probe {
   /// `x`.
   void add_conditions(const DiscreteSystem& system, const Piecewise& x, std::span<const double> points = {});
 
-  /// `response` has the shape of the system's vectors, with `parts` intervals for each that was added.
-  void solve(DiscreteSystem& system, size_t parts, Piecewise& response) const;
+  /// Makes it the residual. `response` has the shape of the system's vectors, with `parts` intervals for each
+  /// that was added.
+  void load(size_t parts, Piecewise& response) const;
 
   /// The largest value at the mesh points, or of a parameter, in units of the scales.
   [[nodiscard]] double amplification(const Piecewise& response) const;

@@ -16,7 +16,8 @@ namespace {
 constexpr double outer_share = 1e-4, inner_share = 1e-8, degenerate_growth = 1.5;
 /// The depths in decades that are tried in turn, until nothing changes any more.
 constexpr std::array<size_t, 6> depths{3, 9, 27, 81, 243, 330};
-/// A limit or a plateau is believed from this depth on. The second is all that an edge away from 0 has.
+/// A plateau is believed from the first depth on, or if double precision has no more, and the lack of a limit
+/// from the second, which is all that an edge away from 0 has.
 constexpr size_t plateau_depth = 27, least_verdict_depth = 8;
 /// A depth is of no use if rounding errors there exceed this share of the tolerance, and this multiple of
 /// their share on the mesh itself.
@@ -27,6 +28,8 @@ constexpr double plateau_share = 0.05;
 /// The response to a condition grows with the depth if that fixes nothing. The first factor is a reason to go
 /// deeper. The second, twice running, or the third, once, is more than a convergent response can show.
 constexpr double suspect_growth = 1.1, telling_growth = 2, certain_growth = 1e3;
+/// It counts only if rounding errors are below this share of it, which two samples do not reach by chance.
+constexpr double most_response_noise = 1e-6;
 /// Where the error falls by less than this in a decade, the monitor would take many meshes, so the next one
 /// goes to the depth at which this share of the tolerance is left.
 constexpr double slow_ratio = 0.1, aimed_error = 0.1;
@@ -179,10 +182,12 @@ class EdgeExamination {
     Probe probe(model_, accuracy_, estimator_.scales());
     probe.add_conditions(system_, step.solution, places_);
     Piecewise response(step.mesh(), step.solution.space());
-    probe.solve(system_, 1, response);
+    probe.load(1, response);
+    const Piecewise solver_errors = solve_twice(system_, response);
     for (const SingularEdge& edge : edges_)
       probe.ignored.push_back({mesh_[edge.interval], mesh_[edge.interval + 1]});
     const double amplification = probe.amplification(response);
+    if (!(probe.amplification(solver_errors) <= most_response_noise * amplification)) return false;
     const double growth = amplification / std::exchange(amplification_, amplification);
     if (amplification > 1 && (growth > certain_growth || std::min(growth, growth_) > telling_growth)) {
       findings_.verdict = EdgeVerdict::void_condition;
@@ -223,8 +228,7 @@ class EdgeExamination {
         found.place = edge.place;
       };
       if (is_deep && increments.remainder == unbounded) conclude(EdgeVerdict::no_limit);
-      const bool is_unmet =
-          miss && miss->has_plateau && (decades.size() >= plateau_depth || (is_deep && is_at_floor));
+      const bool is_unmet = miss && miss->has_plateau && (decades.size() >= plateau_depth || is_at_floor);
       if (is_unmet) conclude(EdgeVerdict::unmet_condition), found.condition = miss->condition;
       if (is_at_floor && increments.remainder > 1 && increments.remainder < unbounded)
         conclude(EdgeVerdict::too_steep);

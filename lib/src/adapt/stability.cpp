@@ -66,7 +66,8 @@ StabilityFindings StabilityCheck::examine(const Piecewise& x, ErrorEstimator& es
   }
   for (const size_t i : skipped) probe.ignored.push_back({mesh[i], mesh[i + 1]});
   probe.add_conditions(system_, reference);
-  probe.solve(system_, parts, response);
+  probe.load(parts, response);
+  system_.solve(response);
   if (!knows_modes) resolve_response(probe, response, mesh, findings);
   if (findings.unresolved != Unresolved::nothing) return findings;
   const auto needs_comparison = [&] {
@@ -137,7 +138,8 @@ double StabilityCheck::amplification_at(const Piecewise& x, const Probe& probe,
   system_.select(model_, scheme_);
   if (system_.linearise(x, scales, work) != DiscreteSystem::Outcome::ready) return unbounded;
   const CutSystem cut(system_, cuts_, work);
-  probe.solve(system_, 1, work);
+  probe.load(1, work);
+  system_.solve(work);
   cut.cut_off(work);
   return probe.amplification(work);
 }

@@ -121,7 +121,8 @@ class FarStep {
                           outer_[1].empty() ? not_a_number : far_.right};
     Probe probe(model(), accuracy(), scales_);
     probe.add_conditions(system, tail_, ends);
-    probe.solve(system, 1, response);
+    probe.load(1, response);
+    system.solve(response);
     cut.cut_off(response);
     probe.ignored = {{far_.left, near_.left}, {near_.right, far_.right}};
     amplification = probe.amplification(response);

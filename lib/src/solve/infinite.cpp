@@ -71,8 +71,10 @@ class Cutting {
           fit.difference * (ratio > 0.5 && fit.difference > 0.03 ? ratio / std::max(1 - ratio, 0.0) : 1);
       last_difference = fit.difference;
       if (rest > largest_cut_error || distance < reach_.least_final) continue;
+      engine_.reset(whole_options_);
       const FarField far =
           examine_far_field(engine_, form_, shape_, whole_options_, with_tails(), reach_.origin);
+      result_.work += engine_.work();
       // Along a solution that has not settled, a mode may only look free.
       if (far.has_free_mode && std::exchange(had_free_mode, true)) return with_free_mode();
       had_free_mode = far.has_free_mode;

@@ -1,0 +1,163 @@
+// Problems on which two schemes agree on a wrong solution, by the question of acceptance that they fail.
+
+#include "support/check.hpp"
+#include "support/natural.hpp"
+
+using namespace bvpkit;
+using namespace support;
+
+namespace {
+
+std::string exact_y(const std::string& formula) { return "[exact]\ny = '" + formula + "'\n"; }
+
+void check_loosely_and_tightly(const ProblemFile& file, Options options = {}) {
+  for (const double tolerance : {1e-2, 1e-4, 1e-7}) {
+    INFO(tolerance);
+    options.tolerance = tolerance;
+    check_promise(file, options);
+  }
+}
+
+void check_failure(const ProblemFile& file, Status status, const std::string& words, Options options = {}) {
+  for (const double tolerance : {1e-2, 1e-6}) {
+    options.tolerance = tolerance;
+    const Result result = solve_file(file, options);
+    INFO(tolerance, ": ", result.summary());
+    CHECK(result.status == status);
+    check_mentions(result.message, words);
+  }
+}
+
+}  // namespace
+
+TEST_CASE("natural problems converge, or are refused if they have no isolated solution") {
+  int failures = 0;
+  for (std::uint64_t seed = 0; seed < 300; ++seed) {
+    const Natural made = natural_problem(seed);
+    const Result result = solve(made.file.problem(), made.options);
+    INFO(made.description, result.summary());
+    if (result.converged()) CHECK(true_error(made, result.solution) <= 1);
+    failures += result.converged() || made.must_be_refused ? 0 : 1;
+  }
+  CHECK(failures <= 6);
+}
+
+TEST_CASE("stability: waves are resolved though the first solution has none") {
+  const ProblemFile file = typed("0;1", "y", "y'' + 355^2*y = 1", "y(0) = 0;y(1) = 0",
+                                 exact_y("(1 - cos(355*(t - 0.5))/cos(355/2))/355^2"));
+  check_loosely_and_tightly(file);
+  const Result fixed = solve_file(file, {.tolerance = 1e-3, .adapt = false});
+  CHECK(fixed.status == Status::tolerance_not_met);
+  CHECK(fixed.estimated_error > 1);
+  check_mentions(solve_file(file, {.max_intervals = 20}).message, "wave");
+}
+
+TEST_CASE("stability: a thousand waves get their mesh at once, and the history says why") {
+  const Result result = check_promise(
+      typed("0;1", "y", "y'' + 1e7*y = 0", "y(0) = 0;y(1) = 1", exact_y("sin(sqrt(1e7)*t)/sin(sqrt(1e7))")));
+  CHECK(result.history.size() <= 4);
+  check_mentions(std::string(result.history.front().reason), "wave");
+  CHECK(result.history.back().reason == "accepted");
+}
+
+TEST_CASE("stability: a fast wave that nothing excites need not be resolved in an initial value problem") {
+  const Result result =
+      check_promise(typed("0;1", "y", "1e-14*y'' + y = 1 + t", "y(0) = 1;y'(0) = 1", exact_y("1 + t")));
+  CHECK(result.solution.intervals() < 100);
+}
+
+TEST_CASE("stability: growth from a seed is found, in an equation, a kernel or a large system") {
+  check_loosely_and_tightly(
+      typed("0;1e4", "y", "y' = y*(1 - y)", "y(0) = 1e-10", exact_y("1/(1 + (1e10 - 1)*exp(-t))")));
+  check_loosely_and_tightly(typed("0;1", "y", "y'' + 150*y' = 0", "y(1) = 0;y'(1) = -150*exp(-150)",
+                                  exact_y("exp(-150*t) - exp(-150)")));
+  check_promise(typed("0;1", "y", "y = exp(-100) + 1e4*integral((t - s)*y(s), s, 0, t)", "",
+                      exact_y("exp(-100)*cosh(100*t)")),
+                {.tolerance = 1e-3});
+  constexpr size_t count = 70;
+  const Problem chain(
+      {.interval = {0, 1}, .orders = std::vector<size_t>(count, 1)},
+      [](auto, const auto& x, auto& f) {
+        for (size_t j = 0; j < count; ++j) f[j] = x(j, 1) - (j == 0 ? 200 * x(0) : x(j - 1) - x(j));
+      },
+      [](const auto& x, auto& g) {
+        for (size_t j = 0; j < count; ++j) g[j] = x.at(0)(j) - std::exp(-200);
+      });
+  const Result result = solve(chain, {.tolerance = 1e-3});
+  REQUIRE(result.converged());
+  CHECK(is_near(result.solution(1)[0], 1, 2e-3));
+}
+
+TEST_CASE("stability: a resonance or a condition at the wrong end is refused, however faint the load") {
+  check_failure(typed("0;1", "y", "y'' + (101*pi)^2*y = 1", "y(0) = 0;y(1) = 0"), Status::singular,
+                "singular");
+  check_failure(typed("0;1", "y", "y'' + pi^2*y = 1e-12", "y(0) = 0;y(1) = 0"), Status::singular, "singular",
+                {.stages = 1, .estimator = Estimator::mesh_halving});
+  check_failure(typed("0;1", "y", "y'' + 1e4*y' = 0", "y(0) = 0;y'(1) = 1e-12"), Status::singular,
+                "ill-conditioned");
+  check_failure(typed("-1;1", "y", "y'' - 1e4*t*y' = 1e-12", "y(-1) = 0;y(1) = 0"), Status::singular,
+                "ill-conditioned");
+}
+
+TEST_CASE("isolation: an equilibrium, a period of zero and a fold are not solutions to a tolerance") {
+  const Options direct{.strategies = false};
+  // A damped oscillator has no other periodic solution.
+  for (const char* start : {"6", "0.3"}) {
+    const ProblemFile damped =
+        typed("0;1", "x;v", "x' = T*v;v' = -T*(x + v/5)", "x(0) = x(1);v(0) = v(1);v(0) = 0",
+              std::string("[guess]\nx = 'cos(2*pi*t)'\nv = '-sin(2*pi*t)'\n[parameters]\nT = ") + start);
+    for (const double tolerance : {1e-2, 1e-6})
+      CHECK_FALSE(solve_file(damped, {.tolerance = tolerance}).converged());
+  }
+  const ProblemFile beyond_fold = typed("0;1", "y", "y'' = (y - 1)^2 + 1e-12", "y'(0) = 0;y'(1) = 0");
+  CHECK_FALSE(solve_file(beyond_fold, {.tolerance = 1e-2, .strategies = false}).converged());
+  CHECK(solve_file(typed("0;1", "y", "y'' = y^2 + 1", "y'(0) = 0;y'(1) = 0"), direct)
+            .message.find("strategy") == std::string::npos);
+}
+
+TEST_CASE("isolation: a near miss of a singular point stays on its branch, and a smooth passage is kept") {
+  check_loosely_and_tightly(typed("0;2*pi", "y;q", "q' = 1;sin(y) = 0.99999*sin(q)", "q(0) = 0;y(0) = 0",
+                                  exact_y("asin(0.99999*sin(t))")));
+  check_loosely_and_tightly(
+      typed("0;1", "y;x", "x' = 1;x*y = sin(x)", "x(0) = -0.43", exact_y("sin(t - 0.43)/(t - 0.43)")));
+  check_failure(typed("0;1", "y;x", "x' = 1;x*y = 1e-9", "x(0) = -0.43"), Status::singular, "singular point",
+                {.strategies = false});
+}
+
+TEST_CASE("fidelity: a weak singularity is met down to its last decade") {
+  for (const double tolerance : {1e-2, 1e-6}) {
+    for (const ProblemFile& file :
+         {typed("0;1", "y", "t^2*y'' + t*y' = 0.04*y", "y(0) = 0;y(1) = 1", exact_y("t^0.2")),
+          typed("0;1", "y", "y' = 0.01*t^(-0.925)*(1 + 0.075*log(t))", "y(1) = 0",
+                exact_y("0.01*t^0.075*log(t)")),
+          typed("0;1", "y", "y = 1 + 0.05*t*integral(s^(-0.9)*y(s), s, 0, 1)", "", exact_y("1 + 11*t/21"))}) {
+      const Solution solution = check_promise(file, {.tolerance = tolerance}).solution;
+      CHECK(scaled_error(solution, file.exact(), tolerance, {1e-200, 1e-100, 1e-30, 1e-10}) <= 1);
+    }
+  }
+}
+
+TEST_CASE("fidelity: what goes wrong at a singular point is named") {
+  check_failure(typed("0;1", "y", "y'' + 2*y'/t = y", "y'(0) = 1;y(1) = 1"), Status::singular,
+                "meets condition 1");
+  check_failure(typed("0;1", "y", "t*y' = y/2", "y(0) = 0"), Status::singular, "not unique");
+  check_failure(typed("0;1", "y;z", "y' = -y;(t - 1/3)*z = 1e-9*y", "y(0) = 1"), Status::blow_up, "0.333333");
+  check_failure(typed("0;1", "y", "(1 - t)*y' = -0.1*y", "y(0) = 1"), Status::limited_by_rounding, "bounded");
+}
+
+TEST_CASE("fidelity: a differentiated step is named, and a differentiated kink is solved") {
+  check_failure(typed("0;1", "y", "y'' = (if(t < 0.4, 0, 1))'", "y(0) = 0;y(1) = 0"), Status::blow_up,
+                "step at t = 0.4");
+  check_failure(typed("0;1", "x;y", "x = abs(t - 0.3);x'' = y", ""), Status::blow_up, "step at t = 0.3");
+  check_failure(typed("0;1", "x;y", "x = abs(t - 0.3);x'' = y", ""), Status::blow_up, "step",
+                {.adapt = false});
+  check_loosely_and_tightly(typed("0;1", "y", "y' = (abs(t - 0.4))'", "y(0) = 0.4", exact_y("abs(t - 0.4)")));
+}
+
+TEST_CASE("the promise holds with a single stage and mesh halving") {
+  for (const double tolerance : {1e-2, 1e-3}) {
+    check_promise(
+        typed("0;1", "y;z", "y' = z;z = -2*y", "y(0) = 1", exact_y("exp(-2*t)") + "z = '-2*exp(-2*t)'"),
+        {.tolerance = tolerance, .stages = 1, .estimator = Estimator::mesh_halving});
+  }
+}
