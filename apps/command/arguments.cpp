@@ -130,6 +130,11 @@ void add_eigen(CLI::App& app, Arguments& a) {
                                 "--count 2 --shift 1000 --plot modes.svg",
                                 a);
   add_count(eigen, "--count", a.count, "How many, from the smallest real part on")->required();
+  const auto read_skip = [](const std::string& word, const std::string& flag) {
+    return word == "0" ? 0 : read_count(word, flag);
+  };
+  add_value(eigen, "--skip", a.skip, "Leave out this many of them first", read_skip)->type_name("N");
+  eigen.add_flag("--rightmost", a.rightmost, "Count from the largest real part instead");
   add_number(eigen, "--shift", a.shift, "Find those nearest to this value instead");
   add_adaptive_options(eigen, a);
   add_outputs(eigen, a, "the eigenfunctions");

@@ -25,6 +25,8 @@ struct Arguments {
   std::vector<std::size_t> meshes{10, 20, 40, 80};
   std::size_t count = 0;
   std::optional<double> shift;
+  std::size_t skip = 0;
+  bool rightmost = false;
   std::string constant, to;
   std::optional<std::size_t> max_steps;
 };

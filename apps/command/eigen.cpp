@@ -87,7 +87,8 @@ int run_eigen(const Job& job) {
   Stopwatch stopwatch(options);
   History history(arguments.verbose);
   history.listen(options);
-  const EigenResult result = eigen(job.problem, {arguments.count, arguments.shift}, options);
+  const EigenResult result =
+      eigen(job.problem, {arguments.count, arguments.shift, arguments.skip, arguments.rightmost}, options);
   const double seconds = stopwatch.stop();
 
   if (!result.pairs.empty() && !arguments.csv.empty()) tabulate(job, result, points).write_csv(arguments.csv);
@@ -98,13 +99,14 @@ int run_eigen(const Job& job) {
     return exit_status(result.status);
   }
   print_head(job.title(), result.status, result.message);
+  const std::size_t first = arguments.rightmost ? 1 : arguments.skip + 1;
   for (std::size_t p = 0; p < result.pairs.size(); ++p) {
     const auto& [value, error, function, imaginary_part] = result.pairs[p];
     const std::string imaginary =
         value.imag() == 0
             ? ""
             : fmt::format(" {} {:.13g} i", value.imag() > 0 ? '+' : '-', std::abs(value.imag()));
-    fmt::print("{:4}  {:20.13g}{}   estimated error {:.1e}\n", p + 1, value.real(), imaginary, error);
+    fmt::print("{:4}  {:20.13g}{}   estimated error {:.1e}\n", first + p, value.real(), imaginary, error);
   }
   history.print();
   if (!result.pairs.empty() && !points.empty() && arguments.csv.empty())

@@ -1,4 +1,5 @@
 #include "support/check.hpp"
+#include "support/natural_spectra.hpp"
 
 using namespace bvpkit;
 using namespace support;
@@ -11,8 +12,9 @@ Problem with_eigenvalue(const char* interval, const char* unknowns, const char* 
 }
 
 EigenResult check_values(const Problem& problem, const std::vector<std::complex<double>>& expected,
-                         double tolerance = 1e-8, std::optional<double> shift = {}) {
-  EigenResult result = eigen(problem, {expected.size(), shift}, {.tolerance = tolerance});
+                         double tolerance = 1e-8, EigenRequest request = {}) {
+  request.count = expected.size();
+  EigenResult result = eigen(problem, request, {.tolerance = tolerance});
   REQUIRE_MESSAGE(result.status == Status::converged, result.message);
   REQUIRE(result.pairs.size() == expected.size());
   for (size_t i = 0; i < expected.size(); ++i) {
@@ -20,6 +22,20 @@ EigenResult check_values(const Problem& problem, const std::vector<std::complex<
     CHECK(std::abs(result.pairs[i].value - expected[i]) <= tolerance * (1 + std::abs(expected[i])));
   }
   return result;
+}
+
+/// The same, and that the message has no reservation.
+EigenResult check_all_values(const Problem& problem, const std::vector<std::complex<double>>& expected,
+                             double tolerance = 1e-8, const EigenRequest& request = {}) {
+  EigenResult result = check_values(problem, expected, tolerance, request);
+  CHECK(result.message == "The eigenvalues are within the tolerance.");
+  return result;
+}
+
+void check_fails(const Problem& problem, const EigenRequest& request, const std::string& part) {
+  const EigenResult result = eigen(problem, request);
+  CHECK_FALSE(result.converged());
+  check_mentions(result.message, part);
 }
 
 }  // namespace
@@ -37,7 +53,7 @@ TEST_CASE("the eigenvalue problems in data/ give their tables") {
 
 TEST_CASE("eigenfunctions are normalised, and a shift picks the nearest") {
   const EigenResult result = check_values(with_eigenvalue("0;pi", "y", "-y'' = E*y", "y(0) = 0;y(pi) = 0"),
-                                          {841, 900, 961}, 1e-8, 900);
+                                          {841, 900, 961}, 1e-8, {.shift = 900});
   CHECK(scaled_error(
             result.pairs[1].function, +[](double t) { return std::sqrt(2 / pi) * std::sin(30 * t); }, 1e-8) <=
         1);
@@ -86,10 +102,115 @@ TEST_CASE("a continuous spectrum is not taken for eigenvalues") {
   const EigenResult result = eigen(well, {3});
   CHECK(result.status == Status::unsettled);
   CHECK(result.pairs.size() == 2);
+  check_mentions(result.message, "Only 2 eigenfunctions");
+}
+
+TEST_CASE("natural spectra keep the promise") {
+  for (std::uint64_t seed = 0; seed < 48; ++seed) {
+    const NaturalSpectrum made = natural_spectrum(seed);
+    const EigenResult result = eigen(made.problem, made.request, {.tolerance = made.tolerance});
+    INFO(made.description, result.message);
+    CHECK(result.converged());
+    CHECK(true_error(made, result) <= 1);
+  }
+}
+
+TEST_CASE("a lowest mode with many waves is found") {
+  const auto loaded = [](double n) { return std::pow(n * pi, 4) - 5e5 * std::pow(n * pi, 2); };
+  check_all_values(
+      with_eigenvalue("0;1", "y", "y'''' + 5e5*y'' = E*y", "y(0) = 0;y''(0) = 0;y(1) = 0;y''(1) = 0"),
+      {loaded(159), loaded(160), loaded(158)});
+}
+
+TEST_CASE("a state is found however far off or wide it is") {
+  const char* const vanishes = "y(-inf) = 0;y(inf) = 0";
+  // Two oscillators whose frequencies are 1 and 2, with a barrier of 1e6 between them.
+  check_all_values(with_eigenvalue("-inf;inf", "y", "-y'' + min(t^2, 4*(t - 1500)^2)*y = E*y", vanishes),
+                   {1, 2, 3, 5, 6});
+  // The wide state sech(t)^0.001 of z lies below the narrow one of y.
+  check_all_values(
+      with_eigenvalue("-inf;inf", "y;z", "-y'' + (t^2 - 1.5)*y = E*y;-1e6*z'' - 1001*sech(t)^2*z = E*z",
+                      "y(-inf) = 0;y(inf) = 0;z(-inf) = 0;z(inf) = 0"),
+      {-1, -0.5}, 1e-6);
+}
+
+TEST_CASE("the deepest of hundreds of wells is found") {
+  // Near t = 700 this is the oscillator 1e8 (t - 700)^2, whose quartic term takes off 1/16. The next well is
+  // 200 higher.
+  const Problem comb =
+      with_eigenvalue("3;1500", "y", "-y'' + (4e8*sin((t - 700)/2)^2 + 200*((t - 700)/(2*pi))^2)*y = E*y",
+                      "y(3) = 0;y(1500) = 0");
+  const EigenResult result = eigen(comb, {1});
+  REQUIRE(result.converged());
+  CHECK(is_near(result.pairs[0].value.real(), 1e4 - 1.0 / 16, 0.02));
+}
+
+TEST_CASE("a wall mode far from the real axis is found, or named") {
+  // u + i v = exp(-h t) meets the conditions for h = 40 - 30 i, and has the eigenvalue -h^2.
+  const auto twisted = [](const char* conditions) {
+    return with_eigenvalue("0;1", "u;v", "-u'' = E*u;-v'' = E*v", conditions);
+  };
+  check_all_values(twisted("u'(0) = -40*u(0) - 30*v(0);v'(0) = 30*u(0) - 40*v(0);u(1) = 0;v(1) = 0"),
+                   {{-700, 2400}, {-700, -2400}});
+  check_fails(twisted("u'(0) = -1e5*u(0) - 99e3*v(0);v'(0) = 99e3*u(0) - 1e5*v(0);u(1) = 0;v(1) = 0"), {2},
+              "too far from the real axis");
+}
+
+TEST_CASE("a drift that makes the problem far from normal is removed") {
+  check_all_values(with_eigenvalue("0;1", "y", "-y'' + 40*y' = E*y", "y(0) = 0;y(1) = 0"),
+                   {400 + pi * pi, 400 + 4 * pi * pi}, 1e-5);
+}
+
+TEST_CASE("a spectrum without a lower end is refused with that reason") {
+  check_fails(with_eigenvalue("0;1", "y", "-y'' = E*(t - 0.001)*y", "y(0) = 0;y(1) = 0"), {3},
+              "no lower end");
+  check_fails(with_eigenvalue("-inf;inf", "y", "-y'' + t*y = E*y", "y(-inf) = 0;y(inf) = 0"), {},
+              "no lower end");
+  const Problem string = with_eigenvalue("0;pi", "y", "y'' = E*y", "y(0) = 0;y(pi) = 0");
+  check_fails(string, {}, "no lower end");
+  check_all_values(string, {-16, -9, -4}, 1e-8, {.skip = 1, .rightmost = true});
+}
+
+TEST_CASE("where nothing bounds the spectrum, the message says so") {
+  // The kernel is Green's function for y(0) = y'(1) = 0.
+  const EigenResult result =
+      check_values(with_eigenvalue("0;1", "y", "y = E*integral(min(t, s)*y(s), s, 0, 1)", ""),
+                   {pi * pi / 4, 9 * pi * pi / 4}, 1e-6);
+  check_mentions(result.message, "may not be all");
+}
+
+TEST_CASE("skipping counts double eigenvalues twice") {
+  check_all_values(with_eigenvalue("0;2*pi", "y", "-y'' = E*y", "y(0) = y(2*pi);y'(0) = y'(2*pi)"),
+                   {100 * 100, 101 * 101, 101 * 101}, 1e-8, {.skip = 200});
+  CHECK_REFUSES(eigen(problem_file("eigen/drum").problem(), {1, 0.0, 5}), "neither skip nor rightmost");
+}
+
+TEST_CASE("the eigenvalue may enter as a polynomial") {
+  // E^2 + 2 E + n^2 = 0 with n = 2, 4, ..., and E^3 = n^2 with n = 1, 2, ...
+  check_all_values(with_eigenvalue("0;pi/2", "y", "y'' = (E^2 + 2*E)*y", "y(0) = 0;y(pi/2) = 0"),
+                   {{-1, std::sqrt(3.0)}, {-1, -std::sqrt(3.0)}}, 1e-8, {.shift = 0});
+  check_all_values(with_eigenvalue("0;pi", "y", "-y'' = E^3*y", "y(0) = 0;y(pi) = 0"),
+                   {std::cbrt(4.0), std::cbrt(9.0)}, 1e-8, {.shift = 1.8});
+}
+
+TEST_CASE("an eigenfunction may vanish like a small power at a singular end") {
+  // Legendre's equation of order 1/2, whose first function is (1 - t^2)^(1/4).
+  const EigenResult result = check_all_values(
+      with_eigenvalue("-1;1", "y", "-((1 - t^2)*y')' + y/(4*(1 - t^2)) = E*y", "y(-1) = 0;y(1) = 0"),
+      {0.75, 3.75, 8.75}, 1e-6);
+  for (const double distance : {0.0, 0x1p-53, 0x3p-53, 1e-14, 1e-11, 1e-8, 1e-5, 0.5}) {
+    for (const double t : {1 - distance, distance - 1})
+      CHECK(is_near(result.pairs[0].function(t)[0], std::sqrt(2 / pi) * std::pow((1 - t) * (1 + t), 0.25),
+                    1e-6));
+  }
+  CHECK_REFUSES(eigen(with_eigenvalue("0;1", "y", "-y'' - y/(4*t^2) = E*y",
+                                      "(y/sqrt(t) - 2*sqrt(t)*y')(0) = 0;y(1) = 0"),
+                      {}),
+                "not finite at its point");
 }
 
 TEST_CASE("what is no linear eigenvalue problem is refused") {
-  for (const char* equation : {"-y'' = E*y + 1", "-y'' = E*y^2", "-y'' = E^2*y"}) {
+  for (const char* equation : {"-y'' = E*y + 1", "-y'' = E*y^2", "-y'' = exp(E)*y", "-y'' = E^7*y"}) {
     CHECK_REFUSES(eigen(with_eigenvalue("0;1", "y", equation, "y(0) = 0;y(1) = 0"), {}),
                   "linear and homogeneous");
   }

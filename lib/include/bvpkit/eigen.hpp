@@ -18,6 +18,10 @@ struct EigenRequest {
   std::size_t count = 1;
   /// Without it, the eigenvalues of smallest real part. With it, those nearest to it.
   std::optional<double> shift{};
+  /// Leaves out this many of smallest real part. At most 10,000, and not with a shift.
+  std::size_t skip = 0;
+  /// Counts from the largest real part, as for stability. Not with a shift.
+  bool rightmost = false;
 };
 
 struct Eigenpair {
@@ -32,7 +36,8 @@ struct Eigenpair {
 };
 
 struct EigenResult {
-  /// `converged` means that none is skipped and that each is within the tolerance.
+  /// `converged` means that none is skipped and that each is within the tolerance. If the problem is of a
+  /// kind for which the first cannot be established, the message says that they "may not be all".
   Status status = Status::cancelled;
   std::string message{};
   /// By increasing real part. After a failure, those that were found before it.
@@ -43,7 +48,8 @@ struct EigenResult {
 };
 
 /// Eigenvalues of a linear homogeneous problem with generic callables. The eigenvalue is its only parameter
-/// and has no condition of its own. It enters linearly, in equations or conditions. No guess is used.
+/// and has no condition of its own. It enters the equations as a polynomial, and the conditions linearly.
+/// No guess is used.
 EigenResult eigen(const Problem& problem, const EigenRequest& request, const Options& options = {});
 
 /// `check` for a problem whose last parameter is an eigenvalue, and so takes no condition.

@@ -1,30 +1,51 @@
 #include "analyses/eigen_refinement.hpp"
 
 #include <cmath>
+#include <numbers>
 
 #include "base/elimination.hpp"
 #include "bvpkit/solve.hpp"
+#include "collocation/accuracy.hpp"
 #include "collocation/solution_data.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
-using Complex = std::complex<double>;
-constexpr double solve_share = 0.4;
+/// Of the tolerance. The rest is left for combining the basis and normalising the functions.
+constexpr double cluster_solve_share = 0.4;
 
-/// The integral of the products of the first unknowns.
-double inner_product(const Piecewise& a, const Piecewise& b, size_t unknowns) {
+/// The integral of the products of the unknowns, each times its weight.
+double inner_product(const Piecewise& a, const Piecewise& b, std::span<const double> weights) {
   double total = 0;
   for (size_t i = 0; i < a.mesh().intervals(); ++i) {
-    for (size_t j = 0; j < unknowns; ++j) {
+    for (size_t j = 0; j < weights.size(); ++j) {
       const auto first = a.series(i, j, 0);
       const auto second = b.series(i, j, 0);
+      const double factor = weights[j] * weights[j] * a.mesh().width(i);
       for (size_t l = 0; l < first.size; ++l)
-        total += a.mesh().width(i) * first.term[l] * second.term[l] / static_cast<double>(2 * l + 1);
+        total += factor * first.term[l] * second.term[l] / static_cast<double>(2 * l + 1);
     }
   }
   return total;
+}
+
+/// The weights of the unknowns that tell the functions of a cluster apart. Those of a polynomial problem can
+/// agree in all that count, and then differ in the powers of the eigenvalue.
+std::vector<double> telling_weights(const Cluster& cluster, size_t counted, size_t first_power) {
+  std::vector<double> largest;
+  for (const Piecewise& function : cluster.functions) {
+    std::vector<double> sizes;
+    measure_sizes(function, sizes);
+    largest.resize(sizes.size());
+    for (size_t j = 0; j < sizes.size(); ++j) largest[j] = std::max(largest[j], sizes[j]);
+  }
+  const double size = *std::max_element(largest.begin(), largest.begin() + signed_index(counted));
+  std::vector<double> weights(counted, 1);
+  weights.resize(largest.size());
+  for (size_t j = first_power; j < weights.size() && cluster.functions.size() > 1; ++j)
+    weights[j] = largest[j] > 0 ? size / largest[j] : 0;
+  return weights;
 }
 
 void scale(Piecewise& x, double factor) { x.set_sum(Piecewise(x.shared_mesh(), x.space()), factor, x); }
@@ -37,6 +58,7 @@ class Subspace {
         shape_(shape),
         counted_(shape.orders.size() - shape.auxiliary),
         copies_(cluster.functions.size()),
+        weights_(telling_weights(cluster, counted_, pencil.first_power)),
         basis_(cluster.functions),
         block_(zero_matrix(copies_, copies_)) {
     size_t c = 0;
@@ -149,15 +171,15 @@ class Subspace {
       const Eigen::Index own = signed_index(c);
       for (size_t r = 0; r < c; ++r) {
         const double share =
-            inner_product(basis_[r], basis_[c], counted_) / inner_product(basis_[r], basis_[r], counted_);
+            inner_product(basis_[r], basis_[c], weights_) / inner_product(basis_[r], basis_[r], weights_);
         basis_[c].set_sum(basis_[c], -share, basis_[r]);
         block_.col(own) -= share * block_.col(signed_index(r));
         block_.row(signed_index(r)) += share * block_.row(own);
       }
       std::vector<double> sizes;
       measure_sizes(basis_[c], sizes);
-      const double size =
-          *std::max_element(sizes.begin(), sizes.begin() + static_cast<std::ptrdiff_t>(counted_));
+      double size = 0;
+      for (size_t j = 0; j < weights_.size(); ++j) size = std::max(size, weights_[j] * sizes[j]);
       scale(basis_[c], 1 / size);
       block_.col(own) /= size;
       block_.row(own) *= size;
@@ -169,13 +191,21 @@ class Subspace {
     const Mesh& mesh = basis_[0].mesh();
     std::vector<Sample> samples;
     for (size_t i = 0; i < mesh.intervals(); ++i) {
-      for (size_t j = 0; j < counted_; ++j)
-        samples.insert(samples.end(), {{mesh[i], j, 0}, {mesh.middle(i), j, 0}});
+      // No wave has its zeros at both of these in every interval.
+      for (const double s : {2 - std::numbers::phi, 1 / std::numbers::sqrt2}) {
+        for (size_t j = 0; j < weights_.size(); ++j) {
+          if (weights_[j] > 0) samples.push_back({mesh[i] + s * mesh.width(i), j, 0});
+        }
+      }
     }
     Matrix values = zero_matrix(samples.size(), copies_);
     for (size_t s = 0; s < samples.size(); ++s) {
-      for (size_t c = 0; c < copies_; ++c) at(values, s, c) = basis_[c](samples[s].point, samples[s].unknown);
+      const auto [point, unknown, derivative] = samples[s];
+      // A value in the tiny intervals at a singular end would hardly fix the function.
+      const double weight = weights_[unknown] * std::pow(mesh.width(mesh.find(point)), 0.25);
+      for (size_t c = 0; c < copies_; ++c) at(values, s, c) = weight * basis_[c](point, unknown);
     }
+    values /= values.cwiseAbs().maxCoeff();
     std::vector<Sample> chosen;
     const Matrix sizes = Matrix::Ones(values.rows(), values.cols());
     for (const auto& pivot : Elimination(values, sizes, copies_).eliminate({0, samples.size()}, {0, copies_}))
@@ -186,6 +216,7 @@ class Subspace {
   const Pencil& pencil_;
   const Shape& shape_;
   size_t counted_, copies_;
+  std::vector<double> weights_;
   std::vector<Piecewise> basis_;
   Matrix block_;
 };
@@ -193,7 +224,8 @@ class Subspace {
 /// Scales to an integral of 1, and so that the first sizeable value is positive.
 void normalise(std::vector<SolutionData>& parts, size_t unknowns) {
   double squares = 0;
-  for (const SolutionData& part : parts) squares += inner_product(part.values, part.values, unknowns);
+  for (const SolutionData& part : parts)
+    squares += inner_product(part.values, part.values, std::vector<double>(unknowns, 1));
   const Piecewise& x = parts[0].values;
   std::vector<double> sizes;
   measure_sizes(x, sizes);
@@ -222,7 +254,7 @@ EigenResult refine_cluster(const Pencil& pencil, const Shape& shape, const Optio
       std::min(allowed / tolerance, size + cluster.isolation) / static_cast<double>(cluster.functions.size());
   const Problem problem = subspace.problem(unit);
   Options own = options;
-  own.tolerance = solve_share * tolerance;
+  own.tolerance = cluster_solve_share * tolerance;
   own.tolerance_for.clear();
   own.guess = subspace.guess(problem.shape());
   own.intervals = 0;

@@ -2,154 +2,360 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
-#include "analyses/shift_invert.hpp"
-#include "model/rewrite.hpp"
+#include "analyses/condition_kind.hpp"
+#include "analyses/wall_modes.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
-using Candidates = std::vector<ShiftInvert::Candidate>;
-constexpr size_t stages = 8;
-constexpr size_t largest_matrix = 1400;
+using Candidate = ShiftInvert::Candidate;
+using Candidates = std::vector<Candidate>;
+using Found = ShiftInvert::Found;
+using Outcome = Survey::Outcome;
+
+constexpr size_t all_of_them = ~size_t{0};
+/// The last Legendre terms of a resolved function. Its eigenvalue is then good to about their square.
 constexpr double resolved = 1e-4;
-/// Beyond those requested, so that the last cluster is whole.
+/// The same for a function whose value only has to be in about the right place.
+constexpr double roughly_resolved = 1e-2;
+/// The limits of a survey: the sum of the orders and the unknowns, the collocation equations of a mesh, and
+/// the meshes in a row that bring no progress.
+constexpr size_t largest_symbol = 120, largest_mesh = 200'000;
+constexpr int most_attempts = 60;
+/// The eigenvalues that a slice aims at. Arnoldi's method costs their square, and a mesh a constant.
+/// Empirical.
+constexpr double slice_count = 10;
+/// A slice of width 1 has its shift here, and asks for this radius. If the spectrum starts at its right end,
+/// the radius is just within the margin of the Ritz values, and so takes the fewest steps.
+constexpr double slice_centre = 0.4173, slice_radius = 0.51;
+/// The share of its radius that a disc covers along the real axis. Neighbours then overlap up to 0.44 radii
+/// from the axis, where conditions that are not self-adjoint put their eigenvalues.
+constexpr double covered_share = 0.9;
+/// The discs reach this much higher than the waves, which keeps the contour of the wall modes off them.
+constexpr double height_margin = 1.25;
+/// The steps in which they grow to reach a wall mode. After so many, one disc would hold over 1000
+/// eigenvalues.
+constexpr double height_factor = 3;
+constexpr int most_raises = 9;
+/// A mode decays at most as fast as the frozen equations' modes vary where they bind it. This factor is for
+/// the constants that the argument leaves out.
+constexpr double binding_margin = 100;
+/// Beyond those wanted around a target, so that the last cluster is whole.
 constexpr size_t spare = 2;
+/// The shift keeps this share of a scale clear of the target, which may be an eigenvalue. No round number.
+constexpr double clearance = 0.0371;
+/// Beyond this multiple of the distance of the wanted values, a discrete one has to show that it is resolved.
+constexpr double suspect_distance = 10;
 
-size_t multiplicity(std::complex<double> value) { return value.imag() != 0 ? 2 : 1; }
-
-/// From a point to the candidate that has `nearer` others before it, or to the farthest.
-double nth_distance(const Candidates& candidates, std::complex<double> point, size_t nearer) {
-  std::vector<double> distances;
-  for (const auto& candidate : candidates) distances.push_back(std::abs(candidate.value - point));
-  std::sort(distances.begin(), distances.end());
-  return distances[std::min(nearer, distances.size() - 1)];
+size_t count_in(const Candidates& candidates) {
+  size_t count = 0;
+  for (const Candidate& candidate : candidates) count += candidate.functions.size();
+  return count;
 }
 
-/// A condition that mixes derivatives can bind a mode in a layer, which a uniform mesh would not even hint
-/// at.
-MeshPtr first_mesh(const Pencil& pencil, const Plan& plan, size_t count, size_t intervals) {
-  std::vector<RefinementPoint> refinements = plan.mesh.refinements;
-  const Form form = pencil.at(1);
-  for (const Number& condition : form.conditions) {
-    const std::vector<NodeId> samples = nodes_of(Op::sample, {&condition, 1});
-    if (samples.size() < 2) continue;
-    const double point = form.graph->point((*form.graph)[samples[0]]);
-    if (point == form.graph->point((*form.graph)[samples[1]]))
-      refinements.push_back({point, 1e-5 * form.length()});
+/// The middle of the widest gap between real parts, within a range. Another mesh moves no value across it.
+double widest_gap(const Candidates& candidates, double low, double high) {
+  std::vector<double> parts{low, high};
+  for (const Candidate& candidate : candidates)
+    parts.push_back(std::clamp(candidate.value.real(), low, high));
+  std::sort(parts.begin(), parts.end());
+  size_t best = 0;
+  for (size_t i = 1; i + 1 < parts.size(); ++i) {
+    if (parts[i + 1] - parts[i] >= parts[best + 1] - parts[best]) best = i;
   }
-  return refined(*uniform_mesh(plan.mesh.fixed, std::max({lanes, (count + spare) * 3 / 4, intervals})), 1,
-                 plan.mesh, refinements);
+  return (parts[best] + parts[best + 1]) / 2;
 }
 
-/// Far eigenvalues are often artefacts of the mesh or of rounding. One counts if other stages have it too.
-void drop_artefacts(Candidates& candidates, const Pencil& pencil, const MeshPtr& mesh,
-                    const EigenRequest& request, double shift) {
-  const double near = 10 * nth_distance(candidates, shift, request.count + spare);
-  std::optional<Candidates> others;
-  std::erase_if(candidates, [&](const ShiftInvert::Candidate& candidate) {
-    if (std::abs(candidate.value - shift) <= near || candidate.value.real() > shift + near) return false;
-    if (!others) others = ShiftInvert(pencil, mesh, stages + 1, shift).solve(false).value_or(Candidates());
-    return std::none_of(others->begin(), others->end(), [&](const ShiftInvert::Candidate& other) {
-      return std::abs(other.value - candidate.value) < 1e-3 * std::abs(candidate.value - shift);
-    });
-  });
+/// Whether the eigenvalue multiplies one unknown at most, and no derivative.
+bool has_plain_weight(const FrozenPencil& sample) {
+  const FrozenPencil::Columns columns(*sample.layout);
+  return (sample.b.array() != 0).count() <= 1 && sample.b(Eigen::all, columns.raised).isZero(0);
 }
 
-/// The first candidates, with close ones together.
-std::vector<Cluster> cluster(const Candidates& candidates, const EigenRequest& request,
-                             ShiftInvert& spectrum) {
-  // Close means against the room that several neighbours take, so a few together are still a cluster.
-  const auto reach_of = [&](std::complex<double> value) {
-    constexpr size_t neighbours = 8;
-    return 5e-4 * nth_distance(candidates, value, neighbours) + 1e-7 * std::abs(value - spectrum.shift());
-  };
-  std::vector<Cluster> clusters;
-  std::vector<char> taken(candidates.size());
-  for (size_t first = 0, found = 0; first < candidates.size() && found < request.count; ++first) {
-    if (taken[first] != 0) continue;
-    Cluster& next = clusters.emplace_back();
-    const double reach = reach_of(candidates[first].value);
-    for (size_t c = first; c < candidates.size(); ++c) {
-      const auto& [value, column] = candidates[c];
-      const auto is_close = [&, &value = value](std::complex<double> member) {
-        return std::abs(member - value) < reach;
-      };
-      if (taken[c] != 0 || (c > first && std::none_of(next.values.begin(), next.values.end(), is_close)))
+MeshConstraints limited(MeshConstraints constraints, const Pencil& pencil) {
+  constraints.max_intervals =
+      std::min({constraints.max_intervals, largest_mesh / (survey_stages * pencil.a.orders.size()),
+                Model(pencil.a).most_intervals(survey_stages, Estimator::defect_correction),
+                Model(pencil.b).most_intervals(survey_stages, Estimator::defect_correction)});
+  return constraints;
+}
+
+class Surveyor {
+ public:
+  Surveyor(const Pencil& pencil, const EigenRequest& request, const SurveySettings& settings, Work& work)
+      : pencil_(pencil),
+        request_(request),
+        settings_(settings),
+        conditions_(pencil),
+        symbol_(pencil, settings.mesh),
+        dispersion_(symbol_, settings.length),
+        mesher_(symbol_, dispersion_, limited(settings.mesh, pencil), least_intervals()),
+        spectrum_(pencil, symbol_, is_sturm_liouville(), work) {}
+
+  Survey run() {
+    if (!request_.shift && dispersion_.is_bottomless()) return {Outcome::no_lower_end};
+    survey_.doubt = doubt();
+    survey_.outcome = sweeps() ? sweep_with_walls() : search_around_target();
+    return std::move(survey_);
+  }
+
+ private:
+  [[nodiscard]] bool sweeps() const {
+    return !request_.shift && dispersion_.is_elliptic() &&
+           (conditions_.are_balanced || !pencil_.is_differential);
+  }
+
+  /// Without a sweep, the first mesh has to hint at all wanted eigenvalues.
+  [[nodiscard]] size_t least_intervals() const {
+    return std::max({lanes, settings_.intervals, sweeps() ? 0 : (request_.skip + request_.count) * 3 / 4});
+  }
+
+  /// (p y')' + c y' + q y = lambda w y with separated conditions is self-adjoint for some weight. So is the
+  /// same as a system, whose short waves show that the eigenvalue stands in the right place.
+  [[nodiscard]] bool is_sturm_liouville() const {
+    const std::vector<FrozenPencil>& samples = symbol_.samples();
+    return pencil_.is_differential && pencil_.a.total_order() == 2 && dispersion_.is_elliptic() &&
+           conditions_.are_balanced && conditions_.are_separated && conditions_.are_at_ends &&
+           !conditions_.hold_eigenvalue && std::all_of(samples.begin(), samples.end(), has_plain_weight);
+  }
+
+  [[nodiscard]] std::string doubt() const {
+    // Then the map has no more rows than there are conditions, and all its eigenvalues are computed.
+    if (std::all_of(pencil_.b.equations.begin(), pencil_.b.equations.end(), Graph::is_constant)) return "";
+    if (!pencil_.is_differential) return "no bound on the spectrum is known for a problem with integrals";
+    if (!symbol_.is_complete()) return "the coefficients have too many wells to inspect";
+    if (request_.shift) return "";
+    if (!dispersion_.is_elliptic()) return "the short waves of the equations give no bound on the spectrum";
+    if (!conditions_.are_at_ends) return "no bound on the spectrum is known with conditions at inner points";
+    if (!conditions_.are_balanced) return "no bound on the spectrum is known with more conditions at one end";
+    if (conditions_.wave_number * settings_.length > largest_wave_number / 2)
+      return "a condition may bind a mode in a layer that is too thin to resolve";
+    return "";
+  }
+
+  /// A value to the left of the spectrum: that of a layer thinner than any that the equations or the
+  /// conditions can bind.
+  [[nodiscard]] double far_left() const {
+    const double length = settings_.length;
+    double wave_number = conditions_.have_scale ? unbounded : 1 / length;
+    const std::vector<FrozenPencil>& samples = symbol_.samples();
+    for (size_t s = 0; s < samples.size(); ++s) {
+      if (s > 0 && samples[s].has_coefficients_of(samples[s - 1])) continue;
+      wave_number = std::max(wave_number, samples[s].fastest_rate(0));
+    }
+    wave_number = std::min(binding_margin * wave_number, largest_wave_number / length);
+    std::vector<double> sizes{0};
+    for (const FrozenPencil& sample : samples) {
+      for (const Complex value : sample.values(wave_number)) sizes.push_back(std::abs(value));
+    }
+    std::sort(sizes.begin(), sizes.end());
+    // Where the coefficient of the eigenvalue is below rounding, it binds nothing.
+    const double size = std::min(sizes.back(), sizes[sizes.size() / 2] / epsilon);
+    return std::min(-size, 2 * dispersion_.waves().front().value.real());
+  }
+
+  /// The modes at the ends that lie above the discs and above a height, and to the left of the last value.
+  [[nodiscard]] std::optional<size_t> wall_modes_above(double height) const {
+    const double last = survey_.clusters.empty() || !has_enough()
+                            ? junctions_.back().real()
+                            : survey_.clusters.back().values.back().real();
+    std::vector<Complex> polygon;
+    for (const Complex junction : junctions_)
+      polygon.emplace_back(junction.real(), std::max(junction.imag(), height));
+    const Complex before = polygon.end()[-2];
+    polygon.back() = {last, std::lerp(before.imag(), polygon.back().imag(),
+                                      (last - before.real()) / (polygon.back().real() - before.real()))};
+    const double top = 2 * std::max({std::abs(polygon.front()), std::abs(polygon.back()), std::abs(before)});
+    polygon.insert(polygon.end(), {{last, top}, {polygon.front().real(), top}});
+    return WallModes(pencil_, symbol_).count_inside(polygon);
+  }
+
+  /// Sweeps again with taller discs if the first have passed below a mode at an end.
+  Outcome sweep_with_walls() {
+    const Outcome outcome = sweep(0);
+    if (outcome != Outcome::complete || !survey_.doubt.empty() || is_sturm_liouville() || junctions_.empty())
+      return outcome;
+    const auto is_lower = [](Complex a, Complex b) { return a.imag() < b.imag(); };
+    double height = std::min_element(junctions_.begin(), junctions_.end(), is_lower)->imag();
+    bool has_seen_one = false;
+    for (int raised = 0; raised <= (has_seen_one ? most_raises : 1); ++raised, height *= height_factor) {
+      const std::optional<size_t> count = wall_modes_above(height);
+      if (count == 0U && raised == 0) return outcome;
+      if (count == 0U) {
+        const Outcome again = sweep(height);
+        return again != Outcome::complete && has_seen_one ? Outcome::remote_wall_mode : again;
+      }
+      has_seen_one = has_seen_one || count.has_value();
+    }
+    survey_.doubt = "the modes that the conditions bind to the ends could not be counted";
+    return has_seen_one ? Outcome::remote_wall_mode : outcome;
+  }
+
+  /// Covers the plane with discs from the far left, until they hold enough. Each has a mesh of its own.
+  Outcome sweep(double least_height) {
+    survey_.clusters.clear();
+    junctions_.clear();
+    survey_.passed = listed_ = 0;
+    const bool is_real = is_sturm_liouville();
+    const auto height_at = [&](double value) {
+      return is_real ? 0 : std::max(least_height, height_margin * dispersion_.height(value));
+    };
+    double edge = far_left();
+    double widest = unbounded;
+    for (int attempts = 0; !has_enough() && edge < settings_.ceiling;) {
+      double width = std::min(widest, dispersion_.advance(edge, slice_count) - edge);
+      width = std::max(width, std::min(widest, height_at(edge + width)));
+      const double height = height_at(edge + width);
+      const Disc disc{edge + slice_centre * width, std::hypot(slice_radius * width, height)};
+      if (++attempts > most_attempts || !(disc.centre > edge && disc.radius < unbounded))
+        return Outcome::beyond_limits;
+      const MeshPtr mesh = mesher_.mesh_for(disc);
+      if (!mesh) return Outcome::beyond_limits;
+      // A narrower slice is no easier if the height sets its radius.
+      const double least_radius = height > slice_centre * width ? disc.radius : unbounded;
+      std::optional<Found> found =
+          spectrum_.solve(mesh, disc.centre, {disc.radius, all_of_them, least_radius});
+      if (!found) return Outcome::singular;
+
+      Candidates& candidates = found->candidates;
+      const double reach =
+          std::min(covered_share * found->radius,
+                   std::sqrt(std::max(0.0, found->radius * found->radius - height * height)));
+      if (disc.centre - reach > edge || drowns(candidates, disc.centre, found->radius)) {
+        widest = width / 2;
         continue;
-      taken[c] = 1;
-      next.values.push_back(value);
-      for (size_t part = 0; part < multiplicity(value); ++part)
-        next.functions.push_back(spectrum.function(column + part));
-    }
-    found += next.functions.size();
-    for (const auto& candidate : candidates) {
-      if (std::find(next.values.begin(), next.values.end(), candidate.value) != next.values.end()) continue;
-      for (const std::complex<double> member : next.values)
-        next.isolation = std::min(next.isolation, std::abs(candidate.value - member));
-    }
-  }
-  return clusters;
-}
+      }
+      const auto is_passed = [&](const Candidate& candidate) { return candidate.value.real() <= edge; };
+      std::sort(candidates.begin(), candidates.end(),
+                [](const Candidate& a, const Candidate& b) { return a.value.real() < b.value.real(); });
+      const auto first = std::partition_point(candidates.begin(), candidates.end(), is_passed);
+      if (learns_from({first, candidates.end()}, resolved)) continue;
 
-void mark_unresolved(const Piecewise& function, size_t unknowns, double threshold, std::vector<char>& marks) {
-  std::vector<double> sizes;
-  measure_sizes(function, sizes);
-  const double largest_size =
-      *std::max_element(sizes.begin(), sizes.begin() + static_cast<std::ptrdiff_t>(unknowns));
-  for (size_t j = 0; j < unknowns; ++j) {
-    for (size_t i = 0; i < marks.size(); ++i) {
-      if (function.last_terms(i, j) > threshold * std::max(sizes[j], 1e-4 * largest_size)) marks[i] = 1;
+      const double covered = std::sqrt(found->radius * found->radius - reach * reach);
+      if (junctions_.empty()) junctions_.emplace_back(edge, covered);
+      junctions_.back().imag(std::min(junctions_.back().imag(), covered));
+      const double end = disc.centre + reach;
+      edge = candidates.empty() ? end : widest_gap(candidates, end - reach / 4, end);
+      junctions_.emplace_back(edge, covered);
+      const auto last = std::partition_point(first, candidates.end(), is_passed);
+      list(clusters_of({first, last}, candidates, {disc.centre, found->radius}));
+      widest = widest > 2 * width ? unbounded : 2 * width;
+      attempts = 0;
+    }
+    return Outcome::complete;
+  }
+
+  /// A guess at the spacing of the eigenvalues. One that is too small is soon corrected, and one that is too
+  /// large makes them converge slowly. The factors are empirical.
+  double first_scale(const MeshPtr& mesh) {
+    const double typical = spectrum_.typical_eigenvalue(mesh);
+    const double size = std::abs(request_.shift.value_or(0));
+    return request_.shift ? std::clamp(0.04 * size, 1e-4 * typical, std::max(typical, 1e-3 * size)) : typical;
+  }
+
+  /// Those nearest to the shift, from a disc that grows with its mesh. Without a shift, and so without a
+  /// bound to start from, the whole discrete spectrum.
+  Outcome search_around_target() {
+    const double target = request_.shift.value_or(0);
+    const size_t wanted = request_.skip + request_.count;
+    size_t sought = request_.shift ? wanted + spare : all_of_them;
+    double offset = not_a_number;
+    Disc resolved_disc{target, 0};
+    for (int attempt = 0; attempt < most_attempts; ++attempt) {
+      const MeshPtr mesh = mesher_.mesh_for(resolved_disc);
+      if (!mesh) break;
+      if (attempt == 0) offset = clearance * first_scale(mesh);
+      std::optional<Found> found = spectrum_.solve(mesh, target - offset, {unbounded, sought, unbounded});
+      if (!found) return Outcome::singular;
+      Candidates& candidates = found->candidates;
+      if (candidates.empty() && found->radius == unbounded) return Outcome::complete;
+      if (candidates.empty()) break;
+      if (!request_.shift) drop_artefacts(candidates, nth_distance(candidates, target, wanted + spare));
+      std::sort(candidates.begin(), candidates.end(), [&](const Candidate& a, const Candidate& b) {
+        return rank_of(a.value, request_) < rank_of(b.value, request_);
+      });
+      size_t taken = 0;
+      size_t count = 0;
+      double farthest = 0;
+      for (; taken < candidates.size() && count < wanted; count += candidates[taken++].functions.size())
+        farthest = std::max(farthest, std::abs(candidates[taken].value - target));
+      const std::span<const Candidate> all(candidates);
+
+      if (drowns(candidates, target - offset, farthest)) {
+        offset += clearance * farthest;
+      } else if (found->radius < unbounded && (count < wanted || farthest + offset > found->radius)) {
+        if (count_in(candidates) < sought) break;
+        sought += sought / 2;
+      } else if (farthest > resolved_disc.radius) {
+        // The margin spares a mesh when the next one's values are a little farther.
+        resolved_disc.radius = farthest + 0.2 * nth_distance(candidates, candidates[taken - 1].value, wanted);
+      } else if (!learns_from(all.first(taken), resolved) &&
+                 !learns_from(all.subspan(taken, std::min(spare, all.size() - taken)), roughly_resolved)) {
+        list(clusters_of(candidates, candidates, {target - offset, found->radius}));
+        return Outcome::complete;
+      }
+    }
+    return request_.shift ? Outcome::beyond_limits : Outcome::no_bound;
+  }
+
+  /// The far end of a whole discrete spectrum belongs to the mesh or to rounding, and may lie on the left.
+  void drop_artefacts(Candidates& candidates, double near) const {
+    std::erase_if(candidates, [&](const Candidate& candidate) {
+      return std::abs(candidate.value) > suspect_distance * near && candidate.value.real() < near &&
+             !unresolved_intervals(candidate.functions[0], settings_.unknowns, roughly_resolved).empty();
+    });
+  }
+
+  static bool drowns(const Candidates& candidates, double shift, double distance) {
+    return !candidates.empty() && distance > widest_range * nth_distance(candidates, shift, 0);
+  }
+
+  bool learns_from(std::span<const Candidate> candidates, double threshold) {
+    bool learns = false;
+    for (const Candidate& candidate : candidates) {
+      for (const Piecewise& function : candidate.functions)
+        learns = mesher_.learn_from(function, settings_.unknowns, threshold) || learns;
+    }
+    return learns;
+  }
+
+  [[nodiscard]] bool has_enough() const { return listed_ >= request_.skip + request_.count; }
+
+  void list(std::vector<Cluster> clusters) {
+    for (Cluster& cluster : clusters) {
+      if (has_enough() || cluster.values[0].real() >= settings_.ceiling) return;
+      listed_ += cluster.functions.size();
+      if (listed_ > request_.skip) {
+        survey_.clusters.push_back(std::move(cluster));
+      } else {
+        survey_.passed = listed_;
+      }
     }
   }
-}
+
+  const Pencil& pencil_;
+  const EigenRequest& request_;
+  const SurveySettings& settings_;
+  ConditionKind conditions_;
+  Symbol symbol_;
+  Dispersion dispersion_;
+  EigenMesher mesher_;
+  ShiftInvert spectrum_;
+  Survey survey_;
+  /// The eigenvalues in the clusters and before them.
+  size_t listed_ = 0;
+  /// Where the slices of a sweep meet, at the height that both discs cover.
+  std::vector<Complex> junctions_;
+};
 
 }  // namespace
 
-Survey survey_spectrum(const Pencil& pencil, const Plan& plan, const EigenRequest& request, size_t unknowns,
-                       size_t intervals) {
-  constexpr int most_rounds = 40;
-  MeshPtr mesh = first_mesh(pencil, plan, request.count, intervals);
-  int moves = 0;
-  double target = request.shift.value_or(0);
-  for (int round = 0; round < most_rounds && mesh; ++round) {
-    ShiftInvert spectrum(pencil, mesh, stages, target);
-    if (spectrum.size() > largest_matrix ||
-        mesh->intervals() > Model(pencil.a).most_intervals(stages, Estimator::defect_correction))
-      break;
-    std::optional<Candidates> candidates = spectrum.solve(true);
-    if (!candidates) return {Status::singular, {}};
-    if (!request.shift && !candidates->empty())
-      drop_artefacts(*candidates, pencil, mesh, request, spectrum.shift());
-    if (candidates->empty()) return {};
-    std::sort(candidates->begin(), candidates->end(), [&](const auto& a, const auto& b) {
-      return rank_of(a.value, request) < rank_of(b.value, request);
-    });
-    // An eigenvalue much nearer to the shift than a wanted one drowns that one's function in rounding.
-    const double nearest = nth_distance(*candidates, spectrum.shift(), 0);
-    double farthest = 0;
-    for (size_t c = 0; c < std::min(request.count, candidates->size()); ++c)
-      farthest = std::max(farthest, std::abs((*candidates)[c].value - spectrum.shift()));
-    if (farthest > 1e6 * nearest && ++moves <= 3) {
-      target -= 1.37e-5 * farthest;
-      continue;
-    }
-    Survey survey{Status::converged, cluster(*candidates, request, spectrum)};
-
-    std::vector<char> marks(mesh->intervals());
-    size_t listed = 0;
-    for (const Cluster& wanted : survey.clusters) {
-      for (const Piecewise& function : wanted.functions) mark_unresolved(function, unknowns, resolved, marks);
-      listed += wanted.values.size();
-    }
-    // A poorly resolved neighbour may belong before the last one.
-    for (size_t c = listed; c < std::min(listed + spare, candidates->size()); ++c) {
-      mark_unresolved(spectrum.function((*candidates)[c].column), unknowns, 100 * resolved, marks);
-    }
-    if (std::find(marks.begin(), marks.end(), 1) == marks.end()) return survey;
-    mesh = halve(*mesh, [&](size_t interval) { return marks[interval] != 0; });
-  }
-  return {Status::limit_reached, {}};
+Survey survey_spectrum(const Pencil& pencil, const EigenRequest& request, const SurveySettings& settings,
+                       Work& work) {
+  if (pencil.a.total_order() + pencil.a.orders.size() > largest_symbol) return {Outcome::beyond_limits};
+  return Surveyor(pencil, request, settings, work).run();
 }
 
 }  // namespace bvpkit::detail

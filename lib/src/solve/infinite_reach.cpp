@@ -62,6 +62,7 @@ std::optional<double> scale_of_modes(Form form, double origin, double direction)
     for (size_t j = 0; j < model.layout->unknowns(); ++j) x.at(0, x.space().first_row(j)) = 1;
     std::copy(model.form.parameters.begin(), model.form.parameters.end(), x.tail());
     const Modes modes = modes_along(model, x, 0, 0.5, sampler);
+    if (!std::isfinite(flat(sampler.values(0))[0])) continue;  // a steep pole overflows
     const double action = std::max({modes.decaying, modes.growing, modes.oscillating}) * distance;
     if (action > 1.5 * at_origin.value_or(action) + 1) return distance;
     at_origin = std::min(at_origin.value_or(action), action);

@@ -1,0 +1,96 @@
+#include "analyses/eigen_reach.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "analyses/dispersion.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// The outer part of a side that has to be monotone starts at this share of its length.
+constexpr double settled_from = 1e-3;
+/// A relative difference below this is rounding, and so is a gap between rates below its square root.
+constexpr double far_rounding = 1e-12;
+/// Between the wave numbers at which the threshold is sought. It misses a minimum by its square.
+constexpr double threshold_step = 1.01;
+
+/// How fast the modes that decay to the left part from those that decay to the right, halved. 0 for a wave.
+double decay_rate(const FrozenPencil& sample, double value) {
+  std::vector<Complex> rates = sample.rates(value);
+  if (rates.empty()) return unbounded;
+  std::sort(rates.begin(), rates.end(), [](Complex a, Complex b) { return a.real() < b.real(); });
+  const Complex above = rates[rates.size() / 2];
+  const double gap = (above.real() - rates[rates.size() / 2 - 1].real()) / 2;
+  return gap > std::sqrt(far_rounding) * std::abs(above) ? gap : 0;
+}
+
+bool is_monotone(const std::vector<double>& values) {
+  bool rises = false;
+  bool falls = false;
+  for (size_t i = 1; i < values.size(); ++i) {
+    const double noise = far_rounding * std::abs(values[i]);
+    rises = rises || values[i] - values[i - 1] > noise;
+    falls = falls || values[i - 1] - values[i] > noise;
+  }
+  return !(rises && falls);
+}
+
+}  // namespace
+
+EigenReach::EigenReach(const Pencil& pencil, const MeshConstraints& constraints, const Interval& interval,
+                       double origin)
+    : symbol_(pencil, constraints),
+      origin_(origin),
+      is_settled_(pencil.is_differential && pencil.a.total_order() > 0 && pencil.a.total_order() % 2 == 0) {
+  for (const FrozenPencil& sample : symbol_.samples()) {
+    const size_t side = sample.place < origin ? 0 : 1;
+    if (std::isinf(side == 0 ? interval.left : interval.right)) sides_[side].push_back(&sample);
+  }
+  std::reverse(sides_[0].begin(), sides_[0].end());
+  for (const std::vector<const FrozenPencil*>& side : sides_) {
+    if (side.empty()) continue;
+    const FrozenPencil& last = *side.back();
+    const double distance = std::abs(last.place - origin);
+    // A long wave shows the potential, and a short one the leading coefficient.
+    for (const double wave_number : {1 / distance, largest_wave_number / distance}) {
+      std::vector<double> values;
+      for (const FrozenPencil* sample : side) {
+        if (std::abs(sample->place - origin) > settled_from * distance)
+          values.push_back(sample->lowest(wave_number));
+      }
+      is_settled_ = is_settled_ && is_monotone(values);
+      falls_ =
+          falls_ || (!values.empty() && values.back() < 0 && values.back() < -2 * std::abs(values.front()));
+    }
+    for (double k = 1 / distance; k * distance < largest_wave_number * largest_wave_number;) {
+      threshold_ = std::min(threshold_, last.lowest(k));
+      k *= threshold_step;
+    }
+  }
+}
+
+double EigenReach::reach(size_t side, double value, double action) const {
+  const std::vector<const FrozenPencil*>& samples = sides_[side];
+  double distance = samples.empty() ? 0 : unbounded;
+  double gathered = 0;
+  double before = 0;
+  for (size_t s = 0; s < samples.size(); ++s) {
+    const bool repeats = s > 0 && samples[s]->has_coefficients_of(*samples[s - 1]);
+    const double rate = repeats ? before : decay_rate(*samples[s], value);
+    if (rate == 0) {
+      gathered = 0;
+      distance = unbounded;
+    } else if (s > 0 && distance == unbounded) {
+      const double start = std::abs(samples[s - 1]->place - origin_);
+      const double step = std::abs(samples[s]->place - samples[s - 1]->place);
+      const double slower = std::min(rate, before);
+      if (gathered + slower * step >= action) distance = start + (action - gathered) / slower;
+      gathered += slower * step;
+    }
+    before = rate;
+  }
+  return distance;
+}
+
+}  // namespace bvpkit::detail
