@@ -47,7 +47,11 @@ Increments::Increments(const Accuracy& accuracy, const LimitStep& step, std::spa
   const auto& [solution, correction, rounding_errors, noise] = step;
   if (intervals.size() < 3) return;
   std::vector<double> changes(intervals.size() - 1);
+  std::vector<double> sizes;
+  measure_sizes(solution, sizes);
   for (const auto& [unknown, derivative, tolerance] : accuracy.demands) {
+    // Next to a zero, a piece still carries the rounding of the larger one that it was cut from.
+    const double size = derivative == 0 && !grows ? sizes[unknown] : 0;
     double last = 0;
     double allowed = 0;
     for (size_t n = 0; n < intervals.size(); ++n) {
@@ -56,8 +60,8 @@ Increments::Increments(const Accuracy& accuracy, const LimitStep& step, std::spa
       if (n == 0 || grows) allowed = own_allowed;
       const double error = mean_of(correction, intervals[n], unknown, derivative) / allowed;
       const double simulated = over_noise * noise.whole[intervals[n]] * own_allowed / allowed;
-      const double rounding =
-          simulated + over_noise * epsilon * value / allowed + share_of_correction * std::abs(error);
+      const double rounding = simulated + over_noise * epsilon * std::max(value, size) / allowed +
+                              share_of_correction * std::abs(error);
       if (n > 0 && std::abs(error - last) > rounding)
         changes[n - 1] = std::max(changes[n - 1], std::abs(error - last));
       last = error;
