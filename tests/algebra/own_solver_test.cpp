@@ -138,7 +138,7 @@ TEST_CASE("a user's solver serves eigenvalues, paths and studies") {
             with_rotations(log));
   REQUIRE(modes.converged());
   CHECK(is_near(modes.pairs[1].value.real(), 4, 5e-6));
-  CHECK(log.factorisations > modes.work.factorisations);  // the work leaves out those of the survey
+  CHECK(log.factorisations == modes.work.factorisations);
 
   SolverLog path_log;
   const Path path =

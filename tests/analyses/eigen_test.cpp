@@ -117,9 +117,12 @@ TEST_CASE("natural spectra keep the promise") {
 
 TEST_CASE("a lowest mode with many waves is found") {
   const auto loaded = [](double n) { return std::pow(n * pi, 4) - 5e5 * std::pow(n * pi, 2); };
-  check_all_values(
-      with_eigenvalue("0;1", "y", "y'''' + 5e5*y'' = E*y", "y(0) = 0;y''(0) = 0;y(1) = 0;y''(1) = 0"),
-      {loaded(159), loaded(160), loaded(158)});
+  const Problem beam =
+      with_eigenvalue("0;1", "y", "y'''' + 5e5*y'' = E*y", "y(0) = 0;y''(0) = 0;y(1) = 0;y''(1) = 0");
+  check_all_values(beam, {loaded(159), loaded(160), loaded(158)});
+  const EigenResult coarse = eigen(beam, {}, {.stages = 3});
+  REQUIRE_MESSAGE(coarse.converged(), coarse.message);
+  CHECK(is_near(coarse.pairs[0].value.real() / loaded(159), 1, 1e-6));
 }
 
 TEST_CASE("a state is found however far off or wide it is") {

@@ -34,7 +34,8 @@ FiniteEigenproblem::FiniteEigenproblem(const Form& form, const Shape& shape, con
 EigenResult FiniteEigenproblem::failure_of(const Survey& survey) const {
   if (survey.outcome == Survey::Outcome::singular)
     return {Status::singular,
-            "The problem is singular or not finite for every value, so it has no separate eigenvalues."};
+            "The equations are singular or not finite at an arbitrary value of the eigenvalue. Either every "
+            "value is one, or a coefficient overflows or has no real value."};
   if (survey.outcome == Survey::Outcome::no_lower_end) {
     return {Status::limit_reached,
             std::string("The spectrum has no ") + (request_.rightmost ? "upper" : "lower") +

@@ -7,6 +7,7 @@
 #include "bvpkit/solve.hpp"
 #include "collocation/accuracy.hpp"
 #include "collocation/solution_data.hpp"
+#include "collocation/transfer.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
@@ -110,13 +111,17 @@ class Subspace {
     return Access::make_problem(std::move(shape), std::make_shared<const Form>(std::move(form)));
   }
 
-  [[nodiscard]] Solution guess(const Shape& shape) const {
+  /// On a mesh that gives a wave at least as many nodes as the survey's, if an interval has `stages` of them.
+  /// On a coarser one, the nearest discrete eigenvalue may be another one.
+  [[nodiscard]] Solution guess(const Shape& shape, size_t stages) const {
     Piecewise x(basis_[0].shared_mesh(),
                 {std::make_shared<Layout>(shape.orders, shape.parameters.size()), basis_[0].space().stages});
     for (size_t c = 0; c < copies_; ++c) {
       for_each_row(x, basis_[c], c,
                    [&](size_t b, size_t joint, size_t own) { x.block(b)[joint] = basis_[c].block(b)[own]; });
     }
+    for (; stages > 0 && stages < x.space().stages; stages *= 2)
+      x = transfer(x, halve(x.mesh(), [](size_t) { return true; }), x.space());
     return make_solution({std::move(x), {}, shape.orders.size(), shape.parameters.size(), {}});
   }
 
@@ -256,7 +261,7 @@ EigenResult refine_cluster(const Pencil& pencil, const Shape& shape, const Optio
   Options own = options;
   own.tolerance = cluster_solve_share * tolerance;
   own.tolerance_for.clear();
-  own.guess = subspace.guess(problem.shape());
+  own.guess = subspace.guess(problem.shape(), std::max(options.stages, options.custom_nodes.size()));
   own.intervals = 0;
   own.strategies = false;
   if (own.stages == 0 && own.nodes != Nodes::custom) own.stages = cluster.functions[0].space().stages;
