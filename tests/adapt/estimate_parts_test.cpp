@@ -21,12 +21,9 @@ bool is_rightly_pinned(const std::string& equation, const std::string& condition
   Discrete problem(typed("-1;1", "y", equation, conditions), 8, 3);
   problem.estimate();
   const Resolving resolving(problem.system.scheme(), 1);
-  ModeSurvey survey(problem.model, problem.x.mesh(), resolving, {});
-  problem.system.sampler.evaluate_block(problem.model, problem.x, 0, Basis::of(3).thirds, true);
-  survey.add_block(0, problem.system.sampler);
-  std::vector<ModeCut> cuts;
-  for (const ModeSurvey::Run& run : survey.runs({}))
-    cuts.push_back(cut_through(run, survey, problem.model, problem.x, resolving, problem.system.sampler));
+  const ModeSurvey survey = survey_modes(problem.model, problem.x, resolving, {}, problem.system.sampler);
+  const std::vector<ModeCut> cuts =
+      cuts_through(survey, problem.model, problem.x, resolving, problem.system.sampler);
   REQUIRE_FALSE(cuts.empty());
   Piecewise work = problem.estimator.reference();
   return CutSystem(problem.system, cuts, work).is_rightly_pinned();

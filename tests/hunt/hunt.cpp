@@ -6,6 +6,7 @@
 
 #include "support/manufactured.hpp"
 #include "support/natural.hpp"
+#include "support/natural_spectra.hpp"
 
 namespace {
 
@@ -31,6 +32,13 @@ Trial natural(std::uint64_t seed) {
           result.converged() ? true_error(made, result.solution) : 0};
 }
 
+Trial spectrum(std::uint64_t seed) {
+  const support::NaturalSpectrum made = support::natural_spectrum(seed);
+  const bvpkit::EigenResult result = eigen(made.problem, made.request, {.tolerance = made.tolerance});
+  return {made.description, result.message, result.converged(), false,
+          result.converged() ? true_error(made, result) : 0};
+}
+
 struct Family {
   const char* name;
   Trial (*run)(std::uint64_t seed);
@@ -41,6 +49,7 @@ struct Family {
 constexpr std::array families{
     Family{"manufactured", with_closed_form<support::manufacture>, 1},
     Family{"natural", natural, 2},
+    Family{"spectra", spectrum, 20},
 };
 
 /// Returns whether there was no false success, and at most 2 % failed.

@@ -87,7 +87,9 @@ struct MeshAssessment {
   std::vector<RefinementPoint> missed_features{};
   /// Stability, and in `inverse` isolation too.
   StabilityFindings stability{};
-  /// Isolation: where the solution passes through a singular point of the equations.
+  /// Isolation: whether Newton's steps fail to contract, and where the solution passes through a singular
+  /// point of the equations.
+  bool fails_to_contract = false;
   std::optional<double> singular_point{};
   /// Fidelity.
   bool changes_branch = false;
@@ -96,7 +98,7 @@ struct MeshAssessment {
   /// Whether there is a reason to think that the error is larger than its estimate.
   [[nodiscard]] bool has_objection() const {
     return !missed_features.empty() || stability.unresolved != Unresolved::nothing ||
-           stability.inverse != Inverse::confirmed || singular_point || changes_branch ||
+           stability.inverse != Inverse::confirmed || fails_to_contract || singular_point || changes_branch ||
            (edges.verdict != EdgeVerdict::none && edges.verdict != EdgeVerdict::too_steep);
   }
 };

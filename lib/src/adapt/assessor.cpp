@@ -5,6 +5,7 @@
 
 #include "adapt/branches.hpp"
 #include "adapt/consistency.hpp"
+#include "adapt/contraction.hpp"
 #include "adapt/singular_points.hpp"
 #include "model/degree.hpp"
 
@@ -81,9 +82,11 @@ void Assessor::question(const Piecewise& x, const History& history, MeshAssessme
   if (facts.error <= acceptable_error) {
     facts.changes_branch = changes_branch(model_, x, plan_.accuracy, system_.sampler);
     look_between_samples(x, facts);
+    if (!facts.has_objection() && !model_.linear) question_contraction(facts);
     if (facts.has_objection()) return;
     facts.stability = stability_.examine(x, estimator_, intervals_of(edges), StabilityCheck::Extent::all,
-                                         e_folds_after(history));
+                                         e_folds_after(history),
+                                         lies_on_kink(sharp_, estimator_.reference(), estimator_.scales()));
     if (!facts.stability.ringing.empty()) estimator_.amplify_margins(facts.stability.ringing);
   }
   if (!edges.empty() && facts.stability.unresolved == Unresolved::nothing) {
@@ -93,6 +96,12 @@ void Assessor::question(const Piecewise& x, const History& history, MeshAssessme
     for (const auto& [interval, error] : facts.edges.sources) estimator_.add_source(interval, error);
   }
   facts.error = std::max(estimator_.result().total(), facts.edges.error + facts.rounding);
+}
+
+void Assessor::question_contraction(MeshAssessment& facts) {
+  const double step = lasting_step(system_, plan_.accuracy, estimator_);
+  facts.fails_to_contract = step > (to_rounding_ ? StepNorm::noise_share : 0);
+  if (facts.fails_to_contract) to_rounding_ = accuracy_to_rounding(plan_.accuracy, estimator_);
 }
 
 /// A step in time must not leave its branch or miss a growth, since no later solve would bring it back.
@@ -143,7 +152,8 @@ std::vector<SingularEdge> Assessor::singular_edges(const Piecewise& x) {
 
 bool Assessor::solve(Piecewise& x, bool polish, MeshAssessment& facts) {
   system_.select(model_, *plan_.scheme);
-  switch (newton_.solve(x, {plan_.accuracy, plan_.bounds, plan_.max_iterations, polish})) {
+  switch (newton_.solve(
+      x, {to_rounding_ ? *to_rounding_ : plan_.accuracy, plan_.bounds, plan_.max_iterations, polish})) {
     case Newton::Outcome::converged: newton_.release(); return true;
     case Newton::Outcome::not_finite:
       facts.breakdown = Breakdown::not_finite;

@@ -23,6 +23,7 @@ class Assessor {
   bool estimate(const Piecewise& x, MeshAssessment& facts);
   void verify(MeshAssessment& facts);
   void question(const Piecewise& x, const History& history, MeshAssessment& facts);
+  void question_contraction(MeshAssessment& facts);
   void question_intermediate(const Piecewise& x, const History& history, MeshAssessment& facts);
   void look_between_samples(const Piecewise& x, MeshAssessment& facts);
   bool is_closing_in_on_edge(const Piecewise& x, const History& history);
@@ -38,6 +39,8 @@ class Assessor {
   const Rules& rules_;
   StabilityCheck stability_;
   std::vector<SharpArgument> sharp_;
+  /// For Newton's method, once the tolerance has ended it too early.
+  std::optional<Accuracy> to_rounding_;
 };
 
 }  // namespace bvpkit::detail

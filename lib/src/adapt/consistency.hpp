@@ -8,10 +8,14 @@
 
 namespace bvpkit::detail {
 
-/// The features of these arguments along the reference solution at which its defect is larger than the samples of
-/// `ErrorEstimator::verify` showed. Features wider than `spacing` had samples.
+/// The features of these arguments along the reference solution at which its defect is larger than the
+/// samples of `ErrorEstimator::verify` showed. Features wider than `spacing` had samples.
 std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument> arguments,
                                                   ErrorEstimator& estimator, double spacing);
+
+/// Whether a switch that depends on the solution is about to switch all across some interval of `x`.
+bool lies_on_kink(std::span<const SharpArgument> arguments, const Piecewise& x,
+                  std::span<const double> scales);
 
 /// Where the determinants of the leading matrix that depend on the solution vanish along `x`, or nearly do.
 Features find_dips(const Model& model, const Piecewise& x);

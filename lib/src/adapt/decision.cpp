@@ -79,6 +79,7 @@ std::optional<Decision> on_edges(const EdgeFindings& edges) {
 std::optional<Need> first_objection(const MeshAssessment& mesh) {
   if (mesh.singular_point) return Need::singular_point;  // which explains the features and modes around it
   if (!mesh.missed_features.empty()) return Need::features;
+  if (mesh.fails_to_contract) return Need::contraction;
   switch (mesh.stability.unresolved) {
     case Unresolved::nothing: break;
     case Unresolved::waves: return Need::waves;
@@ -97,6 +98,7 @@ Decision lasting(Need need, const MeshAssessment& mesh, size_t limit = 0) {
     case Need::growth: return Decision::fail(Cause::unstable_mode, mesh.stability.place);
     case Need::same_inverse: return Decision::fail(Cause::unsettled_inverse);
     case Need::singular_point: return Decision::fail(Cause::singular_point, mesh.singular_point);
+    case Need::contraction:
     case Need::isolation: return Decision::fail(Cause::not_isolated);
     default: return {Action::fail, {}, {Cause::interval_limit, {}, limit}};
   }
@@ -106,10 +108,10 @@ Decision on_objection(Need need, const MeshAssessment& mesh, const History& hist
   // A shorter step is the better remedy for an intermediate solution on the wrong branch.
   const size_t most_meshes = need == Need::singular_point
                                  ? (rules.is_intermediate ? 1 : most_singular_point_meshes)
-                             : need == Need::growth       ? most_growth_meshes
-                             : need == Need::same_inverse ? most_inverse_meshes
-                             : need == Need::isolation    ? most_isolation_meshes
-                                                          : rules.max_meshes;
+                             : need == Need::growth                                    ? most_growth_meshes
+                             : need == Need::same_inverse || need == Need::contraction ? most_inverse_meshes
+                             : need == Need::isolation                                 ? most_isolation_meshes
+                                                                                       : rules.max_meshes;
   return history.refusals(need) < most_meshes ? Decision::refine(need) : lasting(need, mesh);
 }
 
@@ -234,6 +236,7 @@ std::string_view describe(const Decision& decision) {
     case Need::same_inverse: return "the two schemes differ in their amplification";
     case Need::conditioning: return "the problem looks singular";
     case Need::singular_point: return "the solution passes a singular point of the equations";
+    case Need::contraction: return "Newton's steps are small, but do not shrink";
     case Need::isolation: return "the amplification changes within the error of the solution";
   }
   return "the estimated error is too large";

@@ -40,6 +40,7 @@ enum class Need {
   /// Isolation. A problem looks singular, and finer meshes must show whether it is.
   conditioning,
   singular_point,
+  contraction,
   isolation,
 };
 

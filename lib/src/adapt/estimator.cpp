@@ -31,6 +31,10 @@ constexpr double least_size = 1e-6;
 constexpr double kink_margin = 0.7;
 /// Between its samples a smooth defect exceeds them by less than this factor.
 constexpr double unseen_ratio = 4;
+/// A defect of this share of its equation's terms is beyond the linearisation, even if a sample has seen it.
+constexpr double gross_defect = 0.1;
+/// A piece with a higher term of this share of its first two is noise or an undamped mode.
+constexpr double unresolved_share = 0.02;
 constexpr Fineness reference_fineness{.extra_panels = 1};
 
 /// Turns figures for the halved mesh into figures for the mesh.
@@ -60,6 +64,7 @@ DiscreteSystem::Outcome ErrorEstimator::estimate(const Model& model, const Schem
     embed(solution, reference_scheme_->stages(), reference_);
   }
   estimate_.verified.reset();
+  estimate_.relative_misfit.clear();
   estimate_.difference.worst = unbounded;
   system_.select(model, *reference_scheme_, reference_fineness);
   norm_.rescale(accuracy, solution);
@@ -129,6 +134,21 @@ void ErrorEstimator::measure_misfit(const Accuracy& accuracy) {
     }
   }
   misfit.resize(estimate_.difference.local.size());
+}
+
+void ErrorEstimator::measure_relative_misfit(const Accuracy& accuracy) {
+  std::vector<double>& misfit = estimate_.relative_misfit;
+  misfit.assign(reference_.mesh().intervals(), 0);
+  for (const auto& [unknown, derivative, tolerance] : accuracy.demands) {
+    for (size_t i = 0; i < misfit.size() && tolerance.relative > 0; ++i) {
+      const LegendreSeries<double> piece = reference_.series(i, unknown, 0);
+      if (piece.size < 3) continue;
+      const double share = std::abs(piece.term[std::min(stages_ + 1, piece.size - 1)]) /
+                           (std::abs(piece.term[0]) + std::abs(piece.term[1]));
+      if (share < unresolved_share) misfit[i] = std::max(misfit[i], share / tolerance.relative);
+    }
+  }
+  if (halved_) join_halves(misfit);
 }
 
 void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
@@ -231,9 +251,11 @@ bool ErrorEstimator::has_unseen_defect(double place, double width) {
   system_.sampler.evaluate_interval(system_.model(), reference_, i, {&positions, 1}, false);
   const size_t equations = reference_.layout().unknowns();
   for (size_t j = 0; j < equations; ++j) {
-    const double seen = defect_.of(i / lanes, j).peak[i % lanes] +
-                        defect_noise * terms_[i / lanes * equations + j][i % lanes];
-    if (largest(finite_or_zero(magnitude(system_.sampler.values(j)[0]))) > unseen_ratio * seen) return true;
+    const double terms = terms_[i / lanes * equations + j][i % lanes];
+    const double seen = unseen_ratio * (defect_.of(i / lanes, j).peak[i % lanes] + defect_noise * terms);
+    if (largest(finite_or_zero(magnitude(system_.sampler.values(j)[0]))) >
+        std::min(seen, gross_defect * terms))
+      return true;
   }
   return false;
 }
@@ -246,8 +268,8 @@ void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& ve
   measure_sizes(reference_, sizes_);
   floors_.assign(norm_.scales().size(), 0.0);
   for (const ToleranceFor& demand : accuracy.demands) {
-    const double least = least_size * demand.tolerance.absolute;
-    if (demand.derivative == 0 && sizes_[demand.unknown] < least) floors_[demand.unknown] = least;
+    if (demand.derivative == 0 && sizes_[demand.unknown] < std::numeric_limits<double>::min())
+      floors_[demand.unknown] = least_size * demand.tolerance.absolute;
   }
   measure_terms(system_, reference_, floors_, response_);
   const size_t equations = reference_.layout().unknowns();

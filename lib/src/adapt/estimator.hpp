@@ -38,6 +38,8 @@ struct Estimate {
   /// For each interval, how badly polynomials of the scheme's degree fit the reference solution. Unlike the
   /// difference, it is blind to the undamped error that a stiff problem carries over from elsewhere.
   std::vector<double> misfit;
+  /// The same against the relative tolerance alone, where the solution is resolved. It may be empty.
+  std::vector<double> relative_misfit;
 
   /// Only after `ErrorEstimator::verify`.
   std::optional<Verification> verified;
@@ -68,11 +70,15 @@ class ErrorEstimator {
   /// Whether the reference's defect across a feature is larger than its samples showed.
   bool has_unseen_defect(double place, double width);
 
+  /// The largest simulated rounding error of each unknown, then of each parameter.
+  [[nodiscard]] std::span<const double> rounding_errors() const { return response_sizes_; }
+
   /// Selects the reference's scheme again, after the system has served another.
   void select_reference(DiscreteSystem& system) const;
 
   /// Sets `Estimate::misfit`.
   void measure_misfit(const Accuracy& accuracy);
+  void measure_relative_misfit(const Accuracy& accuracy);
 
   [[nodiscard]] const Estimate& result() const { return estimate_; }
   /// Computed minus true, as a function. The caller may take it.

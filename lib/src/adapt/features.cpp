@@ -20,6 +20,7 @@ using Kind = SharpArgument::Kind;
 constexpr double flat_change = 2, flat_ratio = 4;
 /// Beyond these arguments exp overflows or vanishes, and tanh and erf are constant, in double precision.
 constexpr double exp_range = 700, saturation = 27;
+constexpr double underflow = 1e-300;
 /// A peak of exp that is so many e-folds below another one of the same function is lost in its rounding.
 constexpr double lost_e_folds = 40;
 /// Anything wider than this share of the interval is seen by the nodes of the first mesh.
@@ -82,7 +83,8 @@ bool is_flat(Kind kind, const Range& values) {
     case Kind::switches: return least > 0 || values.width() == 0;
     case Kind::branches:
     case Kind::divides:  // or it has overflowed or vanished
-      return values.magnitude() <= flat_ratio * least || least > 1e300 || values.magnitude() < 1e-300;
+      return values.magnitude() <= flat_ratio * least || least > 1 / underflow ||
+             values.magnitude() < underflow;
     case Kind::grows: return values.width() <= flat_change || least > exp_range;
     case Kind::saturates: return values.width() <= flat_change || least > saturation;
     case Kind::slows: break;
@@ -221,11 +223,19 @@ class Search {
     return std::nullopt;
   }
 
-  /// The function is flat on this cell and was not on its parent, so that is the width of any feature in it.
+  /// The function is flat on this cell and was not on its parent, so any feature in it has about half its
+  /// width.
   void locate_feature(double left, double right, const Enclosure& own) {
     const double limit = sharp_.kind == Kind::saturates ? saturation : exp_range;
     const bool is_level = sharp_.kind == Kind::grows || sharp_.kind == Kind::saturates;
     if (sharp_.kind == Kind::switches || (is_level && own.values.least_magnitude() > limit)) return;
+    if (own.values.magnitude() < underflow) {  // a high power vanishes well before its zero
+      for (const double end : {left, right}) {
+        if (sharp_.is_singular() && (end == 0 || end == interval_.left || end == interval_.right))
+          add_zero(end, end);
+      }
+      return;
+    }
     std::optional<double> place = nearly_singular_end(left, right, own);
     if (!place && own.values.has_zero()) place = root_in(left, right);
     if (!place && own.slopes.has_zero() && own.values.width() > 0) {
@@ -234,7 +244,7 @@ class Search {
                   : zero_of([this](double t) { return enclose(t, t).slopes.low; }, left, right);
     }
     if (place && (peaks_.empty() || peaks_.back().point.place != *place))
-      peaks_.push_back({{*place, right - left}, own.values.high});
+      peaks_.push_back({{*place, (right - left) / 2}, own.values.high});
   }
 
   void search(double left, double right, double widest) {
@@ -267,7 +277,8 @@ class Search {
     const bool is_noise = has_zeros && own.values.magnitude() <= 2 * own.rounding;
     if (!is_noise && !is_point(left, right)) return false;
     // Where the argument merely underflows, it has no zero.
-    if (right - left < widest && !(is_noise && own.values.magnitude() < 1e-290)) add_zero(left, right);
+    if (right - left < widest && !(is_noise && own.values.magnitude() < underflow / epsilon))
+      add_zero(left, right);
     return true;
   }
 

@@ -19,7 +19,9 @@ constexpr double resolving_share = 0.8;
 /// Neighbouring stretches whose widths differ by less are merged.
 constexpr double similar_widths = 1.1;
 
-double size_of(std::complex<double> rate) { return rate.imag() == 0 ? std::abs(rate.real()) : std::abs(rate); }
+double size_of(std::complex<double> rate) {
+  return rate.imag() == 0 ? std::abs(rate.real()) : std::abs(rate);
+}
 
 void append(std::vector<Stretch>& stretches, const Stretch& next) {
   if (!stretches.empty()) {
@@ -47,7 +49,8 @@ Resolving::Resolving(const Scheme& reference, size_t parts)
 }
 
 double Resolving::wave_limit(double intervals) const {
-  return std::min(limit_, parts_ * std::pow(phase_error / (error_constant_ * parts_ * intervals), 1 / (order_ + 1)));
+  return std::min(limit_,
+                  parts_ * std::pow(phase_error / (error_constant_ * parts_ * intervals), 1 / (order_ + 1)));
 }
 
 bool ModeSurvey::is_affordable(const Model& model) {
@@ -68,7 +71,7 @@ ModeSurvey::ModeSurvey(const Model& model, const Mesh& mesh, const Resolving& re
 void ModeSurvey::add_block(size_t block, const Sampler& sampler) {
   for (size_t l = 0; l < mesh_.lanes_in(block); ++l) {
     const size_t i = block * lanes + l;
-    if (std::find(skipped_.begin(), skipped_.end(), i) != skipped_.end()) continue;
+    if (std::binary_search(skipped_.begin(), skipped_.end(), i)) continue;
     for (const size_t third : {1U, 0U, 2U}) {
       if (!frozen_.freeze(sampler, third * lanes + l) || frozen_.is_slower_than(wave_limit_ / mesh_.width(i)))
         continue;
@@ -78,9 +81,11 @@ void ModeSurvey::add_block(size_t block, const Sampler& sampler) {
   }
 }
 
-void ModeSurvey::include(std::span<const std::complex<double>> rates, double width, UnresolvedModes& modes) const {
+void ModeSurvey::include(std::span<const std::complex<double>> rates, double width,
+                         UnresolvedModes& modes) const {
   double largest = 0;
-  for (const std::complex<double> rate : rates) largest = std::max(largest, std::abs(rate.real()) + std::abs(rate.imag()));
+  for (const std::complex<double> rate : rates)
+    largest = std::max(largest, std::abs(rate.real()) + std::abs(rate.imag()));
   std::array<size_t, 2> counts{};
   for (const std::complex<double> rate : rates) {
     const double size = size_of(rate);
@@ -94,7 +99,8 @@ void ModeSurvey::include(std::span<const std::complex<double>> rates, double wid
         continue;
       }
       if (damping * length_ < lasting_e_folds) modes.free_wave = std::max(modes.free_wave, size);
-      if (size * width > resolving_.limit()) modes.ringing = std::max(modes.ringing, size / std::max(damping, 1 / length_));
+      if (size * width > resolving_.limit())
+        modes.ringing = std::max(modes.ringing, size / std::max(damping, 1 / length_));
       if (is_initial_value_problem_) continue;
     }
     if (size * width <= resolving_.limit()) continue;
@@ -121,7 +127,9 @@ std::vector<ModeSurvey::Run> ModeSurvey::runs(std::span<const double> fixed) con
 }
 
 std::vector<Stretch> ModeSurvey::for_waves(bool with_free_waves) const {
-  const auto rate_in = [&](size_t i) { return std::max(modes_[i].wave, with_free_waves ? modes_[i].free_wave : 0); };
+  const auto rate_in = [&](size_t i) {
+    return std::max(modes_[i].wave, with_free_waves ? modes_[i].free_wave : 0);
+  };
   double angle = 0;
   for (size_t i = 0; i < modes_.size(); ++i) angle += rate_in(i) * mesh_.width(i);
   std::vector<Stretch> stretches;
@@ -135,7 +143,8 @@ std::vector<Stretch> ModeSurvey::for_waves(bool with_free_waves) const {
   return stretches;
 }
 
-void ModeSurvey::resolve(const Run& run, bool from_left, double e_folds, std::vector<Stretch>& stretches) const {
+void ModeSurvey::resolve(const Run& run, bool from_left, double e_folds,
+                         std::vector<Stretch>& stretches) const {
   for (const auto which : {&UnresolvedModes::Stiff::fastest, &UnresolvedModes::Stiff::slowest}) {
     double left_over = e_folds;
     for (size_t step = 0; step < run.end - run.first && left_over > 0; ++step) {

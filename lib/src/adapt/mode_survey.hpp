@@ -2,8 +2,8 @@
 
 // Stability: which modes of the frozen equations a mesh gets wrong.
 //
-// A scheme multiplies a mode by R(z) where the truth is exp(z), with z = lambda h. For large z, |R| tends to 1 or
-// 0 whatever z is, so two schemes agree on a wave or a growth that neither sees.
+// A scheme multiplies a mode by R(z) where the truth is exp(z), with z = lambda h. For large z, |R| tends to
+// 1 or 0 whatever z is, so two schemes agree on a wave or a growth that neither sees.
 
 #include <array>
 #include <complex>
@@ -66,8 +66,10 @@ class ModeSurvey {
   /// Whether the frozen equations are small enough to be surveyed.
   static bool is_affordable(const Model& model);
 
-  /// Frozen equations say nothing in the `skipped` intervals, which end at a singular point.
-  ModeSurvey(const Model& model, const Mesh& mesh, const Resolving& resolving, std::span<const size_t> skipped);
+  /// Frozen equations say nothing in the `skipped` intervals, such as those that end at a singular point.
+  /// They are in increasing order.
+  ModeSurvey(const Model& model, const Mesh& mesh, const Resolving& resolving,
+             std::span<const size_t> skipped);
 
   /// `sampler` has just evaluated the partial derivatives at `Basis::thirds` in this block.
   void add_block(size_t block, const Sampler& sampler);

@@ -41,6 +41,8 @@ std::vector<double> sources(const Estimate& estimate, size_t stalls) {
     const double factor = strongest > 1 ? std::min(amplification, most_rough_amplification) : amplification;
     for (double& error : errors) error *= factor;
   }
+  for (size_t i = 0; i < estimate.relative_misfit.size(); ++i)
+    errors[i] = std::max(errors[i], std::min(estimate.relative_misfit[i], estimate.difference.worst));
   return errors;
 }
 

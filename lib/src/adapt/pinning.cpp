@@ -57,6 +57,24 @@ ModeCut cut_through(const ModeSurvey::Run& run, const ModeSurvey& survey, const 
   return cut;
 }
 
+ModeSurvey survey_modes(const Model& model, const Piecewise& x, const Resolving& resolving,
+                        std::span<const size_t> skipped, Sampler& sampler) {
+  ModeSurvey survey(model, x.mesh(), resolving, skipped);
+  for (size_t b = 0; b < x.mesh().blocks() && ModeSurvey::is_affordable(model); ++b) {
+    sampler.evaluate_block(model, x, b, Basis::of(x.space().stages).thirds, true);
+    survey.add_block(b, sampler);
+  }
+  return survey;
+}
+
+std::vector<ModeCut> cuts_through(const ModeSurvey& survey, const Model& model, const Piecewise& x,
+                                  const Resolving& resolving, Sampler& sampler) {
+  std::vector<ModeCut> cuts;
+  for (const ModeSurvey::Run& run : survey.runs(model.edges))
+    cuts.push_back(cut_through(run, survey, model, x, resolving, sampler));
+  return cuts;
+}
+
 CutSystem::CutSystem(DiscreteSystem& system, std::span<const ModeCut> cuts, Piecewise& work)
     : system_(system), cuts_(cuts) {
   for (const ModeCut& cut : cuts) modes_ += cut.modes.count;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "adapt/breaks.hpp"
 #include "adapt/layers.hpp"
@@ -43,14 +44,16 @@ Remesher::Remesher(const Model& model, const Plan& plan, Sampler& sampler)
       stages_(plan.scheme->stages()),
       local_order_(local_order(model, plan)),
       monitor_(model.edges, local_order_) {
-  constraints_.max_intervals = std::min({plan.mesh.max_intervals, model.most_intervals(stages_, plan.estimator),
-                                plan.is_intermediate ? most_intermediate_intervals : max_mesh_intervals});
+  constraints_.max_intervals =
+      std::min({plan.mesh.max_intervals, model.most_intervals(stages_, plan.estimator),
+                plan.is_intermediate ? most_intermediate_intervals : max_mesh_intervals});
 }
 
 MeshPtr Remesher::next(const Decision& decision, const MeshAssessment& facts, const MeshPtr& mesh,
                        ErrorEstimator& estimator, size_t stalls) {
   if (decision.action == Decision::Action::retry_from_guess) return mesh;
-  if (decision.action == Decision::Action::retry_on_finer_mesh) return refined(*mesh, retry_factor, constraints_);
+  if (decision.action == Decision::Action::retry_on_finer_mesh)
+    return refined(*mesh, retry_factor, constraints_);
   const auto keep = [](auto& kept, const auto& more) { kept.insert(kept.end(), more.begin(), more.end()); };
   switch (decision.need) {
     case Need::layers: return facts.graded;
@@ -65,6 +68,8 @@ MeshPtr Remesher::next(const Decision& decision, const MeshAssessment& facts, co
     case Need::waves:
     case Need::growth:
     case Need::response: keep(constraints_.stretches, facts.stability.stretches); break;
+    case Need::contraction:  // the first time, more iterations may be all that it takes
+      return std::exchange(has_repeated_mesh_, true) ? refined(*mesh, 0.5, constraints_) : mesh;
     case Need::conditioning:
     case Need::same_inverse:
     case Need::isolation: return refined(*mesh, 0.5, constraints_);
@@ -110,6 +115,9 @@ MeshPtr Remesher::for_plain_layers(const Piecewise& x) {
 MeshPtr Remesher::for_estimate(const MeshPtr& mesh, ErrorEstimator& estimator, size_t stalls) {
   if (estimator.result().verified) add_breaks(*mesh, estimator);
   estimator.measure_misfit(accuracy_);
+  // The error may have grown from where the solution is far below the absolute tolerance.
+  has_stalled_ = has_stalled_ || stalls > 0;
+  if (has_stalled_) estimator.measure_relative_misfit(accuracy_);
   return monitor_.widths(mesh, estimator.result(), stalls).equidistribute(constraints_);
 }
 

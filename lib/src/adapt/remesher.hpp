@@ -39,6 +39,7 @@ class Remesher {
   size_t stages_, local_order_;
   Monitor monitor_;
   size_t layer_meshes_ = 0, break_searches_ = 0;
+  bool has_repeated_mesh_ = false, has_stalled_ = false;
 };
 
 }  // namespace bvpkit::detail

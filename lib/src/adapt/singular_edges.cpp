@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "adapt/increments.hpp"
+#include "adapt/pinning.hpp"
 #include "adapt/probe.hpp"
 #include "collocation/transfer.hpp"
 
@@ -30,6 +31,8 @@ constexpr double plateau_share = 0.05;
 constexpr double suspect_growth = 1.1, telling_growth = 2, certain_growth = 1e3;
 /// It counts only if rounding errors are below this share of it, which two samples do not reach by chance.
 constexpr double most_response_noise = 1e-6;
+/// Powers up to about t^10 are left to that response, since their frozen modes are inaccurate.
+constexpr size_t irregular_parts = 8;
 /// Where the error falls by less than this in a decade, the monitor would take many meshes, so the next one
 /// goes to the depth at which this share of the tolerance is left.
 constexpr double slow_ratio = 0.1, aimed_error = 0.1;
@@ -104,13 +107,21 @@ struct ConditionMiss {
   bool has_plateau;
 };
 
-/// A condition that the solution meets at the very edge, but not on the way there.
-std::optional<ConditionMiss> find_miss(const Model& model, const Piecewise& x, double place,
-                                       std::span<const size_t> decades, const Tolerance& tolerance) {
+/// How a condition's terms at an edge change on the way there along `x`, linearised at `solution`.
+struct ConditionTrend {
+  /// A quarter and three quarters of the decades from the start, less the value at the edge itself.
+  double outer = 0, inner = 0;
+  /// What the tolerance allows.
+  double allowed = 0;
+};
+
+std::vector<ConditionTrend> condition_trends(const Model& model, const Piecewise& solution,
+                                             const Piecewise& x, double place,
+                                             std::span<const size_t> decades, const Tolerance& tolerance) {
   const auto& [samples, program] = model.conditions;
   const std::vector<double> inputs = model.conditions.inputs_from(x);
-  const PointEvaluation evaluation(program, inputs, true);
-  std::vector<std::array<double, 3>> sums(program.outputs());
+  const PointEvaluation evaluation(program, model.conditions.inputs_from(solution), true);
+  std::vector<ConditionTrend> sums(program.outputs());
   for (size_t e = 0; e < program.pattern().size(); ++e) {
     const auto [condition, input] = program.pattern()[e];
     if (input >= samples.size() || samples[input].point != place) continue;
@@ -125,6 +136,11 @@ std::optional<ConditionMiss> find_miss(const Model& model, const Piecewise& x, d
         std::abs(evaluation.partial(e)) * (tolerance.absolute / whole_power(model.form.length(), derivative) +
                                            tolerance.relative * std::abs(inputs[input]));
   }
+  return sums;
+}
+
+/// A condition that the solution meets at the very edge, but not on the way there.
+std::optional<ConditionMiss> find_miss(const std::vector<ConditionTrend>& sums) {
   std::optional<ConditionMiss> miss;
   for (size_t c = 0; c < sums.size() && !(miss && miss->has_plateau); ++c) {
     const auto [outer, inner, allowed] = sums[c];
@@ -165,6 +181,7 @@ class EdgeExamination {
         break;
       if (!step.take(system_, accuracy_, estimator_)) break;
       const bool may_be_void = watch_conditions(step);
+      if (depth == depths[1] && step.noise.worst < most_noise) watch_modes(step);
       if (findings_.verdict == EdgeVerdict::void_condition) break;
       if (!(step.noise.worst < std::max(most_noise, most_noise_growth * estimate.verified->rounding))) break;
       if (evaluate(step) && !may_be_void && depth > depths[0]) break;
@@ -175,6 +192,31 @@ class EdgeExamination {
  private:
   [[nodiscard]] bool is_rough(const SingularEdge& edge) const {
     return estimator_.result().verified->smoothness[edge.interval] != Smoothness::smooth;
+  }
+
+  void refuse_conditions(const SingularEdge& edge) {
+    findings_.verdict = EdgeVerdict::void_condition;
+    findings_.place = edge.place;
+  }
+
+  /// At an irregular singular point the modes are stiff at every depth, and no response shows how they grow.
+  void watch_modes(const DeepStep& step) {
+    const Resolving resolving(system_.scheme(), irregular_parts);
+    for (size_t e = 0; e < edges_.size(); ++e) {
+      const std::span<const size_t> decades = step.decades(e);
+      std::vector<size_t> others;
+      for (size_t i = 0; i < step.mesh()->intervals(); ++i) {
+        if (std::find(decades.begin(), decades.end(), i) == decades.end()) others.push_back(i);
+      }
+      const ModeSurvey survey = survey_modes(model_, step.solution, resolving, others, system_.sampler);
+      std::vector<ModeCut> cuts = cuts_through(survey, model_, step.solution, resolving, system_.sampler);
+      // A mode that vanishes towards the edge must be fixed elsewhere.
+      std::erase_if(
+          cuts, [&](const ModeCut& cut) { return (cut.trend == Trend::growing) != edges_[e].is_left_end; });
+      const bool is_end = edges_[e].place == (edges_[e].is_left_end ? mesh_[0] : mesh_.points().back());
+      Piecewise work(step.mesh(), step.solution.space());
+      if (is_end && !CutSystem(system_, cuts, work).is_rightly_pinned()) refuse_conditions(edges_[e]);
+    }
   }
 
   /// Returns whether the response to the conditions at the edges is still growing.
@@ -189,15 +231,22 @@ class EdgeExamination {
     const double amplification = probe.amplification(response);
     if (!(probe.amplification(solver_errors) <= most_response_noise * amplification)) return false;
     const double growth = amplification / std::exchange(amplification_, amplification);
-    if (amplification > 1 && (growth > certain_growth || std::min(growth, growth_) > telling_growth)) {
-      findings_.verdict = EdgeVerdict::void_condition;
-      const auto is_read = [&](double place) {
-        const std::vector<Sample>& samples = model_.conditions.samples;
-        return std::any_of(samples.begin(), samples.end(),
-                           [&](const Sample& own) { return own.point == place; });
+    const bool is_growing =
+        amplification > 1 && (growth > certain_growth || std::min(growth, growth_) > telling_growth);
+    for (size_t e = 0; e < edges_.size() && is_growing; ++e) {
+      if (step.decades(e).size() < depths[0]) continue;
+      // The response is a second solution only if it meets the conditions in the limit.
+      const auto trends = condition_trends(model_, step.solution, response, edges_[e].place, step.decades(e),
+                                           accuracy_.tolerance);
+      const auto is_read = [](const ConditionTrend& own) { return own.allowed > 0; };
+      const auto dies_out = [](const ConditionTrend& own) {
+        return std::abs(own.inner) <= std::abs(own.outer);
       };
-      findings_.place = *std::find_if(places_.begin(), places_.end() - 1, is_read);
+      if (std::any_of(trends.begin(), trends.end(), is_read) &&
+          std::all_of(trends.begin(), trends.end(), dies_out))
+        refuse_conditions(edges_[e]);
     }
+    if (is_growing && findings_.verdict != EdgeVerdict::void_condition) return false;
     growth_ = growth > suspect_growth ? growth : 0;
     return growth_ > 0;
   }
@@ -219,7 +268,8 @@ class EdgeExamination {
       EdgeFindings::Source& source = found.sources.emplace_back(findings_.sources[e]);
       if (decades.size() < depths[0]) continue;
       const Increments increments(accuracy_, step, decades, false);
-      const auto miss = find_miss(model_, step.solution, edge.place, decades, accuracy_.tolerance);
+      const auto miss = find_miss(
+          condition_trends(model_, step.solution, step.solution, edge.place, decades, accuracy_.tolerance));
       const bool is_deep = decades.size() >= least_verdict_depth;
       const bool is_at_floor = step.is_at_floor[e] != 0;
       const auto conclude = [&](EdgeVerdict verdict) {

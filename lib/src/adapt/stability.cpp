@@ -22,13 +22,16 @@ constexpr size_t most_cut_modes = 64;
 /// and after so many meshes for waves too.
 constexpr double layer_grading = 8;
 constexpr size_t meshes_for_layers = 2;
+/// The sides of a kink are this share of the scales away. One is singular if it amplifies so many times more.
+constexpr double kink_distance = 1e-7, singular_growth = 1e5;
 
 bool agree(double a, double b) { return a < agreeing_ratio * b && b < agreeing_ratio * a; }
 
 }  // namespace
 
 StabilityFindings StabilityCheck::examine(const Piecewise& x, ErrorEstimator& estimator,
-                                          std::span<const size_t> skipped, Extent extent, double e_folds) {
+                                          std::span<const size_t> skipped, Extent extent, double e_folds,
+                                          bool lies_on_kink) {
   const Mesh& mesh = x.mesh();
   const Piecewise& reference = estimator.reference();
   const size_t parts = reference.mesh().intervals() / mesh.intervals();
@@ -70,6 +73,10 @@ StabilityFindings StabilityCheck::examine(const Piecewise& x, ErrorEstimator& es
   system_.solve(response);
   if (!knows_modes) resolve_response(probe, response, mesh, findings);
   if (findings.unresolved != Unresolved::nothing) return findings;
+  if (lies_on_kink && !is_regular_beside(x, estimator, probe, response)) {
+    findings.inverse = Inverse::depends_on_solution;
+    return findings;
+  }
   const auto needs_comparison = [&] {
     return order < trusted_order || !(probe.amplification(response) < mild_amplification);
   };
@@ -142,6 +149,30 @@ double StabilityCheck::amplification_at(const Piecewise& x, const Probe& probe,
   system_.solve(work);
   cut.cut_off(work);
   return probe.amplification(work);
+}
+
+/// A solution that lies on a kink has a Jacobian on each side of it. It factorises the reference again at the
+/// end.
+bool StabilityCheck::is_regular_beside(const Piecewise& x, const ErrorEstimator& estimator,
+                                       const Probe& probe, const Piecewise& response) {
+  const double finer = std::max(1.0, probe.amplification(response));
+  const Piecewise direction = transfer(response, x.shared_mesh(), x.space());
+  const Piecewise corrected = transfer(estimator.reference(), x.shared_mesh(), x.space());
+  Piecewise beside;
+  Piecewise work;
+  bool is_regular = true;
+  for (const double side : {-kink_distance, kink_distance}) {
+    beside.set_sum(corrected, side / finer, direction);
+    system_.select(model_, scheme_);
+    // Beyond the domain of a root there is no solution either.
+    if (system_.evaluate(beside, work))
+      is_regular =
+          is_regular && amplification_at(beside, probe, estimator.scales(), work) < singular_growth * finer;
+  }
+  estimator.select_reference(system_);
+  return system_.linearise(estimator.reference(), estimator.scales(), work) ==
+             DiscreteSystem::Outcome::ready &&
+         is_regular;
 }
 
 /// The second inverse differs in its scheme and, as Kantorovich's theorem asks, is taken at the corrected

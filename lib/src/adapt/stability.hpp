@@ -31,7 +31,7 @@ class StabilityCheck {
   /// `estimator` has just estimated the error of `x`; its factorisation may be lost. The `skipped` intervals
   /// end at a singular point. `e_folds` says how much of a wrongly pinned mode the next mesh is to resolve.
   StabilityFindings examine(const Piecewise& x, ErrorEstimator& estimator, std::span<const size_t> skipped,
-                            Extent extent, double e_folds);
+                            Extent extent, double e_folds, bool lies_on_kink = false);
 
  private:
   bool is_rightly_pinned(const ModeSurvey& survey, const Piecewise& x, const Resolving& resolving,
@@ -40,6 +40,8 @@ class StabilityCheck {
                         StabilityFindings& findings);
   double amplification_at(const Piecewise& x, const Probe& probe, std::span<const double> scales,
                           Piecewise& work);
+  bool is_regular_beside(const Piecewise& x, const ErrorEstimator& estimator, const Probe& probe,
+                         const Piecewise& response);
   Inverse compare_inverses(const Piecewise& x, const ErrorEstimator& estimator, const Probe& probe,
                            double finer, Piecewise& work);
 

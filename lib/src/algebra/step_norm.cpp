@@ -68,7 +68,7 @@ double StepNorm::length(const Sketch& a, double factor, const Sketch& b) {
 }
 
 bool StepNorm::is_noise(const Sketch& a) {
-  return length(a) < 1e-7 * std::sqrt(static_cast<double>(a.size() * lanes));
+  return length(a) < noise_share * std::sqrt(static_cast<double>(a.size() * lanes));
 }
 
 }  // namespace bvpkit::detail

@@ -26,6 +26,8 @@ class StepNorm {
 
   /// Whether a step is so small against the iterate that it may be rounding error.
   static bool is_noise(const Sketch& a);
+  /// About the root of epsilon: half of the digits may be lost to the conditioning.
+  static constexpr double noise_share = 1e-7;
 
  private:
   std::vector<double> scales_, sizes_;

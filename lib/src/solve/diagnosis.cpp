@@ -22,8 +22,8 @@ std::string rounding_advice(const Result& result, const Options& options) {
   const std::string advice = offered < 0.5 || options.tolerance.relative == 0
                                  ? "Try a tolerance of about " + text(offered, 1)
                                  : "Hardly a digit can be had";
-  return "The accuracy is limited by rounding errors: the error is about " + times_tolerance(result) + ". " + advice +
-         "; more intervals would not help.";
+  return "The accuracy is limited by rounding errors: the error is about " + times_tolerance(result) + ". " +
+         advice + "; more intervals would not help.";
 }
 
 std::string limit_advice(const Result& result, size_t limit, const Options& options) {
@@ -70,33 +70,43 @@ std::string diagnose(const Result& result, const std::optional<Failure>& failure
              "unique. " +
              check_conditions;
     case Cause::ill_conditioned:
-      return "The problem is singular or too ill-conditioned for double precision: it amplifies rounding "
-             "errors " +
-             text(result.conditioning, 2) + " times. " + check_conditions;
+      return "The problem is singular or too ill-conditioned for double precision: on several meshes, "
+             "rounding errors "
+             "changed the leading digits of its solution. " +
+             check_conditions;
     case Cause::unsettled_inverse:
-      return "The problem is singular or too ill-conditioned: it amplifies changes of its equations strongly, and "
-             "no mesh settled by how much. " + check_conditions;
+      return "The problem is singular or too ill-conditioned: it amplifies changes of its equations "
+             "strongly, and "
+             "no mesh settled by how much. " +
+             check_conditions;
     case Cause::unstable_mode:
       return "The problem is too ill-conditioned: from " + where(result, shape) +
-             " on, a mode grows away from the conditions that fix it, by more than a mesh can resolve. A mode "
-             "that decays to the right needs its condition on the left, and one that grows needs it on the right.";
+             " on, a mode grows away from the conditions that fix it, by more than a mesh can resolve. A "
+             "mode "
+             "that decays to the right needs its condition on the left, and one that grows needs it on the "
+             "right.";
     case Cause::not_isolated:
-      return "The solution that was found is not isolated: the linearised equations are singular within its error, "
-             "so it is not unique or lies at a fold. An equilibrium in place of an orbit is the usual case. " +
+      return "The solution that was found is not isolated: the linearised equations are singular within its "
+             "error, "
+             "so it is not unique or lies at a fold. An equilibrium in place of an orbit is the usual "
+             "case. " +
              check_conditions + " Otherwise " + better_start;
     case Cause::singular_point:
       return "The solution runs into a singular point of the equations near " + where(result, shape) +
-             ", where they do not determine the highest derivatives. It has a pole or a fold there, or passes to "
+             ", where they do not determine the highest derivatives. It has a pole or a fold there, or "
+             "passes to "
              "another branch. If it is meant to pass through, put a breakpoint or a condition at that point.";
     case Cause::unmet_condition:
-      return "No solution meets condition " + std::to_string(failure->number + 1) + ": the equations are singular at " +
-             where(result, shape) + ", and their bounded solutions tend to another value there.";
+      return "No solution meets condition " + std::to_string(failure->number + 1) +
+             ": the equations are singular at " + where(result, shape) +
+             ", and their bounded solutions tend to another value there.";
     case Cause::void_condition:
       return "The solution is not unique: the equations are singular at " + where(result, shape) +
              ", and a whole family of their solutions meets the conditions there. Put a condition elsewhere.";
     case Cause::amplified_steps:
-      return "The problem is too ill-conditioned: each time step has a solution, but their errors are "
-             "amplified until the whole has none, as in chaos. Shorten the interval.";
+      return "Each time step has a solution, but Newton's method found none near them for the whole "
+             "interval. The "
+             "problem may be too ill-conditioned, as chaos is. Shorten the interval.";
     case Cause::not_finite:
       return (result.place ? "An equation has no finite real value at " + where(result, shape)
                            : std::string("A condition has no finite real value")) +
@@ -108,7 +118,8 @@ std::string diagnose(const Result& result, const std::optional<Failure>& failure
              "allows. Check the equations and conditions, or end the interval before that point.";
     case Cause::unbounded_at_edge:
       return "The equations are singular at " + where(result, shape) +
-             ", and the solution blows up or has no limit there: it changes as much in each decade of the distance "
+             ", and the solution blows up or has no limit there: it changes as much in each decade of the "
+             "distance "
              "as in the one before. Check the conditions, or end the interval before that point.";
     case Cause::impulse:
       return "The equations differentiate a step at " + where(result, shape) +
@@ -116,10 +127,12 @@ std::string diagnose(const Result& result, const std::optional<Failure>& failure
              "without that derivative.";
     case Cause::too_steep:
       return "Double precision cannot resolve the solution near " + where(result, shape) +
-             ": it is bounded, but changes by more than the tolerance within the shortest interval there. Loosen "
+             ": it is bounded, but changes by more than the tolerance within the shortest interval there. "
+             "Loosen "
              "the tolerance, move that point to 0, or change the variable.";
     case Cause::fixed_mesh_unproven:
-      return "The given mesh does not establish the tolerance: it leaves a mode or a feature of the equations "
+      return "The given mesh does not establish the tolerance: it leaves a mode or a feature of the "
+             "equations "
              "unresolved, or the solution is not isolated. Refine the mesh, or let it adapt.";
     case Cause::too_many_waves:
       return "The equations have a wave that the limit of " + counted(failure->number, "interval") +

@@ -28,14 +28,14 @@ bool refuse(const Preparation& preparation, const Shape& shape, Result& result) 
   return !result.message.empty();
 }
 
-/// Whether a failure is the fault of nodes at the ends of intervals, since Gauss nodes get further.
+/// Whether a failure is the fault of nodes at the ends of intervals, since Gauss nodes succeed.
 bool is_fault_of_nodes(Engine& engine, const Preparation& preparation, const Attempt& attempt) {
   const Scheme& scheme = *preparation.plan.scheme;
   if (preparation.is_reduced || !(scheme.has_node(0) || scheme.has_node(1))) return false;
   if (attempt.status() != Status::not_finite && attempt.status() != Status::singular &&
       attempt.status() != Status::newton_failed)
     return false;
-  Plan plan = preparation.plan.as_intermediate();
+  Plan plan = preparation.plan;
   plan.scheme = Scheme::of(Nodes::gauss, scheme.stages());
   return adapt(engine, *preparation.model, plan, first_iterate(*preparation.model, plan, preparation.start))
       .converged();

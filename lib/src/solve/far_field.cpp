@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "adapt/increments.hpp"
 #include "adapt/pinning.hpp"
@@ -21,6 +22,10 @@ constexpr double most_noise = 0.05;
 constexpr double reach_with_integrals = 1e4;
 /// The linearisation at a triple root, as in y' = -y^3, shows a third of the way to it.
 constexpr double degenerate_root_safety = 3;
+/// Steps towards a root of multiplicity n shrink by 1 - 1 / n. Those towards a double root have halved 50
+/// times.
+constexpr double slowest_contraction = 0.9, over_noise = 100;
+constexpr int most_iterations = 50;
 /// Changes that grow by more than this towards a condition at the far end are its effect, which the step
 /// shows whole.
 constexpr double boundary_ratio = 1.05;
@@ -52,9 +57,10 @@ class FarStep {
         mesh->intervals() > model().most_intervals(near.space().stages, Estimator::defect_correction))
       return;
     const Piecewise continued = transfer_beyond(near, mesh, tails);
+    // Radau nodes damp stiff modes towards the right, which is where all go in an initial value problem.
+    const bool damps = preparation_.is_reduced || (model().is_initial_value_problem() && tails[0].empty());
     Plan plan = preparation_.plan;
-    plan.scheme = scheme_ =
-        Scheme::of(preparation_.is_reduced ? Nodes::radau : Nodes::gauss, near.space().stages);
+    plan.scheme = scheme_ = Scheme::of(damps ? Nodes::radau : Nodes::gauss, near.space().stages);
     plan.adapt = false;
     Start start = preparation_.start;
     start.earlier = &continued;
@@ -68,6 +74,7 @@ class FarStep {
       const double middle = step_.solution.mesh().middle(i);
       if (middle < near_.left) outer_[0].insert(outer_[0].begin(), i);
       if (middle > near_.right) outer_[1].push_back(i);
+      if (middle < near_.left || middle > near_.right) added_.push_back(i);
     }
   }
 
@@ -75,10 +82,23 @@ class FarStep {
   bool take(DiscreteSystem& system) {
     if (step_.solution.empty()) return false;
     tail_ = step_.solution;
-    std::vector<size_t> added = outer_[0];
-    added.insert(added.end(), outer_[1].begin(), outer_[1].end());
     system.select(model(), *scheme_);
-    return step_.take(system, accuracy(), scales_, added);
+    return step_.take(system, accuracy(), scales_, added_);
+  }
+
+  /// Whether Newton's method goes on to a solution. A bottleneck looks like a double root until the steps are
+  /// as small as its gap.
+  [[nodiscard]] bool goes_on_contracting(DiscreteSystem& system) const {
+    LimitStep step = step_;
+    double last = size_of(step.correction);
+    for (int iteration = 0; iteration < most_iterations && last > over_noise * size_of(step.rounding_errors);
+         ++iteration) {
+      if (!step.take(system, accuracy(), scales_, added_)) return false;
+      const double size = size_of(step.correction);
+      if (size > slowest_contraction * std::exchange(last, size))
+        return size <= over_noise * size_of(step.rounding_errors);
+    }
+    return true;
   }
 
   [[nodiscard]] const Model& model() const { return *preparation_.model; }
@@ -102,18 +122,14 @@ class FarStep {
     const Resolving resolving(*scheme_, 1);
     std::vector<size_t> inner;
     for (size_t i = outer_[0].size(); i + outer_[1].size() < mesh.intervals(); ++i) inner.push_back(i);
-    ModeSurvey survey(model(), mesh, resolving, inner);
-    for (size_t b = 0; b < mesh.blocks() && ModeSurvey::is_affordable(model()); ++b) {
-      system.sampler.evaluate_block(model(), tail_, b, Basis::of(tail_.space().stages).thirds, true);
-      survey.add_block(b, system.sampler);
-    }
+    const ModeSurvey survey = survey_modes(model(), tail_, resolving, inner, system.sampler);
     if (!survey.for_waves(true).empty()) return Modes::lasting;
-    std::vector<ModeCut> cuts;
-    for (const ModeSurvey::Run& run : survey.runs({})) {
-      if (!model().is_initial_value_problem())
-        cuts.push_back(cut_through(run, survey, model(), tail_, resolving, system.sampler));
-      if (model().is_initial_value_problem() && run.trend == Trend::growing) return Modes::lasting;
+    if (model().is_initial_value_problem()) {
+      const std::vector<ModeSurvey::Run> runs = survey.runs({});
+      const auto grows = [](const ModeSurvey::Run& run) { return run.trend == Trend::growing; };
+      return std::any_of(runs.begin(), runs.end(), grows) ? Modes::lasting : Modes::harmless;
     }
+    const std::vector<ModeCut> cuts = cuts_through(survey, model(), tail_, resolving, system.sampler);
     Piecewise response(tail_.shared_mesh(), tail_.space());
     const CutSystem cut(system, cuts, response);
     if (!cut.is_rightly_pinned()) return Modes::wrongly_pinned;
@@ -195,6 +211,7 @@ class FarStep {
   std::vector<double> scales_;
   /// The intervals beyond the cut on each side, leading outwards.
   std::array<std::vector<size_t>, 2> outer_;
+  std::vector<size_t> added_;
   /// The point of linearisation.
   Piecewise tail_;
   LimitStep step_;
@@ -219,6 +236,9 @@ FarField examine_far_field(Engine& engine, const Form& form, const Shape& shape,
     is_initial_value_problem = step.model().is_initial_value_problem();
     if (!is_initial_value_problem || step.examine_modes(engine.system) == FarStep::Modes::harmless)
       error = step.error();
+    if (is_initial_value_problem && error < 1 && !step.model().linear &&
+        !step.goes_on_contracting(engine.system))
+      error = unbounded;
     break;
   }
   if (is_initial_value_problem) return {error};

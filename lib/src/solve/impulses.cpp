@@ -10,8 +10,8 @@
 namespace bvpkit::detail {
 namespace {
 
-/// An expression is compared across a place at this share of the interval, and at the second figure times that. A
-/// jump is the same both times, while even a cube root changes ten times as much.
+/// An expression is compared across a place at this share of the interval, and at the second figure times
+/// that. A jump is the same both times, while even a cube root changes ten times as much.
 constexpr double near_share = 1e-12, zoom = 1e3;
 /// A jump must exceed the bound on rounding errors by this factor.
 constexpr double over_rounding = 100;
@@ -26,8 +26,12 @@ bool jumps_at(Encloser& encloser, const Piecewise& x, double place) {
   const auto value_at = [&](double t) {
     encloser.evaluate(0, [&](const Node& leaf) {
       if (leaf.op == Op::variable) return Enclosure::of_variable(t, t);
-      return Enclosure::of_constant(leaf.op == Op::parameter ? x.tail()[leaf.a]
-                                                             : x.value(interval, mesh.position(interval, t), leaf.a, leaf.b));
+      if (leaf.op == Op::parameter) return Enclosure::of_constant(x.tail()[leaf.a]);
+      Enclosure own = Enclosure::of_constant(x.value(interval, mesh.position(interval, t), leaf.a, leaf.b));
+      for (const double position : {0.0, 0.5, 1.0})  // a piece is rounded like its largest part
+        own.rounding =
+            std::max(own.rounding, epsilon * std::abs(x.value(interval, position, leaf.a, leaf.b)));
+      return own;
     });
     rounding = std::max(rounding, encloser[0].rounding);
     return encloser[0].at[0];
@@ -42,7 +46,8 @@ bool jumps_at(Encloser& encloser, const Piecewise& x, double place) {
 std::optional<double> find_impulse(const Model& model, const Piecewise& x) {
   const Form& form = model.form;
   Numbers subjects = differentiated_steps(form.equations);
-  subjects.insert(subjects.end(), form.equations.end() - static_cast<std::ptrdiff_t>(form.multipliers), form.equations.end());
+  subjects.insert(subjects.end(), form.equations.end() - static_cast<std::ptrdiff_t>(form.multipliers),
+                  form.equations.end());
   for (const Number& subject : subjects) {
     const std::vector<SharpArgument> arguments = sharp_arguments({&subject, 1});
     Encloser encloser(*form.graph, {&subject, 1});
@@ -52,7 +57,8 @@ std::optional<double> find_impulse(const Model& model, const Piecewise& x) {
       const std::vector<double> zeros = find_features_along(sharp, x).breakpoints;
       places.insert(places.end(), zeros.begin(), zeros.end());
     }
-    const auto place = std::find_if(places.begin(), places.end(), [&](double t) { return jumps_at(encloser, x, t); });
+    const auto place =
+        std::find_if(places.begin(), places.end(), [&](double t) { return jumps_at(encloser, x, t); });
     if (place != places.end()) return *place;
   }
   return std::nullopt;

@@ -62,6 +62,9 @@ class Cutting {
       start.earlier = &guess;
       start.intervals = 0;
       solve_on(distance, std::move(start));
+      // A free mode that is unresolved on the shorter cut amplifies rounding errors on the longer one.
+      if (result_.status == Status::limited_by_rounding && far_field_of(shorter).has_free_mode)
+        return with_free_mode();
       if (!result_.converged()) return cut < 3 ? finish() : unsettled(shorter, last_difference);
       const TailFit fit = fit_tails(shorter, Access::data(result_.solution), form_.interval, accuracy_);
       tails_ = fit.tails;
@@ -71,10 +74,7 @@ class Cutting {
           fit.difference * (ratio > 0.5 && fit.difference > 0.03 ? ratio / std::max(1 - ratio, 0.0) : 1);
       last_difference = fit.difference;
       if (rest > largest_cut_error || distance < reach_.least_final) continue;
-      engine_.reset(whole_options_);
-      const FarField far =
-          examine_far_field(engine_, form_, shape_, whole_options_, with_tails(), reach_.origin);
-      result_.work += engine_.work();
+      const FarField far = far_field_of(with_tails());
       // Along a solution that has not settled, a mode may only look free.
       if (far.has_free_mode && std::exchange(had_free_mode, true)) return with_free_mode();
       had_free_mode = far.has_free_mode;
@@ -93,6 +93,13 @@ class Cutting {
         solve_form(engine_, move_ends(form_, reach_.at(distance)), shape_, options_, std::move(start));
     add_work(result_, next);
     result_ = std::move(next);
+  }
+
+  FarField far_field_of(const SolutionData& solution) {
+    engine_.reset(whole_options_);
+    const FarField far = examine_far_field(engine_, form_, shape_, whole_options_, solution, reach_.origin);
+    result_.work += engine_.work();
+    return far;
   }
 
   /// A cut can be too short to have a solution, or too long for Newton's method.
