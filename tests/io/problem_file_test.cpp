@@ -143,7 +143,7 @@ TEST_CASE("a misspelt or misplaced key is never ignored") {
   CHECK_REFUSES(typed("0;1", "y", "y' = p", "y(0) = 0;y(1) = 1", "[parameters]\np = 0\n[guess]\np = 1"),
                 "belongs under [parameters]");
   CHECK_REFUSES(ProblemFile::parse(clean + "y = 2"), "already declared");
-  CHECK_REFUSES(ProblemFile::parse("format = 2\n" + clean), "only format 1");
+  CHECK_REFUSES(ProblemFile::parse("format = 3\n" + clean), "only formats 1 to 2");
   CHECK_REFUSES(ProblemFile::parse(replaced(clean, "'y(1) = 0'", "'y = 0'")), "must name its points");
   CHECK_REFUSES(ProblemFile::parse(""), "'interval' is missing");
 }

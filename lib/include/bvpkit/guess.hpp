@@ -32,13 +32,16 @@ class Guess {
   /// An earlier solution, with its mesh and parameters. It is stretched if its interval is another one.
   Guess(Solution solution) : solution_(std::move(solution)) {}  // NOLINT(google-explicit-constructor)
 
-  /// Rows of unknowns at increasing points, joined by straight lines and constant beyond the ends.
+  /// Rows of unknowns at increasing points, joined by straight lines and constant beyond the ends. The first
+  /// mesh of a nonlinear problem is as dense as the points are.
   static Guess table(std::vector<double> points, std::vector<std::vector<double>> rows);
 
  private:
   friend struct detail::Access;
   Function function_;
   Solution solution_;
+  /// Of a table.
+  std::vector<double> points_;
 };
 
 }  // namespace bvpkit

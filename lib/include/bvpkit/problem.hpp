@@ -28,6 +28,14 @@ struct Bound {
   double upper = infinity;
 };
 
+/// A range for a parameter. Newton's iterates keep to it, and so does a converged solution within the
+/// tolerance. A starting value outside it is moved inside.
+struct ParameterBound {
+  std::size_t parameter = 0;
+  double lower = -infinity;
+  double upper = infinity;
+};
+
 /// Everything about a problem but its equations and conditions.
 struct Shape {
   Interval interval{};
@@ -43,6 +51,9 @@ struct Shape {
   /// What messages call the unknowns and the independent variable.
   std::vector<std::string> names{};
   std::string variable = "t";
+  std::vector<ParameterBound> parameter_bounds{};
+  /// What messages call the parameters.
+  std::vector<std::string> parameter_names{};
 };
 
 /// Equations F(t, x, x', ..., p) = 0, one for each unknown, and conditions G = 0 on x at any points.

@@ -39,13 +39,14 @@ Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecew
     history.record(assessment);
 
     Decision decision = decide(assessment, history, rules);
+    if (plan.abandons_crude && decision.action == Action::retry_from_guess) decision.action = Action::fail;
     MeshPtr mesh;
     if (decision.action != Action::accept && decision.action != Action::fail) {
       mesh = remesher.next(decision, assessment, x.shared_mesh(), engine.estimator, history.stalls);
       if (!mesh) decision = beyond_limit(decision, assessment, remesher.interval_limit());
     }
-    if (!engine.report(
-            {x.mesh().points(), engine.newton.iterations - iterations, assessment.has_objection() ? unbounded : assessment.error, describe(decision)}))
+    if (!engine.report({x.mesh().points(), engine.newton.iterations - iterations,
+                        assessment.has_objection() ? unbounded : assessment.error, describe(decision)}))
       decision = Decision::fail(Cause::cancelled);
     history.record(decision);
 

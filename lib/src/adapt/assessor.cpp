@@ -152,8 +152,8 @@ std::vector<SingularEdge> Assessor::singular_edges(const Piecewise& x) {
 
 bool Assessor::solve(Piecewise& x, bool polish, MeshAssessment& facts) {
   system_.select(model_, *plan_.scheme);
-  switch (newton_.solve(
-      x, {to_rounding_ ? *to_rounding_ : plan_.accuracy, plan_.bounds, plan_.max_iterations, polish})) {
+  switch (newton_.solve(x, {to_rounding_ ? *to_rounding_ : plan_.accuracy, plan_.bounds, plan_.max_iterations,
+                            polish, plan_.parameter_bounds, plan_.damping})) {
     case Newton::Outcome::converged: newton_.release(); return true;
     case Newton::Outcome::not_finite:
       facts.breakdown = Breakdown::not_finite;

@@ -4,6 +4,7 @@
 #include <span>
 
 #include "adapt/size_field.hpp"
+#include "algebra/damping.hpp"
 #include "bvpkit/problem.hpp"
 #include "collocation/accuracy.hpp"
 #include "collocation/scheme.hpp"
@@ -16,6 +17,7 @@ struct Plan {
   std::shared_ptr<const Scheme> scheme{};
   Accuracy accuracy{};
   std::span<const Bound> bounds{};
+  std::span<const ParameterBound> parameter_bounds{};
   MeshConstraints mesh{};
   Estimator estimator = Estimator::defect_correction;
   size_t resolution = 0;
@@ -27,6 +29,9 @@ struct Plan {
   /// Whether to give up on a nonlinear solution that is far off and gets no better on finer meshes. It is
   /// usually a solution of the discrete equations alone.
   bool abandons_spurious = false;
+  /// Whether to give up when Newton's method loses a crude solution, instead of going back to the guess.
+  bool abandons_crude = false;
+  Damping damping = Damping::monotone;
 
   [[nodiscard]] Plan as_intermediate() const {
     constexpr double tightest_for_a_guess = 1e-3;  // empirical.

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 #include <utility>
+
+#include "base/dispatch.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -19,6 +22,10 @@ constexpr double untested_step = 0.01;
 /// A polynomial overshoots where it touches a bound, by up to this share of its scale. A step goes this share
 /// of the way to a bound. Empirical.
 constexpr double overshoot = 1e-3, share_of_gap = 0.9;
+/// The share of its size by which a limited step may change an unknown. Empirical.
+const double longest_stride = getenv("G_STRIDE") ? atof(getenv("G_STRIDE")) : 0.3;
+/// A leaping step is at least this long.
+const double shortest_leap = getenv("G_LEAP") ? atof(getenv("G_LEAP")) : 1.0 / 16;
 
 /// The longest part of a step that keeps an iterate within its bounds, or no further outside them.
 double room_within(std::span<const Bound> bounds, const Piecewise& x, const Piecewise& step,
@@ -44,6 +51,19 @@ double room_within(std::span<const Bound> bounds, const Piecewise& x, const Piec
   return room;
 }
 
+/// The same for the unknowns and the parameters.
+double room_for(const Newton::Settings& settings, const Piecewise& x, const Piecewise& step,
+                const std::vector<double>& scales) {
+  double room = settings.bounds.empty() ? 1 : room_within(settings.bounds, x, step, scales);
+  for (const auto& [parameter, lower, upper] : settings.parameter_bounds) {
+    const double change = -step.tail()[parameter];
+    const double gap = std::max(0.0, change > 0 ? upper - x.tail()[parameter] : x.tail()[parameter] - lower);
+    if (std::abs(change) > gap + StepNorm::noise_share * scales[x.layout().unknowns() + parameter])
+      room = std::min(room, share_of_gap * gap / std::abs(change));
+  }
+  return room;
+}
+
 }  // namespace
 
 Newton::Outcome Newton::solve(Piecewise& x, const Settings& settings) {
@@ -63,7 +83,9 @@ Newton::Outcome Newton::solve(Piecewise& x, const Settings& settings) {
       }
     }
     ++iterations;
-    const Verdict verdict = excess_ < untested_step ? Verdict::stalled : search_line(x, settings);
+    const Verdict verdict = excess_ < untested_step                 ? Verdict::stalled
+                            : settings.damping == Damping::monotone ? search_line(x, settings)
+                                                                    : step_boldly(x, settings);
     if (verdict == Verdict::rejected) {
       if (!std::exchange(reuse, false)) return Outcome::diverged;
       damping_ = 1;
@@ -123,17 +145,11 @@ Newton::Outcome Newton::solve_linear(Piecewise& x, const Settings& settings) {
 /// The natural monotonicity test: the next step, with the same Jacobian, must be shorter.
 Newton::Verdict Newton::search_line(const Piecewise& x, const Settings& settings) {
   const double length = StepNorm::length(sketch_);
-  const double room = settings.bounds.empty() ? 1 : room_within(settings.bounds, x, step_, norm_.scales());
+  const double room = room_for(settings, x, step_, norm_.scales());
   const double shortest = least_damping * std::min(1.0, 1 / length);
   damping_ = std::min(damping_, room);
   for (bool shortened = false; damping_ >= shortest && damping_ > 0;) {
-    trial_.set_sum(x, -damping_, step_);
-    double next_length = unbounded;
-    if (system_.evaluate(trial_, next_step_)) {
-      system_.solve(next_step_);
-      next_excess_ = norm_.sketch(next_step_, next_sketch_);
-      next_length = StepNorm::length(next_sketch_);
-    }
+    const double next_length = try_step(x);
     if (!(next_length < unbounded)) {
       damping_ = std::min(0.25 * damping_, 100 / length);
       shortened = true;
@@ -153,6 +169,30 @@ Newton::Verdict Newton::search_line(const Piecewise& x, const Settings& settings
     }
   }
   return Verdict::rejected;
+}
+
+Newton::Verdict Newton::step_boldly(const Piecewise& x, const Settings& settings) {
+  const double length = StepNorm::length(sketch_);
+  const bool is_limited = settings.damping == Damping::limited;
+  damping_ = room_for(settings, x, step_, norm_.scales());
+  if (is_limited)
+    damping_ = std::min(damping_, longest_stride / largest(peak(sketch_.data(), sketch_.size())));
+  for (; damping_ >= least_damping; damping_ /= 2) {
+    contraction_ = try_step(x) / length;
+    if (!(contraction_ < unbounded)) continue;
+    if (damping_ == 1 && contraction_ > 0.5 && StepNorm::is_noise(sketch_)) return Verdict::stalled;
+    if (is_limited || damping_ <= shortest_leap || contraction_ < 1 - damping_ / 4) return Verdict::accepted;
+  }
+  return Verdict::rejected;
+}
+
+/// Moves to the trial point, and returns the length of the next step there with the same Jacobian.
+double Newton::try_step(const Piecewise& x) {
+  trial_.set_sum(x, -damping_, step_);
+  if (!system_.evaluate(trial_, next_step_)) return unbounded;
+  system_.solve(next_step_);
+  next_excess_ = norm_.sketch(next_step_, next_sketch_);
+  return StepNorm::length(next_sketch_);
 }
 
 /// Iterative refinement with the last Jacobian.

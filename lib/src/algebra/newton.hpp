@@ -3,6 +3,7 @@
 #include <optional>
 #include <span>
 
+#include "algebra/damping.hpp"
 #include "algebra/discrete_system.hpp"
 #include "algebra/step_norm.hpp"
 
@@ -19,6 +20,8 @@ class Newton {
     size_t max_iterations;
     /// Whether to go on until only rounding error is left, even for a linear problem.
     bool polish;
+    std::span<const ParameterBound> parameter_bounds{};
+    Damping damping = Damping::monotone;
   };
 
   explicit Newton(DiscreteSystem& system) : system_(system) {}
@@ -41,6 +44,8 @@ class Newton {
   std::optional<Outcome> find_step(const Piecewise& x, const Settings& settings);
   Outcome solve_linear(Piecewise& x, const Settings& settings);
   Verdict search_line(const Piecewise& x, const Settings& settings);
+  Verdict step_boldly(const Piecewise& x, const Settings& settings);
+  double try_step(const Piecewise& x);
   void polish(Piecewise& x);
 
   DiscreteSystem& system_;

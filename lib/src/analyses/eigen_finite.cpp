@@ -17,6 +17,7 @@ FiniteEigenproblem::FiniteEigenproblem(const Form& form, const Shape& shape, con
   if (request.rightmost) pencil.negate();
   Shape plain = shape;
   plain.parameters.clear();
+  plain.parameter_bounds.clear();
   const Preparation preparation(pencil.at(generic_eigenvalue), plain, options, {});
   if (preparation.is_reduced)
     throw InvalidInput("the equations of an eigenvalue problem must determine the highest derivatives");

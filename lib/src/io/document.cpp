@@ -16,7 +16,7 @@
 namespace bvpkit::detail {
 namespace {
 
-constexpr int document_version = 1;
+constexpr int newest_version = 2;
 
 const std::vector<std::string>& known_keys() {
   static const std::vector<std::string> keys{"title",       "source",     "format",    "variable",
@@ -52,8 +52,9 @@ class Reader {
   Reader(const toml::table& root, const std::string& name) : root_(root), name_(name) {}
 
   Document read() const {
-    check_keys();
     Document document{};
+    document.version = version();
+    check_keys();
     document.name = name_;
     if (root_.contains("title")) document.title = string(*root_.get("title"), "title").text;
     document.variable =
@@ -78,12 +79,17 @@ class Reader {
     return {std::string(text), name_ + ":" + std::to_string(place.begin.line)};
   }
 
-  void check_keys() const {
-    if (const toml::node* format = root_.get("format");
-        format != nullptr && expression(*format, "format").text != std::to_string(document_version)) {
-      passage("", format->source())
-          .reject("this release reads only format " + std::to_string(document_version));
+  [[nodiscard]] int version() const {
+    const toml::node* const format = root_.get("format");
+    if (format == nullptr) return newest_version;
+    for (int known = 1; known <= newest_version; ++known) {
+      if (expression(*format, "format").text == std::to_string(known)) return known;
     }
+    passage("", format->source())
+        .reject("this release reads only formats 1 to " + std::to_string(newest_version));
+  }
+
+  void check_keys() const {
     for (const auto& [key, node] : root_) {
       if (std::find(known_keys().begin(), known_keys().end(), key.str()) != known_keys().end()) continue;
       passage("", key.source()).reject("unknown key " + in_quotes(key.str()) + hint_for_key(key.str(), node));
@@ -169,6 +175,12 @@ std::string line_of(std::string_view text, std::size_t number) {
 }
 
 }  // namespace
+
+void Document::require_version(int least, const Passage& place, const std::string& feature) const {
+  if (version >= least) return;
+  place.reject(feature + " needs format " + std::to_string(least) +
+               ", but the file says format = " + std::to_string(version));
+}
 
 Document read_document(std::string_view bytes, const std::string& name) {
   const DefaultArithmetic arithmetic;

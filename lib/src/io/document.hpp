@@ -27,6 +27,11 @@ struct Document {
   /// In the order of the file.
   std::vector<Entry> constants, definitions, parameters, guess, exact;
   std::vector<Range> bounds;
+  /// The format that the file states, or else the newest.
+  int version = 1;
+
+  /// A file that states a format must be readable by every release that knows that format.
+  void require_version(int least, const Passage& place, const std::string& feature) const;
 };
 
 /// Throws `InvalidInput` for bad TOML, and for a key that is missing, unknown or of the wrong type.

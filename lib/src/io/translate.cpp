@@ -63,13 +63,24 @@ class Translator {
     }
     for (const Document::Entry& entry : document_.parameters) {
       shape_.parameters.push_back(names_.number(entry.value, "a starting value"));
+      shape_.parameter_names.push_back(entry.name.text);
     }
     if (document_.eigenvalue) shape_.parameters.push_back(0);
     if (freed_start) shape_.parameters.push_back(*freed_start);
-    for (const auto& [name, ends] : document_.bounds) {
-      shape_.bounds.push_back({names_.require(name, Names::Kind::unknown, "an unknown").index,
-                               names_.number(ends[0], "a bound"), names_.number(ends[1], "a bound")});
+    for (const auto& [name, ends] : document_.bounds) read_bound(name, ends);
+  }
+
+  void read_bound(const Passage& name, const std::array<Passage, 2>& ends) {
+    const double lower = names_.number(ends[0], "a bound");
+    const double upper = names_.number(ends[1], "a bound");
+    if (!is_parameter(name) || names_.find(name.text)->index >= document_.parameters.size()) {
+      const size_t unknown =
+          names_.require(name, Names::Kind::unknown, "an unknown or under [parameters]").index;
+      shape_.bounds.push_back({unknown, lower, upper});
+      return;
     }
+    document_.require_version(2, name, "a bound on a parameter");
+    shape_.parameter_bounds.push_back({names_.find(name.text)->index, lower, upper});
   }
 
   Numbers read_equations() {

@@ -11,6 +11,7 @@ namespace bvpkit::detail {
 struct Access {
   static const Callables& callables(const Problem& problem) { return problem.callables_; }
   static const Guess::Function& function(const Guess& guess) { return guess.function_; }
+  static const std::vector<double>& points(const Guess& guess) { return guess.points_; }
   static const Solution& solution(const Guess& guess) { return guess.solution_; }
   static const SolutionData& data(const Solution& solution) { return solution.data(); }
 

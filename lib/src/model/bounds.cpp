@@ -15,6 +15,28 @@ Interval range_of(std::span<const Bound> bounds, size_t unknown, size_t derivati
   return range;
 }
 
+Interval range_of(std::span<const ParameterBound> bounds, size_t parameter) {
+  Interval range = whole_line;
+  for (const ParameterBound& bound : bounds) {
+    if (bound.parameter == parameter)
+      range = {std::max(range.left, bound.lower), std::min(range.right, bound.upper)};
+  }
+  return range;
+}
+
+bool are_within(std::span<const ParameterBound> bounds, std::span<const double> parameters) {
+  return std::all_of(bounds.begin(), bounds.end(), [&](const ParameterBound& bound) {
+    return parameters[bound.parameter] >= bound.lower && parameters[bound.parameter] <= bound.upper;
+  });
+}
+
+double well_inside(const Interval& range, double value) {
+  if (value > range.left && value < range.right) return value;
+  if (std::isfinite(range.right - range.left)) return (range.left + range.right) / 2;
+  return value <= range.left ? range.left + std::max(1.0, std::abs(range.left)) / 2
+                             : range.right - std::max(1.0, std::abs(range.right)) / 2;
+}
+
 double generic_in(const Interval& range, double value) {
   if (value > range.left && value < range.right) return value;
   const double end = value <= range.left ? range.left : range.right;

@@ -19,7 +19,7 @@ Guess Guess::table(std::vector<double> points, std::vector<std::vector<double>> 
     if (!(points[i - 1] < points[i])) throw InvalidInput("the points of the guess must increase");
     if (rows[i].size() != rows[0].size()) throw InvalidInput("the rows of the guess differ in length");
   }
-  return [points = std::move(points), rows = std::move(rows)](double t) {
+  Guess guess = [points, rows = std::move(rows)](double t) {
     const auto next =
         static_cast<std::size_t>(std::upper_bound(points.begin(), points.end(), t) - points.begin());
     if (next == 0 || next == points.size()) return next == 0 ? rows.front() : rows.back();
@@ -28,6 +28,8 @@ Guess Guess::table(std::vector<double> points, std::vector<std::vector<double>> 
     for (std::size_t j = 0; j < row.size(); ++j) row[j] += share * (rows[next][j] - row[j]);
     return row;
   };
+  guess.points_ = std::move(points);
+  return guess;
 }
 
 }  // namespace bvpkit

@@ -6,6 +6,7 @@
 #include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
+#include "model/bounds.hpp"
 
 namespace bvpkit {
 namespace detail {
@@ -63,6 +64,15 @@ void validate(const Shape& shape) {
                          " is not below its upper bound");
     }
   }
+  for (const ParameterBound& bound : shape.parameter_bounds) {
+    if (bound.parameter >= shape.parameters.size())
+      reject_index("bounded parameter", bound.parameter, shape.parameters.size());
+    const Interval range = range_of(shape.parameter_bounds, bound.parameter);
+    if (!(bound.lower < bound.upper && range.left < range.right)) {
+      throw InvalidInput("the lower bound of " + name_of_parameter(shape, bound.parameter) +
+                         " is not below its upper bound");
+    }
+  }
 }
 
 double point_inside(const Interval& interval, double point, const char* what) {
@@ -77,6 +87,11 @@ std::string name_of(const Shape& shape, size_t unknown, size_t derivative) {
   const std::string name =
       unknown < shape.names.size() ? shape.names[unknown] : "x" + std::to_string(unknown);
   return name + std::string(std::min(derivative, 2 * max_order), '\'');
+}
+
+std::string name_of_parameter(const Shape& shape, size_t parameter) {
+  return parameter < shape.parameter_names.size() ? shape.parameter_names[parameter]
+                                                  : "parameter " + std::to_string(parameter);
 }
 
 void reject_index(const char* what, std::size_t index, std::size_t count) {

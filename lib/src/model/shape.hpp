@@ -16,4 +16,6 @@ double point_inside(const Interval& interval, double point, const char* what);
 /// What messages call a derivative of an unknown.
 std::string name_of(const Shape& shape, size_t unknown, size_t derivative = 0);
 
+std::string name_of_parameter(const Shape& shape, size_t parameter);
+
 }  // namespace bvpkit::detail

@@ -25,12 +25,40 @@ Extreme extreme_of(const SolutionData& data, size_t unknown, double sign) {
   return extreme;
 }
 
+/// Newton's iterates stay inside, but its last, tiny steps do not look.
+void check_parameters(const Shape& shape, const Tolerance& tolerance, Result& result) {
+  constexpr double near_share = 1e-2;  // of the way from the start: two steps that the bound has cut short
+  for (const auto& [parameter, lower, upper] : shape.parameter_bounds) {
+    const double value = result.solution.parameters()[parameter];
+    for (const auto& [sign, bound] : {std::pair(-1.0, lower), std::pair(1.0, upper)}) {
+      if (std::isinf(bound)) continue;
+      const std::string which = std::string(sign < 0 ? "lower" : "upper") + " bound " + text(bound) + " of " +
+                                name_of_parameter(shape, parameter);
+      if (result.status == Status::newton_failed) {
+        if (sign * (bound - value) > near_share * std::abs(bound - shape.parameters[parameter])) continue;
+        result.message +=
+            " The last iterate presses against the " + which + ", so a solution may lie outside the bounds.";
+        return;
+      }
+      const double allowed = tolerance.absolute + tolerance.relative * std::abs(bound);
+      if (sign * (value - bound) <= allowed * std::max(1.0, result.estimated_error)) continue;
+      result.status = Status::newton_failed;
+      result.message = "The only solution that was found lies outside the bounds: it passes the " + which +
+                       " by " + text(std::abs(value - bound), 3) +
+                       ". Widen the bounds, or check the equations and conditions.";
+      return;
+    }
+  }
+}
+
 }  // namespace
 
 void check_bounds(const Shape& shape, const Options& options, Result& result) {
   const bool is_iterate = result.status == Status::newton_failed;
   const bool is_solution = result.converged() || result.status == Status::limited_by_rounding;
-  if (shape.bounds.empty() || result.solution.empty() || !(is_solution || is_iterate)) return;
+  if (result.solution.empty() || !(is_solution || is_iterate)) return;
+  check_parameters(shape, options.tolerance, result);
+  if (shape.bounds.empty()) return;
   const SolutionData& data = Access::data(result.solution);
   const Accuracy accuracy = accuracy_of(options, shape);
   for (const auto& [unknown, lower, upper] : shape.bounds) {

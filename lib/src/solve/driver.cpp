@@ -66,10 +66,9 @@ Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& 
   engine.reset(options);
   const Model& model = *preparation.model;
   const Plan& plan = preparation.plan;
-  auto [attempt, strategy] =
-      options.strategies
-          ? solve_with_strategies(engine, model, plan, preparation.start)
-          : Outcome{adapt(engine, model, plan, first_iterate(model, plan, preparation.start)), {}};
+  auto [attempt, strategy] = options.strategies
+                                 ? solve_with_strategies(engine, model, plan, preparation.start)
+                                 : solve_from_guess(engine, model, plan, preparation.start);
   if (is_fault_of_nodes(engine, preparation, attempt)) attempt.failure->cause = Cause::nodes_at_ends;
   if (const auto place = attempt.solution.empty() ? std::nullopt : find_impulse(model, attempt.solution);
       place && !attempt.failed_by(Cause::cancelled)) {
@@ -103,6 +102,7 @@ Start start_of(const Options& options, const Shape& shape) {
   start.parameters = shape.parameters.size();
   start.mesh = options.mesh;
   start.intervals = options.intervals;
+  start.table = Access::points(options.guess);
   const Solution& earlier = Access::solution(options.guess);
   if (earlier.empty()) return start;
   if (earlier.unknowns() != start.unknowns) {

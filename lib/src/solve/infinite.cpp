@@ -9,6 +9,7 @@
 #include "model/move_ends.hpp"
 #include "model/rewrite.hpp"
 #include "solve/far_field.hpp"
+#include "solve/fronts.hpp"
 #include "solve/infinite_reach.hpp"
 #include "solve/infinite_tails.hpp"
 
@@ -115,6 +116,8 @@ class Cutting {
         };
         std::copy_n(start.earlier->tail(), std::min(start.parameters, start.earlier->layout().parameters()),
                     form_.parameters.begin());
+        start.table = start.earlier->mesh().points();
+        start.is_table_a_mesh = true;
         start.earlier = nullptr;
       }
       solve_on(distance, std::move(start));
@@ -188,7 +191,10 @@ class Cutting {
 Result solve_infinite(Engine& engine, const Form& form, const Shape& shape, const Options& options) {
   if (!options.adapt || !options.mesh.empty())
     throw InvalidInput("an infinite interval needs an adaptive mesh that the solver chooses");
-  return Cutting(engine, form, shape, options).run();
+  const std::optional<Front> front = Front::of(form, options.guess);
+  Result result = Cutting(engine, front ? front->form() : form, shape, options).run();
+  if (front) front->check(options.tolerance, result);
+  return result;
 }
 
 }  // namespace bvpkit::detail

@@ -14,6 +14,7 @@
 #include "model/shape.hpp"
 #include "model/structural_reduction.hpp"
 #include "solve/continuous_algebraic.hpp"
+#include "start/search.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -40,6 +41,9 @@ Preparation::Preparation(Form form, const Shape& shape, const Options& options, 
   analyse();
   if (options.adapt) add_hidden_divisions();
   plan.scheme = scheme_of(options, plan.accuracy, is_reduced ? Nodes::radau : Nodes::gauss);
+  if (!model->linear && !options.node_family && options.nodes != Nodes::custom)
+    start.search_scheme =
+        scheme_of(options, accuracy_of_search(plan.accuracy), is_reduced ? Nodes::radau : Nodes::gauss);
   degrees_of_freedom = needed() - shape.parameters.size();
   if (options.algebraic == Algebraic::continuous) use_continuous_space(options.closing);
 }
@@ -55,8 +59,8 @@ void Preparation::add_features(const Features& features, Form& form) {
 /// Solving for the highest derivatives divides by the determinants of the leading matrix.
 void Preparation::add_hidden_divisions() {
   if (model->leading.varying.empty()) return;
-  const Features features =
-      find_features(sharp_arguments({}, leading_determinants(model->leading, model->equations)), model->form.interval);
+  const Features features = find_features(
+      sharp_arguments({}, leading_determinants(model->leading, model->equations)), model->form.interval);
   if (features.breakpoints.empty() && features.refinements.empty()) return;
   Form form = model->form;
   add_features(features, form);
@@ -96,7 +100,9 @@ void Preparation::reduce() {
   std::optional<LinearReduction> linear = model->linear ? reduce_linear(model->form) : std::nullopt;
   if (linear) rank_change = linear->rank_change;
   // At a breakpoint some unknowns may jump, which only the structural reduction lets them do.
-  const bool stays_linear = linear && (rank_change || (model->edges.size() == 2 && (plan.adapt || find_features(model->form).breakpoints.empty())));
+  const bool stays_linear =
+      linear && (rank_change || (model->edges.size() == 2 &&
+                                 (plan.adapt || find_features(model->form).breakpoints.empty())));
   Reduction reduction = stays_linear ? std::move(linear->reduction) : reduce_structurally(model->form);
   is_reduced = true;
   index = reduction.index;

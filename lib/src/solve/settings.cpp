@@ -124,6 +124,7 @@ Accuracy accuracy_of(const Options& options, const Shape& shape) {
 Plan plan_of(const Options& options, const Shape& shape) {
   return {.accuracy = accuracy_of(options, shape),
           .bounds = shape.bounds,
+          .parameter_bounds = shape.parameter_bounds,
           .mesh = {.max_intervals = options.max_intervals},
           .estimator = options.estimator,
           .resolution = options.resolution,

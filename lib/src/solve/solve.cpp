@@ -12,6 +12,7 @@
 #include "solve/bounds_check.hpp"
 #include "solve/callable_check.hpp"
 #include "solve/driver.hpp"
+#include "solve/fronts.hpp"
 #include "solve/infinite.hpp"
 #include "solve/infinite_reach.hpp"
 #include "solve/preparation.hpp"
@@ -108,6 +109,7 @@ Structure check(const Problem& problem, const Options& options) {
   validate(options, shape);
   Form form = record(problem);
   if (is_infinite(form.interval)) {
+    if (const std::optional<Front> front = Front::of(form, options.guess)) form = front->form();
     const Reach reach(form, options.guess);
     form = move_ends(std::move(form), reach.at(reach.first));
   }

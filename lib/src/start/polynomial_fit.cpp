@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "collocation/transfer.hpp"
+#include "model/bounds.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -125,13 +126,6 @@ class Fit {
   std::vector<double> fixed_inputs_;
 };
 
-double inside(const Bound& bound, double value) {
-  if (value > bound.lower && value < bound.upper) return value;
-  if (std::isfinite(bound.upper - bound.lower)) return (bound.lower + bound.upper) / 2;
-  return value <= bound.lower ? bound.lower + std::max(1.0, std::abs(bound.lower)) / 2
-                              : bound.upper - std::max(1.0, std::abs(bound.upper)) / 2;
-}
-
 }  // namespace
 
 void fit_polynomials(const Model& model, std::span<const char> given, std::span<const Bound> bounds,
@@ -139,7 +133,8 @@ void fit_polynomials(const Model& model, std::span<const char> given, std::span<
   if (std::find(given.begin(), given.end(), 0) == given.end()) return;
   Fit fit(model, given, x);
   std::fill_n(fit.coefficients.begin(), given.size(), filling.constant);
-  for (const Bound& bound : bounds) fit.coefficients[bound.unknown] = inside(bound, filling.constant);
+  for (const Bound& bound : bounds)
+    fit.coefficients[bound.unknown] = well_inside({bound.lower, bound.upper}, filling.constant);
   for (size_t j = 0; j < given.size(); ++j) {
     if (model.form.orders[j] == 0) continue;
     fit.coefficients[given.size() + j] = 4 * filling.arch;

@@ -42,11 +42,45 @@ double stretch(double t, const std::vector<double>& from, const std::vector<doub
   return to.front() + (t - from.front()) / (from.back() - from.front()) * (to.back() - to.front());
 }
 
-MeshPtr first_mesh(const Plan& plan, const Start& start) {
+/// A few rows of a table for each interval, and fewer where their spacing changes, as at the edge of a layer.
+std::vector<double> points_like(const Start& start, Interval interval) {
+  const std::span<const double> table = start.table;
+  constexpr size_t least_rows = 4, most_intervals = 200;  // empirical
+  const size_t rows = start.is_table_a_mesh ? 1 : std::max(least_rows, table.size() / most_intervals);
+  const double widest = (interval.right - interval.left) / default_intervals;
+  std::vector<double> points{interval.left};
+  const auto reach = [&](double point) {
+    const double from = points.back();
+    const auto parts = static_cast<size_t>(std::ceil((point - from) / widest - 1e-9));
+    for (size_t part = 1; part < parts; ++part)
+      points.push_back(std::lerp(from, point, static_cast<double>(part) / static_cast<double>(parts)));
+    points.push_back(point);
+  };
+  double closest = unbounded;
+  for (size_t r = 0, held = 0; r + 1 < table.size() && table[r] < interval.right; ++r) {
+    if (table[r] - points.back() <= shortest_width(table[r], 0)) continue;
+    closest = std::min(closest, table[r + 1] - table[r]);
+    if (r > 0) closest = std::min(closest, table[r] - table[r - 1]);
+    if (++held < rows && table[r + 1] - points.back() < 2 * static_cast<double>(rows) * closest) continue;
+    reach(table[r]);
+    held = 0;
+    closest = unbounded;
+  }
+  reach(interval.right);
+  return points;
+}
+
+MeshPtr first_mesh(const Model& model, const Plan& plan, const Start& start) {
   const std::vector<double>& fixed = plan.mesh.fixed;
   if (!start.mesh.empty()) return merged(start.mesh, fixed);
   if (start.intervals > 0)
     return merged(uniform_mesh(std::array{fixed.front(), fixed.back()}, start.intervals)->points(), fixed);
+  if (start.earlier == nullptr && !start.table.empty() && plan.adapt && !model.linear) {
+    MeshPtr mesh = merged(points_like(start, model.form.interval), fixed);
+    // It must leave room to refine.
+    const size_t limit = model.most_intervals(plan.scheme->stages(), plan.estimator);
+    if (2 * mesh->intervals() <= std::min(limit, plan.mesh.max_intervals)) return mesh;
+  }
   if (start.earlier == nullptr)
     return uniform_mesh(fixed, std::min(default_intervals, plan.mesh.max_intervals));
   std::vector<double> points = start.earlier->mesh().points();
@@ -147,6 +181,15 @@ void squeeze_into(const Interval& range, size_t unknown, Piecewise& x) {
   interpolate(squeezed, unknown, x);
 }
 
+/// A parameter outside its range or on its edge starts well inside.
+void move_inside(std::span<const ParameterBound> bounds, Piecewise& x) {
+  for (const ParameterBound& bound : bounds) {
+    const Interval range = range_of(bounds, bound.parameter);
+    double& value = x.tail()[bound.parameter];
+    value = well_inside(range, value);
+  }
+}
+
 /// An expression along `x`, as a function of the variable.
 Profile profile_along(const Form& form, const Number& expression, const Piecewise& x) {
   return [&](std::span<const double> points, std::span<double> values) {
@@ -184,7 +227,7 @@ void complete(const Additions& additions, const Form& form, Piecewise& x) {
 }  // namespace
 
 Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start, Filling filling) {
-  MeshPtr mesh = first_mesh(plan, start);
+  MeshPtr mesh = first_mesh(model, plan, start);
   if (plan.adapt && !plan.mesh.refinements.empty()) {
     if (MeshPtr finer = refined(*mesh, 1, plan.mesh)) mesh = std::move(finer);
   }
@@ -207,6 +250,7 @@ Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start
     std::fill_n(given.begin(), start.unknowns, 1);
   }
   if (!source.linear) {
+    move_inside(plan.parameter_bounds, x);
     fit_polynomials(source, given, plan.bounds, filling, x);
     for (const Bound& bound : plan.bounds)
       squeeze_into(range_of(plan.bounds, bound.unknown), bound.unknown, x);

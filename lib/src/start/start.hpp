@@ -18,6 +18,11 @@ struct Start {
   /// The first mesh, if it is given: its points, or a number of equal intervals.
   std::span<const double> mesh;
   size_t intervals = 0;
+  /// Otherwise it follows these points, at which the function is tabulated.
+  std::span<const double> table;
+  bool is_table_a_mesh = false;
+  /// The scheme with which a solution is looked for, or null for that of the plan.
+  std::shared_ptr<const Scheme> search_scheme;
 
   /// The model before any index reduction or change of space, in which the guess is made.
   std::shared_ptr<const Model> source;

@@ -12,7 +12,11 @@
 #include "model/move_ends.hpp"
 #include "model/rewrite.hpp"
 #include "start/drift.hpp"
+#include "start/likeness.hpp"
 #include "start/marching.hpp"
+#include "start/search.hpp"
+#include "start/settled_orbit.hpp"
+#include "start/shooting.hpp"
 #include "start/step_control.hpp"
 
 namespace bvpkit::detail {
@@ -50,12 +54,25 @@ struct Situation {
   const Plan& plan;
   const Start& start;
   const Piecewise& guess;
+  /// Null if the plan is the one that was asked for.
+  Search* search;
+
+  [[nodiscard]] Attempt solve_from(const Piecewise& x, Damping damping = Damping::monotone) const {
+    return search != nullptr ? search->solve_from(x, damping) : adapt(engine, model, plan, x);
+  }
 
   /// The way to `x` may have lost a narrow feature, which no estimate would bring back.
   [[nodiscard]] Attempt finish_from(const Piecewise& x) const {
-    if (plan.mesh.refinements.empty()) return adapt(engine, model, plan, x);
+    if (plan.mesh.refinements.empty()) return solve_from(x);
     const MeshPtr mesh = refined(x.mesh(), 1, plan.mesh);
-    return fits(mesh) ? adapt(engine, model, plan, transfer(x, mesh, x.space())) : Attempt();
+    return fits(mesh) ? solve_from(transfer(x, mesh, x.space())) : Attempt();
+  }
+
+  /// From a guess with a mesh of its own, which may be empty.
+  [[nodiscard]] Attempt finish_from_path(const Piecewise& x) const {
+    if (x.empty()) return {};
+    if (!plan.adapt) return finish_from(transfer(x, guess.shared_mesh(), x.space()));
+    return fits(x.shared_mesh()) ? finish_from(x) : Attempt();
   }
 
   [[nodiscard]] bool fits(const MeshPtr& mesh) const {
@@ -70,7 +87,7 @@ struct Situation {
       std::erase_if(easy.mesh.refinements,
                     [&](const RefinementPoint& point) { return point.place > form.interval.right; });
     }
-    return adapt(engine, Model(std::move(form)), easy, x);
+    return search->solve_easier(Model(std::move(form)), easy, x);
   }
 };
 
@@ -79,24 +96,91 @@ bool is_settled(const Attempt& attempt) { return attempt.converged() || attempt.
 /// Carries a solution from 0 to 1. `step(to, solution)` solves the problem at `to`.
 Attempt continue_from(const Situation& situation, Attempt last, StepControl& steps,
                       const std::function<Attempt(double, const Piecewise&)>& step) {
-  while (last.converged() && !steps.arrived() && !steps.stuck()) {
+  while (last.converged() && !steps.arrived() && !steps.stuck() && !situation.search->is_spent()) {
     Attempt next = step(steps.next(), last.solution);
     steps.record(next.converged());
     if (is_settled(next)) last = std::move(next);
   }
-  if (steps.arrived()) return situation.finish_from(last.solution);
+  if (steps.arrived()) {
+    situation.search->allot(1);  // what has come so far is not given up
+    return situation.finish_from(last.solution);
+  }
   if (!last.failed_by(Cause::cancelled)) last.failure = Failure();
   last.estimate = unbounded;
   return last;
 }
 
-Attempt finer_mesh(const Situation& situation) {
+/// Whether another start could change the outcome.
+bool is_worth_another_start(const Attempt& attempt) {
+  return attempt.status() == Status::newton_failed || attempt.status() == Status::not_finite ||
+         attempt.status() == Status::singular || attempt.status() == Status::blow_up;
+}
+
+/// A failure after a solution was found says more than one before, and one with a place more than one
+/// without.
+bool says_more(const Attempt& attempt, const Attempt& other) {
+  return other.status() != Status::blow_up &&
+         (attempt.status() == Status::blow_up || attempt.estimate < other.estimate);
+}
+
+/// The guess on a finer mesh that is graded into its layers. Empty if there can be none.
+Piecewise finer_guess(const Situation& situation) {
   if (!situation.plan.adapt) return {};
   const Piecewise& guess = situation.guess;
   const std::vector<RefinementPoint> layers =
       find_layers(situation.model, guess, {}, resolved_layer_widths, situation.engine.system.sampler);
   const MeshPtr mesh = refined(guess.mesh(), finer_share, situation.plan.mesh, layers);
-  return situation.fits(mesh) ? situation.finish_from(transfer(guess, mesh, guess.space())) : Attempt();
+  if (!situation.fits(mesh)) return {};
+  Start finer = situation.start;
+  finer.mesh = mesh->points();
+  Plan as_it_is = situation.plan;
+  as_it_is.adapt = false;
+  return first_iterate(situation.model, as_it_is, finer);
+}
+
+/// Newton's method from the same guess in other ways, the most cautious first. A solution that has lost the
+/// shape of the guess is kept only if none is nearer to it.
+Attempt from_guess(const Situation& situation, Attempt best) {
+  const Piecewise& coarse = situation.guess;
+  const Piecewise fine = finer_guess(situation);
+  const bool has_guess = situation.start.function || situation.start.earlier != nullptr;
+  // The polynomial that fits the conditions may lie where the equations degenerate.
+  const Piecewise plain =
+      has_guess ? Piecewise() : first_iterate(situation.model, situation.plan, situation.start, {0, false});
+  const Piecewise none;
+  const std::array<std::pair<const Piecewise*, Damping>, 7> ways{{
+      {situation.plan.adapt ? &coarse : &none, Damping::monotone},
+      {&fine, Damping::monotone},
+      {&plain, Damping::monotone},
+      {&fine, Damping::limited},
+      {&coarse, Damping::limited},
+      {&coarse, Damping::leaping},
+      {&fine, Damping::leaping},
+  }};
+  int number = 0;
+  for (const auto& [x, damping] : ways) {
+    if (const char* only = getenv("G_WAY"); only && atoi(only) != number++) continue;
+    if (x->empty()) continue;
+    Attempt attempt = situation.solve_from(*x, damping);
+    if (attempt.failed_by(Cause::cancelled)) return attempt;
+    if (best.converged()) {
+      if (attempt.converged() && is_nearer(attempt.solution, best.solution, coarse)) return attempt;
+    } else if (!is_worth_another_start(attempt) || says_more(attempt, best)) {
+      best = std::move(attempt);
+      if (!is_worth_another_start(best) && !(has_guess && has_collapsed(best, coarse))) break;
+    }
+  }
+  return best;
+}
+
+Attempt transient(const Situation& situation) {
+  return situation.finish_from_path(settled_orbit(situation.model, situation.plan, situation.guess));
+}
+
+Attempt multiple_shooting(const Situation& situation) {
+  if (situation.model.is_initial_value_problem()) return {};
+  return situation.finish_from_path(
+      shoot(situation.engine, situation.model, situation.plan, situation.guess));
 }
 
 /// Widens every layer until Newton's method converges, and narrows them again step by step.
@@ -156,7 +240,8 @@ Attempt scattered_guesses(const Situation& situation) {
   std::vector<double> sizes;
   measure_sizes(guess, sizes);
   Attempt attempt;
-  for (size_t round = 0, draw = 0; round < tries && !is_settled(attempt); ++round) {
+  for (size_t round = 0, draw = 0; round < tries && !is_settled(attempt) && !situation.search->is_spent();
+       ++round) {
     Piecewise x(guess.shared_mesh(), guess.space());
     for (size_t j = 0; j < unknowns; ++j, draw += 3) {
       const double size = scattered_sizes[round % scattered_sizes.size()] * (sizes[j] > 0 ? sizes[j] : 1);
@@ -256,49 +341,74 @@ Attempt marching(const Situation& situation) {
 struct Strategy {
   std::string_view name;
   Attempt (*attempt)(const Situation&);
+  /// Of its budget of work. A continuation takes many solves.
+  double weight = 1;
 };
 
 constexpr std::array strategies{
-    Strategy{"time stepping", marching},
-    Strategy{"a finer mesh", finer_mesh},
-    Strategy{"added diffusion", added_diffusion},
+    Strategy{"integration until the transient had died", transient},
+    Strategy{"added diffusion", added_diffusion, 3},
+    Strategy{"multiple shooting", multiple_shooting},
     Strategy{"another simple guess", simple_guess},
-    Strategy{"a growing interval", growing_interval},
+    Strategy{"a growing interval", growing_interval, 2},
     Strategy{"a scattered guess", scattered_guesses},
 };
 
-/// Whether another start could change the outcome.
-bool is_worth_another_start(const Attempt& attempt) {
-  return attempt.status() == Status::newton_failed || attempt.status() == Status::not_finite ||
-         attempt.status() == Status::singular || attempt.status() == Status::blow_up;
+/// The search that follows when the loop has failed from the guess. Without `strategies` it keeps to that.
+Outcome search_on(Engine& engine, const Model& model, const Plan& plan, const Start& start,
+                  std::span<const Strategy> others, Outcome outcome) {
+  Search search(engine, model, plan, start.search_scheme);
+  const Piecewise guess = first_iterate(model, search.plan(), start);
+  const Situation situation{engine, model, search.plan(), start, guess, &search};
+  outcome.attempt = from_guess(situation, std::move(outcome.attempt));
+  if (!is_worth_another_start(outcome.attempt)) return outcome;
+  for (const Strategy& strategy : others) {
+    if (const char* only = getenv("G_ONLY"); only && strategy.name.find(only) == std::string_view::npos)
+      continue;
+    search.allot(strategy.weight);
+    Attempt attempt = strategy.attempt(situation);
+    if (!is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
+    if (says_more(attempt, outcome.attempt)) outcome = {std::move(attempt), {}};
+  }
+  return outcome;
 }
 
-/// A failure after a solution was found says more than one before, and one with a place more than one
-/// without.
-bool says_more(const Attempt& attempt, const Attempt& other) {
-  return other.status() != Status::blow_up &&
-         (attempt.status() == Status::blow_up || attempt.estimate < other.estimate);
+Outcome solve_nonlinear(Engine& engine, const Model& model, const Plan& plan, const Start& start,
+                        std::span<const Strategy> others) {
+  const Piecewise guess = first_iterate(model, plan, start);
+  Plan hasty = plan;
+  hasty.abandons_spurious = true;
+  // What a second start on another mesh finds is a matter of luck, so that is left to the search.
+  Plan direct = hasty;
+  direct.abandons_crude = true;
+  Outcome outcome{adapt(engine, model, direct, guess), {}};
+  const bool is_guessed = start.function || start.earlier != nullptr;
+  if (!is_worth_another_start(outcome.attempt) && !(is_guessed && has_collapsed(outcome.attempt, guess)))
+    return outcome;
+  const bool was_abandoned = outcome.attempt.failed_by(Cause::spurious_solution);
+  if (!others.empty() && !outcome.attempt.converged()) {
+    Attempt attempt = marching({engine, model, hasty, start, guess, nullptr});
+    if (attempt.status() == Status::singular || !is_worth_another_start(attempt))
+      return {std::move(attempt), "time stepping"};
+    if (says_more(attempt, outcome.attempt)) outcome.attempt = std::move(attempt);
+  }
+  outcome = search_on(engine, model, hasty, start, others, std::move(outcome));
+  if (was_abandoned && is_worth_another_start(outcome.attempt) && outcome.attempt.status() != Status::blow_up)
+    outcome = {adapt(engine, model, plan, guess), {}};
+  return outcome;
 }
 
 }  // namespace
 
+Outcome solve_from_guess(Engine& engine, const Model& model, const Plan& plan, const Start& start) {
+  if (model.linear || start.earlier != nullptr)
+    return {adapt(engine, model, plan, first_iterate(model, plan, start)), {}};
+  return solve_nonlinear(engine, model, plan, start, {});
+}
+
 Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start) {
-  const Piecewise guess = first_iterate(model, plan, start);
-  if (model.linear) return {adapt(engine, model, plan, guess), {}};
-  Plan hasty = plan;
-  hasty.abandons_spurious = true;
-  Outcome outcome{adapt(engine, model, hasty, guess), {}};
-  if (!is_worth_another_start(outcome.attempt)) return outcome;
-  const bool was_abandoned = outcome.attempt.failed_by(Cause::spurious_solution);
-  for (const Strategy& strategy : strategies) {
-    Attempt attempt = strategy.attempt({engine, model, hasty, start, guess});
-    const bool is_too_sensitive = strategy.attempt == marching && attempt.status() == Status::singular;
-    if (is_too_sensitive || !is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
-    if (says_more(attempt, outcome.attempt)) outcome.attempt = std::move(attempt);
-  }
-  if (was_abandoned && outcome.attempt.status() != Status::blow_up)
-    outcome.attempt = adapt(engine, model, plan, guess);
-  return outcome;
+  if (model.linear) return solve_from_guess(engine, model, plan, start);
+  return solve_nonlinear(engine, model, plan, start, strategies);
 }
 
 }  // namespace bvpkit::detail

@@ -13,6 +13,10 @@ struct Outcome {
   std::string_view strategy;
 };
 
+/// Runs the adaptive loop from the guess. If Newton's method fails, it starts there again on a finer mesh and
+/// with other damping, unless the guess is a solution, whose branch that could leave.
+Outcome solve_from_guess(Engine& engine, const Model& model, const Plan& plan, const Start& start);
+
 /// Runs the adaptive loop from the guess. Only if Newton's method fails does it try other ways to start.
 Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start);
 

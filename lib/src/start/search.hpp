@@ -1,0 +1,46 @@
+#pragma once
+
+#include "adapt/adaptation.hpp"
+
+namespace bvpkit::detail {
+
+/// The accuracy at which a solution is looked for, whatever was asked. It keeps the ratios of absolute to
+/// relative tolerances, which tell the scales of the unknowns.
+Accuracy accuracy_of_search(const Accuracy& asked);
+
+/// Looks for a solution with one scheme and one tolerance, so that neither success nor the solution depends
+/// on the tolerance that was asked for, and then refines it. Its work is counted, not timed, so that every
+/// run gives up at the same point.
+class Search {
+ public:
+  /// All three must outlive it. On a fixed mesh it keeps to the plan that was asked for.
+  Search(Engine& engine, const Model& model, const Plan& asked, std::shared_ptr<const Scheme> scheme);
+
+  [[nodiscard]] const Plan& plan() const { return plan_; }
+
+  /// Starts the budget of another strategy, which is `weight` times the usual one.
+  void allot(double weight) { left_ = weight * usual_budget; }
+  /// From then on the solves below fail without trying.
+  [[nodiscard]] bool is_spent() const { return left_ <= 0; }
+
+  /// The solution to the accuracy that was asked for.
+  Attempt solve_from(const Piecewise& x, Damping damping = Damping::monotone);
+  /// One of an easier problem on the way.
+  Attempt solve_easier(const Model& easier, const Plan& plan, const Piecewise& x);
+
+ private:
+  /// In units of one coefficient of a small system in one Newton step. Set so that all strategies together
+  /// give up on a scalar problem within half a second.
+  static constexpr double usual_budget = 1.5e6;
+
+  [[nodiscard]] double work_since(size_t first_mesh) const;
+  Attempt refine(const Piecewise& x, Damping damping);
+
+  Engine& engine_;
+  const Model& model_;
+  const Plan& asked_;
+  Plan plan_;
+  double left_ = usual_budget;
+};
+
+}  // namespace bvpkit::detail
