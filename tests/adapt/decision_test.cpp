@@ -60,6 +60,7 @@ TEST_CASE("the decision follows its table") {
       verified(0.1, [](auto& m) { m.stability.inverse = Inverse::depends_on_scheme; });
   const MeshAssessment drifting =
       verified(0.1, [](auto& m) { m.stability.inverse = Inverse::depends_on_solution; });
+  const MeshAssessment creeping = verified(0.1, [](auto& m) { m.fails_to_contract = true; });
   const MeshAssessment crossing = verified(0.1, [](auto& m) { m.singular_point = 0.5; });
   const MeshAssessment rounded = verified(0.9, [](auto& m) { m.rounding = 0.8; });
   const MeshAssessment drowned = verified(1e60, [](auto& m) { m.rounding = 1e60; });
@@ -98,6 +99,8 @@ TEST_CASE("the decision follows its table") {
       {"inverses differ", {disputed}, refine(Need::same_inverse)},
       {"inverses go on differing", repeated(9, disputed), fail(Cause::unsettled_inverse)},
       {"not isolated", repeated(4, drifting), fail(Cause::not_isolated)},
+      {"steps that do not shrink", {creeping}, refine(Need::contraction)},
+      {"steps that never shrink", repeated(9, creeping), fail(Cause::not_isolated)},
       {"a singular point", {crossing}, refine(Need::singular_point)},
       {"a lasting singular point", repeated(4, crossing), Decision::fail(Cause::singular_point, 0.5)},
       {"a singular mesh", repeated(2, singular), refine(Need::conditioning)},

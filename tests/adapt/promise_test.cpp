@@ -161,3 +161,41 @@ TEST_CASE("the promise holds with a single stage and mesh halving") {
         {.tolerance = tolerance, .stages = 1, .estimator = Estimator::mesh_halving});
   }
 }
+
+TEST_CASE("consistency: a narrow source that moves with a parameter is resolved wherever it goes") {
+  for (const std::string width : {"1e-2", "1e-3", "1e-4"}) {
+    const ProblemFile file =
+        typed("0;1", "y", "y'' = -exp(-((t - p)/e)^2)/(e*sqrt(pi))", "y(0) = 0;y(1) = 0;y'(0) = 0.2",
+              "[constants]\ne = " + width + "\n[parameters]\np = 0.5");
+    const Result result = solve_file(file, {.tolerance = 1e-3, .max_intervals = 500});
+    INFO(width, ": ", result.summary());
+    CHECK((result.converged() || width != "1e-2"));
+    if (result.converged()) CHECK(std::abs(result.solution.parameters()[0] - 0.8) < 1.8e-3);
+  }
+}
+
+TEST_CASE("isolation: a residual below the tolerance is no solution") {
+  const ProblemFile file = typed("0;1", "y", "y'' = y^2 + 1e-8", "y'(0) = 0;y'(1) = 0", "[guess]\ny = 1");
+  CHECK_FALSE(solve_file(file, {.tolerance = 1e-2}).converged());
+}
+
+TEST_CASE("isolation: a solution on a kink must be isolated on both sides of it") {
+  const ProblemFile file = typed("0;1", "y", "y'' = max(y, 0)", "y'(0) = 0;y'(1) = 0", "[guess]\ny = 1");
+  CHECK_FALSE(solve_file(file).converged());
+}
+
+TEST_CASE("fidelity: a mode that vanishes to all orders at a singular end is free") {
+  for (const std::string power : {"1.2", "1.48", "2", "3"}) {
+    for (const double tolerance : {1e-3, 1e-8}) {
+      const ProblemFile file = typed("0;1", "y", "t^" + power + "*y' = 0.65*(y - 1)", "y(0) = 1");
+      INFO(power, " ", tolerance);
+      CHECK(solve_file(file, {.tolerance = tolerance}).status == Status::singular);
+    }
+  }
+}
+
+TEST_CASE("fidelity: a condition that is missed by less than the tolerance ends the solve too") {
+  const ProblemFile file =
+      typed("0;1", "y", "y'' + y'/t = y", "y(0) = 0.79;y(1) = 1");  // 1 / I0(1) = 0.78985
+  check_mentions(solve_file(file, {.tolerance = 1e-3}).message, "meets condition 1");
+}

@@ -90,7 +90,8 @@ void Assessor::question(const Piecewise& x, const History& history, MeshAssessme
     if (!facts.stability.ringing.empty()) estimator_.amplify_margins(facts.stability.ringing);
   }
   if (!edges.empty() && facts.stability.unresolved == Unresolved::nothing) {
-    facts.edges = examine_edges(system_, plan_.accuracy, estimator_, x.mesh(), edges);
+    facts.edges = examine_edges(system_, plan_.accuracy, estimator_, x.mesh(), edges,
+                                history.stalls >= 2 && facts.error > acceptable_error);
     if (!model_.linear && facts.difference * rules_.tolerance > linearised_error && facts.difference > 1)
       facts.edges.verdict = EdgeVerdict::none;
     for (const auto& [interval, error] : facts.edges.sources) estimator_.add_source(interval, error);

@@ -19,8 +19,16 @@ std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument>
   const Mesh& mesh = estimator.reference().mesh();
   std::vector<RefinementPoint> missed;
   for (const SharpArgument& sharp : arguments) {
-    Features features = find_features_along(sharp, estimator.reference());
-    std::vector<RefinementPoint>& candidates = features.refinements;
+    const Features features = find_features_along(sharp, estimator.reference());
+    std::vector<RefinementPoint> candidates;
+    for (const RefinementPoint& point : features.refinements) {
+      // A peak that moves with the unknowns is resolved as one of the data is. A node on its flank would make
+      // the discrete equations so sensitive that a tiny step removes any defect.
+      const bool is_peak = sharp.kind != SharpArgument::Kind::branches && point.place > mesh[1] &&
+                           point.place < mesh[mesh.intervals() - 1];
+      if (point.width < spacing && estimator.has_defect_at(point.place, point.width, !is_peak))
+        missed.push_back(point);
+    }
     const std::vector<double>& zeros = features.breakpoints;
     for (size_t z = 0; z < zeros.size(); ++z) {
       const bool is_inside =
@@ -33,7 +41,7 @@ std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument>
     }
     std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(missed),
                  [&](const RefinementPoint& point) {
-                   return point.width < spacing && estimator.has_unseen_defect(point.place, point.width);
+                   return point.width < spacing && estimator.has_defect_at(point.place, point.width, true);
                  });
   }
   return missed;

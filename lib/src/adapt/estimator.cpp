@@ -31,8 +31,6 @@ constexpr double least_size = 1e-6;
 constexpr double kink_margin = 0.7;
 /// Between its samples a smooth defect exceeds them by less than this factor.
 constexpr double unseen_ratio = 4;
-/// A defect of this share of its equation's terms is beyond the linearisation, even if a sample has seen it.
-constexpr double gross_defect = 0.1;
 /// A piece with a higher term of this share of its first two is noise or an undamped mode.
 constexpr double unresolved_share = 0.02;
 constexpr Fineness reference_fineness{.extra_panels = 1};
@@ -241,7 +239,7 @@ void ErrorEstimator::add_source(size_t interval, double error) {
   verified.smoothness[interval] = Smoothness::singular;
 }
 
-bool ErrorEstimator::has_unseen_defect(double place, double width) {
+bool ErrorEstimator::has_defect_at(double place, double width, bool beyond_samples) {
   const Mesh& mesh = reference_.mesh();
   const size_t i = mesh.find(place);
   const Pack positions =
@@ -252,9 +250,9 @@ bool ErrorEstimator::has_unseen_defect(double place, double width) {
   const size_t equations = reference_.layout().unknowns();
   for (size_t j = 0; j < equations; ++j) {
     const double terms = terms_[i / lanes * equations + j][i % lanes];
-    const double seen = unseen_ratio * (defect_.of(i / lanes, j).peak[i % lanes] + defect_noise * terms);
+    const double sampled = beyond_samples ? defect_.of(i / lanes, j).peak[i % lanes] : 0;
     if (largest(finite_or_zero(magnitude(system_.sampler.values(j)[0]))) >
-        std::min(seen, gross_defect * terms))
+        unseen_ratio * (sampled + defect_noise * terms))
       return true;
   }
   return false;

@@ -67,8 +67,8 @@ class ErrorEstimator {
   void amplify_margins(std::span<const double> factors);
   /// Notes that an interval at a singular edge makes this error, for the monitor.
   void add_source(size_t interval, double error);
-  /// Whether the reference's defect across a feature is larger than its samples showed.
-  bool has_unseen_defect(double place, double width);
+  /// Whether the defect of the reference across a feature exceeds rounding, or even what its samples showed.
+  bool has_defect_at(double place, double width, bool beyond_samples);
 
   /// The largest simulated rounding error of each unknown, then of each parameter.
   [[nodiscard]] std::span<const double> rounding_errors() const { return response_sizes_; }

@@ -25,8 +25,8 @@ constexpr double underflow = 1e-300;
 constexpr double lost_e_folds = 40;
 /// Anything wider than this share of the interval is seen by the nodes of the first mesh.
 constexpr double widest_feature = 1.0 / 32;
-/// An interval of ten widths of a feature has several nodes inside it.
-constexpr double widest_share_of_interval = 0.1;
+/// An interval of two cells of a feature has most of its nodes inside it.
+constexpr double widest_share_of_interval = 0.3;
 /// Next to 0, where rounding sets no limit, a cell of this share of the interval counts as a point.
 constexpr double point_share = 1e-60;
 /// A function that can only be sampled is trusted on cells of this share of the interval.

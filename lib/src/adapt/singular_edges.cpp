@@ -26,6 +26,9 @@ constexpr double most_noise = 0.1, most_noise_growth = 10;
 /// A condition's miss has a plateau if it changes by less than this share over the middle half of the
 /// decades.
 constexpr double plateau_share = 0.05;
+/// A miss within the tolerance counts once the error has stalled, if it exceeds this multiple of rounding and
+/// this share of the tolerance. A smaller one leaves too little defect to be the cause.
+constexpr double miss_over_noise = 30, least_miss = 1e-4;
 /// The response to a condition grows with the depth if that fixes nothing. The first factor is a reason to go
 /// deeper. The second, twice running, or the third, once, is more than a convergent response can show.
 constexpr double suspect_growth = 1.1, telling_growth = 2, certain_growth = 1e3;
@@ -140,11 +143,12 @@ std::vector<ConditionTrend> condition_trends(const Model& model, const Piecewise
 }
 
 /// A condition that the solution meets at the very edge, but not on the way there.
-std::optional<ConditionMiss> find_miss(const std::vector<ConditionTrend>& sums) {
+std::optional<ConditionMiss> find_miss(const std::vector<ConditionTrend>& sums, double share) {
   std::optional<ConditionMiss> miss;
   for (size_t c = 0; c < sums.size() && !(miss && miss->has_plateau); ++c) {
     const auto [outer, inner, allowed] = sums[c];
-    if (std::abs(inner) > allowed) miss = {c, std::abs(outer - inner) < plateau_share * std::abs(inner)};
+    if (std::abs(inner) > share * allowed)
+      miss = {c, std::abs(outer - inner) < plateau_share * std::abs(inner)};
   }
   return miss;
 }
@@ -153,13 +157,14 @@ std::optional<ConditionMiss> find_miss(const std::vector<ConditionTrend>& sums) 
 class EdgeExamination {
  public:
   EdgeExamination(DiscreteSystem& system, const Accuracy& accuracy, const ErrorEstimator& estimator,
-                  const Mesh& mesh, std::span<const SingularEdge> edges)
+                  const Mesh& mesh, std::span<const SingularEdge> edges, bool has_stalled)
       : system_(system),
         model_(system.model()),
         accuracy_(accuracy),
         estimator_(estimator),
         mesh_(mesh),
         edges_(edges),
+        has_stalled_(has_stalled),
         ratios_(edges.size()) {
     for (const SingularEdge& edge : edges) places_.push_back(edge.place);
   }
@@ -174,16 +179,23 @@ class EdgeExamination {
     const size_t room =
         model_.most_intervals(estimator_.reference().space().stages, Estimator::defect_correction);
     size_t intervals = estimator_.reference().mesh().intervals();
+    bool was_noisy = false;
     for (const size_t depth : depths) {
       DeepStep step(estimator_.reference(), edges_, depth, model_.form.least_width());
       if (std::exchange(intervals, step.mesh()->intervals()) == intervals ||
           (depth > depths[0] && intervals > room))
         break;
+      const Piecewise before = step.solution;
       if (!step.take(system_, accuracy_, estimator_)) break;
+      const bool is_noisy =
+          !(step.noise.worst < std::max(most_noise, most_noise_growth * estimate.verified->rounding));
       const bool may_be_void = watch_conditions(step);
-      if (depth == depths[1] && step.noise.worst < most_noise) watch_modes(step);
+      if (depth == depths[1]) watch_modes(step, step.noise.worst < most_noise ? step.solution : before);
       if (findings_.verdict == EdgeVerdict::void_condition) break;
-      if (!(step.noise.worst < std::max(most_noise, most_noise_growth * estimate.verified->rounding))) break;
+      // A free mode is itself a cause of noise, and shows only at the second depth.
+      was_noisy = was_noisy || is_noisy;
+      if (was_noisy && depth == depths[0]) continue;
+      if (was_noisy) break;
       if (evaluate(step) && !may_be_void && depth > depths[0]) break;
     }
     return std::move(findings_);
@@ -200,7 +212,7 @@ class EdgeExamination {
   }
 
   /// At an irregular singular point the modes are stiff at every depth, and no response shows how they grow.
-  void watch_modes(const DeepStep& step) {
+  void watch_modes(const DeepStep& step, const Piecewise& x) {
     const Resolving resolving(system_.scheme(), irregular_parts);
     for (size_t e = 0; e < edges_.size(); ++e) {
       const std::span<const size_t> decades = step.decades(e);
@@ -208,8 +220,8 @@ class EdgeExamination {
       for (size_t i = 0; i < step.mesh()->intervals(); ++i) {
         if (std::find(decades.begin(), decades.end(), i) == decades.end()) others.push_back(i);
       }
-      const ModeSurvey survey = survey_modes(model_, step.solution, resolving, others, system_.sampler);
-      std::vector<ModeCut> cuts = cuts_through(survey, model_, step.solution, resolving, system_.sampler);
+      const ModeSurvey survey = survey_modes(model_, x, resolving, others, system_.sampler);
+      std::vector<ModeCut> cuts = cuts_through(survey, model_, x, resolving, system_.sampler);
       // A mode that vanishes towards the edge must be fixed elsewhere.
       std::erase_if(
           cuts, [&](const ModeCut& cut) { return (cut.trend == Trend::growing) != edges_[e].is_left_end; });
@@ -269,7 +281,8 @@ class EdgeExamination {
       if (decades.size() < depths[0]) continue;
       const Increments increments(accuracy_, step, decades, false);
       const auto miss = find_miss(
-          condition_trends(model_, step.solution, step.solution, edge.place, decades, accuracy_.tolerance));
+          condition_trends(model_, step.solution, step.solution, edge.place, decades, accuracy_.tolerance),
+          has_stalled_ ? std::clamp(miss_over_noise * step.noise.worst, least_miss, 1.0) : 1);
       const bool is_deep = decades.size() >= least_verdict_depth;
       const bool is_at_floor = step.is_at_floor[e] != 0;
       const auto conclude = [&](EdgeVerdict verdict) {
@@ -319,6 +332,7 @@ class EdgeExamination {
   const ErrorEstimator& estimator_;
   const Mesh& mesh_;
   std::span<const SingularEdge> edges_;
+  bool has_stalled_;
   std::vector<double> places_;
   /// For each edge, from the deepest step that still saw changes.
   std::vector<double> ratios_;
@@ -349,9 +363,9 @@ std::vector<SingularEdge> find_singular_edges(const Model& model, const Piecewis
 }
 
 EdgeFindings examine_edges(DiscreteSystem& system, const Accuracy& accuracy, const ErrorEstimator& estimator,
-                           const Mesh& mesh, std::span<const SingularEdge> edges) {
+                           const Mesh& mesh, std::span<const SingularEdge> edges, bool has_stalled) {
   estimator.select_reference(system);
-  return EdgeExamination(system, accuracy, estimator, mesh, edges).run();
+  return EdgeExamination(system, accuracy, estimator, mesh, edges, has_stalled).run();
 }
 
 }  // namespace bvpkit::detail

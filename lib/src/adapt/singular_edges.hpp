@@ -3,8 +3,9 @@
 // Fidelity at an end or breakpoint where the equations are singular.
 //
 // There the true solution goes like powers and logarithms of the distance, which no polynomial sees below the
-// first node. So the reference takes one more Newton step on a mesh with an interval for each decade towards the
-// edge. That shows the error, whether the solution has a limit, and whether the conditions there mean anything.
+// first node. So the reference takes one more Newton step on a mesh with an interval for each decade towards
+// the edge. That shows the error, whether the solution has a limit, and whether the conditions there mean
+// anything.
 
 #include <span>
 #include <vector>
@@ -22,13 +23,13 @@ struct SingularEdge {
   bool is_left_end;
 };
 
-/// Those at which the formulas are known to be singular, at which the equations degenerate along `x`, or next to
-/// which the defect is not smooth. `smoothness` may be empty.
+/// Those at which the formulas are known to be singular, at which the equations degenerate along `x`, or next
+/// to which the defect is not smooth. `smoothness` may be empty.
 std::vector<SingularEdge> find_singular_edges(const Model& model, const Piecewise& x,
                                               std::span<const Smoothness> smoothness, Sampler& sampler);
 
 /// After `ErrorEstimator::verify`, whose factorisation is lost.
 EdgeFindings examine_edges(DiscreteSystem& system, const Accuracy& accuracy, const ErrorEstimator& estimator,
-                           const Mesh& mesh, std::span<const SingularEdge> edges);
+                           const Mesh& mesh, std::span<const SingularEdge> edges, bool has_stalled);
 
 }  // namespace bvpkit::detail

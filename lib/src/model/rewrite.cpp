@@ -19,7 +19,8 @@ Numbers call_again(const Call& call, const Numbers& image) {
 
 }  // namespace
 
-Numbers rewrite(std::span<const Number> roots, const LeafMap& leaves, const IntegralMap& integrals) {
+Numbers rewrite(std::span<const Number> roots, const LeafMap& leaves, const IntegralMap& integrals,
+                const OperationMap& operations) {
   Numbers results(roots.begin(), roots.end());
   Graph* const graph = graph_of(roots);
   if (graph == nullptr) return results;
@@ -37,6 +38,8 @@ Numbers rewrite(std::span<const Number> roots, const LeafMap& leaves, const Inte
     } else if (node.op == Op::call) {
       if (!calls.contains(node.a)) calls[node.a] = call_again(Call(graph->call_of(node)), image);
       image[id] = calls[node.a].at(node.b);
+    } else if (const auto replaced = operations ? operations(id, image) : std::nullopt) {
+      image[id] = *replaced;
     } else if (node.op == Op::power) {
       image[id] = pow(image[node.a], image[node.b]);
     } else {

@@ -11,10 +11,13 @@ namespace bvpkit::detail {
 /// What a leaf becomes, or nothing if it stays.
 using LeafMap = std::function<std::optional<Number>(const Node& leaf)>;
 using IntegralMap = std::function<Number(const Number& integrand, const Number& lower, const Number& upper)>;
+/// What an arithmetic node becomes, given what each earlier node became, or nothing if it stays.
+using OperationMap = std::function<std::optional<Number>(NodeId id, const Numbers& image)>;
 
 /// The expressions with leaves replaced, and integrals too if `integrals` is given. If every leaf is
 /// replaced, the result may lie in another graph or be constant; the original is then left untouched.
-Numbers rewrite(std::span<const Number> roots, const LeafMap& leaves, const IntegralMap& integrals = {});
+Numbers rewrite(std::span<const Number> roots, const LeafMap& leaves, const IntegralMap& integrals = {},
+                const OperationMap& operations = {});
 
 inline Number rewrite(const Number& root, const LeafMap& leaves, const IntegralMap& integrals = {}) {
   return rewrite({&root, 1}, leaves, integrals)[0];

@@ -11,6 +11,7 @@
 #include "solve/far_field.hpp"
 #include "solve/infinite_reach.hpp"
 #include "solve/infinite_tails.hpp"
+#include "solve/switching.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -63,8 +64,9 @@ class Cutting {
       start.intervals = 0;
       solve_on(distance, std::move(start));
       // A free mode that is unresolved on the shorter cut amplifies rounding errors on the longer one.
-      if (result_.status == Status::limited_by_rounding && far_field_of(shorter).has_free_mode)
-        return with_free_mode();
+      const bool is_amplified = result_.status == Status::limited_by_rounding ||
+                                result_.status == Status::singular || result_.status == Status::limit_reached;
+      if (is_amplified && far_field_of(shorter).has_free_mode) return with_free_mode();
       if (!result_.converged()) return cut < 3 ? finish() : unsettled(shorter, last_difference);
       const TailFit fit = fit_tails(shorter, Access::data(result_.solution), form_.interval, accuracy_);
       tails_ = fit.tails;
@@ -89,8 +91,8 @@ class Cutting {
 
  private:
   void solve_on(double distance, Start start) {
-    Result next =
-        solve_form(engine_, move_ends(form_, reach_.at(distance)), shape_, options_, std::move(start));
+    Result next = solve_with_switches(engine_, move_ends(form_, reach_.at(distance)), shape_, options_,
+                                      std::move(start));
     add_work(result_, next);
     result_ = std::move(next);
   }

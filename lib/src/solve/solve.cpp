@@ -16,6 +16,7 @@
 #include "solve/infinite_reach.hpp"
 #include "solve/preparation.hpp"
 #include "solve/spline.hpp"
+#include "solve/switching.hpp"
 #include "start/integration.hpp"
 
 namespace bvpkit {
@@ -37,7 +38,7 @@ Result solve_with(Engine& engine, const Problem& problem, const Options& options
   const auto solve_recorded = [&](Form form) {
     if (options.nodes == Nodes::spline) return solve_by_spline(engine, form, shape, options);
     if (is_infinite(form.interval)) return solve_infinite(engine, form, shape, options);
-    return solve_form(engine, std::move(form), shape, options, start_of(options, shape));
+    return solve_with_switches(engine, std::move(form), shape, options, start_of(options, shape));
   };
   Result result = solve_checking_callables(std::move(recorded), shape, options, std::cref(solve_recorded));
   check_bounds(shape, options, result);

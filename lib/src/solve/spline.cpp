@@ -14,6 +14,7 @@
 #include "solve/diagnosis.hpp"
 #include "solve/spline_refinement.hpp"
 #include "solve/spline_start.hpp"
+#include "solve/switching.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -85,7 +86,7 @@ Result solve_by_spline(Engine& engine, const Form& form, const Shape& shape, con
   careful.custom_nodes.clear();
   careful.stages = careful.intervals = 0;
   careful.adapt = true;
-  Result result = solve_form(engine, form, shape, careful, start_of(options, shape));
+  Result result = solve_with_switches(engine, form, shape, careful, start_of(options, shape));
   if (!result.converged() && result.status != Status::limited_by_rounding) return result;
   const Solution reference = result.solution;
   const double reference_error = reference_share * result.estimated_error;
