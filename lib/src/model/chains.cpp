@@ -7,16 +7,24 @@
 
 namespace bvpkit::detail {
 
-Chains::Chains(Reduction& reduction, std::span<const size_t> lengths)
+Chains::Chains(Reduction& reduction, std::span<const size_t> lengths, std::span<const DerivedUnknown> slopes)
     : graph_(*reduction.form.graph), links_(lengths.size()) {
   Form& form = reduction.form;
+  reduction.derived.assign(slopes.begin(), slopes.end());
   for (size_t j = 0; j < lengths.size(); ++j) {
     form.orders[j] = 1;
     links_[j].push_back(j);
+    if (std::any_of(slopes.begin(), slopes.end(),
+                    [&](const DerivedUnknown& slope) { return slope.base == j; }))
+      continue;
     for (size_t d = 1; d < lengths[j]; ++d) {
       links_[j].push_back(form.add_unknown(1));
       reduction.derived.push_back({links_[j].back(), j, d});
     }
+  }
+  for (auto slope = slopes.rbegin(); slope != slopes.rend(); ++slope) {
+    const std::vector<size_t>& rest = links_[slope->unknown];
+    links_[slope->base].insert(links_[slope->base].end(), rest.begin(), rest.end());
   }
   form.conditions = rewritten(form.conditions);
 }

@@ -7,7 +7,7 @@
 
 namespace bvpkit::detail {
 
-/// An unknown that a transform added to stand for a derivative of another.
+/// An unknown that stands for a derivative of another.
 struct DerivedUnknown {
   size_t unknown, base, derivative;
 };
@@ -22,8 +22,9 @@ struct Reduction {
 /// For each unknown, the unknowns of first order that stand for its derivatives, itself being the first.
 class Chains {
  public:
-  /// Adds the unknowns, and rewrites the conditions in them. `lengths` are at least 1.
-  Chains(Reduction& reduction, std::span<const size_t> lengths);
+  /// Adds the unknowns, and rewrites the conditions in them. `lengths` are at least 1. A chain goes on as
+  /// that of its `slopes` entry, a first derivative that is an unknown already; these are listed bases first.
+  Chains(Reduction& reduction, std::span<const size_t> lengths, std::span<const DerivedUnknown> slopes = {});
 
   [[nodiscard]] const std::vector<size_t>& of(size_t unknown) const { return links_[unknown]; }
 

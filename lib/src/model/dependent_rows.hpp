@@ -15,6 +15,11 @@ using Combination = Numbers;
 std::vector<Combination> dependent_rows(const Form& form, std::span<const Number> outputs,
                                         std::span<const Number> inputs);
 
+/// What the other inputs add to the rank of that Jacobian beyond the first `free` ones. If it is their
+/// number, the outputs determine them whatever the free ones are.
+size_t generic_rank(const Form& form, std::span<const Number> outputs, std::span<const Number> inputs,
+                    size_t free = 0);
+
 /// The highest derivative of each unknown.
 Numbers leading_derivatives(const Form& form);
 

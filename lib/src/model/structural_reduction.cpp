@@ -1,11 +1,15 @@
 #include "model/structural_reduction.hpp"
 
 #include <algorithm>
+#include <optional>
 #include <tuple>
 #include <utility>
 
+#include "bvpkit/error.hpp"
 #include "model/dependent_rows.hpp"
 #include "model/differentiate.hpp"
+#include "model/differentiation_index.hpp"
+#include "model/like_terms.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
@@ -78,93 +82,177 @@ std::vector<Numbers> derivatives_of(const Form& form, const Offsets& offsets) {
   return derivatives;
 }
 
-/// Where the highest derivatives cancel between equations, the structure hides a constraint. This replaces
-/// one of those equations by the combination (Tan, Nedialkov and Pryce), and returns whether there was one.
-bool expose_cancellation(Form& form, const Offsets& offsets, const std::vector<Numbers>& derivatives) {
-  Numbers tops;
-  Numbers leaves;
-  for (size_t i = 0; i < derivatives.size(); ++i) {
-    tops.push_back(derivatives[i].back());
-    leaves.push_back(form.graph->unknown(i, offsets.unknowns[i]));
-  }
-  const std::vector<Combination> combinations = dependent_rows(form, tops, leaves);
-  if (combinations.empty()) return false;
-  const Combination& weights = combinations[0];
+/// An equation that a combination of the equations and their derivatives replaces.
+struct Conversion {
+  size_t replaced;
+  Number equation;
+  Combination weights;
+};
+
+/// The combination without the highest derivatives, or nothing if it has them after all, because the weights
+/// do. This is the linear combination method of Tan, Nedialkov and Pryce.
+std::optional<Conversion> convert(const Form& form, const Offsets& offsets,
+                                  const std::vector<Numbers>& derivatives, const Combination& weights) {
   size_t replaced = 0;
   const auto rank = [&](size_t i) {
     return std::tuple(Graph::equals(weights[i], 0), offsets.equations[i], !Graph::is_constant(weights[i]));
   };
   for (size_t i = 0; i < weights.size(); ++i) replaced = rank(i) < rank(replaced) ? i : replaced;
   const size_t least = offsets.equations[replaced];
+  Numbers parts(weights.size());
   for (size_t i = 0; i < weights.size(); ++i) {
-    if (!Graph::equals(weights[i], 0)) tops[i] = derivatives[i][offsets.equations[i] - least];
+    if (!Graph::equals(weights[i], 0)) parts[i] = derivatives[i][offsets.equations[i] - least];
   }
-  const Number combined = combine(weights, tops);
+  // Terms that cancel must go, not just add up to zero: a diode's would leave nothing but rounding errors.
+  const Number combined = LikeTerms(combine(weights, parts)).sum();
   Numbers gone;
   const Number lowered = rewrite(combined, [&](const Node& leaf) -> std::optional<Number> {
     if (leaf.op != Op::unknown || leaf.b + least < offsets.unknowns[leaf.a]) return std::nullopt;
     gone.push_back(form.graph->unknown(leaf.a, leaf.b));
     return leaf.b == 0 ? 1 : 0;
   });
-  if (gone.empty() || Graph::dependence(lowered) <= Dependence::data) reject_irregular();
-  form.equations[replaced] = lowered;
-  return true;
+  const bool is_constant = std::all_of(weights.begin(), weights.end(), Graph::is_constant);
+  if (!is_constant && generic_rank(form, {&combined, 1}, gone) > 0) return std::nullopt;
+  return Conversion{replaced, LikeTerms(lowered).sum(), weights};
 }
 
+/// Where the highest derivatives cancel between equations, the structure hides a constraint. Nothing if they
+/// do not, which confirms the structural analysis.
+std::optional<Conversion> find_hidden_constraint(const Form& form, const Offsets& offsets,
+                                                 const std::vector<Numbers>& derivatives) {
+  Numbers tops;
+  Numbers leaves;
+  for (size_t i = 0; i < derivatives.size(); ++i) {
+    tops.push_back(derivatives[i].back());
+    leaves.push_back(form.graph->unknown(i, offsets.unknowns[i]));
+  }
+  std::vector<Combination> combinations = dependent_rows(form, tops, leaves);
+  if (combinations.empty()) return std::nullopt;
+  std::stable_partition(combinations.begin(), combinations.end(), [](const Combination& weights) {
+    return std::all_of(weights.begin(), weights.end(), Graph::is_constant);
+  });
+  for (const Combination& weights : combinations) {
+    std::optional<Conversion> conversion = convert(form, offsets, derivatives, weights);
+    if (!conversion) continue;
+    if (Graph::dependence(conversion->equation) <= Dependence::data) reject_irregular();
+    return conversion;
+  }
+  throw InvalidInput(
+      "several equations depend on the same combination of unknowns or derivatives, and not linearly, which "
+      "hides a constraint; make that combination an unknown of its own");
+}
+
+/// The equations x' = v that only name a derivative, and what they say, bases first.
+struct NamedSlopes {
+  NamedSlopes(const Form& form, const Offsets& offsets) : of_equation(form.equations.size()) {
+    Graph& graph = *form.graph;
+    for (size_t i = 0; i < form.equations.size(); ++i) {
+      const LikeTerms sum(form.equations[i]);
+      if (sum.constant != 0 || sum.terms.size() != 2 || sum.terms[0].factor != -sum.terms[1].factor) continue;
+      Node slope = graph[graph.id(sum.terms[0].expression)];
+      Node name = graph[graph.id(sum.terms[1].expression)];
+      if (slope.b < name.b) std::swap(slope, name);
+      if (slope.op != Op::unknown || name.op != Op::unknown || slope.b != 1 || name.b != 0) continue;
+      const size_t offset = offsets.equations[i];
+      const bool is_taken = std::any_of(slopes.begin(), slopes.end(), [&](const DerivedUnknown& other) {
+        return other.base == slope.a || other.unknown == name.a;
+      });
+      if (is_taken || offsets.unknowns[slope.a] != offset + 1 || offsets.unknowns[name.a] != offset) continue;
+      of_equation[i] = slope.a;
+      slopes.push_back({name.a, slope.a, 1});
+    }
+    std::stable_sort(slopes.begin(), slopes.end(), [&](const DerivedUnknown& a, const DerivedUnknown& b) {
+      return offsets.unknowns[a.base] > offsets.unknowns[b.base];
+    });
+  }
+
+  std::vector<DerivedUnknown> slopes;
+  /// The base, for such an equation.
+  std::vector<std::optional<size_t>> of_equation;
+};
+
+/// The states s are the derivatives below the highest ones, and g(s) = 0 the equations below theirs. Each
+/// derivative of a state becomes s' - (dg/ds)^T mu, so that both the constraints and their derivatives can
+/// hold.
 Reduction with_multipliers(Form form, const Offsets& offsets, const std::vector<Numbers>& derivatives) {
+  const NamedSlopes named(form, offsets);
   Reduction reduction{std::move(form), 0, {}};
   Form& result = reduction.form;
   Graph& graph = *result.graph;
+  const size_t own = offsets.unknowns.size();
   std::vector<size_t> lengths = offsets.unknowns;
-  for (size_t& length : lengths) ++length;
-  const Chains chains(reduction, lengths);
+  for (size_t& length : lengths) length = std::max<size_t>(length, 1);
+  const Chains chains(reduction, lengths, named.slopes);
+  for (size_t j = 0; j < own; ++j) result.orders[j] = std::min<size_t>(offsets.unknowns[j], 1);
 
   Numbers constraints;
-  result.equations.clear();
-  for (const Numbers& own : derivatives) {
-    constraints.insert(constraints.end(), own.begin(), own.end() - 1);
-    result.equations.push_back(own.back());
+  for (size_t i = 0; i < own; ++i) {
+    result.equations[i] = derivatives[i].back();
+    if (!named.of_equation[i])
+      constraints.insert(constraints.end(), derivatives[i].begin(), derivatives[i].end() - 1);
   }
   constraints = chains.rewritten(constraints);
   result.equations = chains.rewritten(result.equations);
-
-  Numbers states;
-  Numbers drifts;
-  for (size_t j = 0; j < lengths.size(); ++j) {
-    const std::vector<size_t>& chain = chains.of(j);
-    result.orders[chain.back()] = 0;
-    for (size_t l = 0; l + 1 < chain.size(); ++l) {
-      states.push_back(graph.unknown(chain[l], 0));
-      drifts.push_back(graph.unknown(chain[l], 1) - graph.unknown(chain[l + 1], 0));
-    }
+  const auto link = [&](size_t state, size_t next) {
+    return graph.unknown(state, 1) - graph.unknown(next, 0);
+  };
+  for (size_t i = 0; i < own; ++i) {
+    if (const auto base = named.of_equation[i]) result.equations[i] = link(*base, chains.of(*base)[1]);
   }
+  for (const auto& [unknown, base, derivative] : reduction.derived) {
+    if (unknown >= own) result.equations.push_back(link(chains.of(base)[derivative - 1], unknown));
+  }
+
   const size_t first_multiplier = result.orders.size();
-  result.orders.resize(first_multiplier + constraints.size(), 0);
-  result.multipliers = constraints.size();
+  Numbers states;
+  for (size_t j = 0; j < first_multiplier; ++j) states.push_back(graph.unknown(j, 0));
+  Numbers drifts(states.size());
   const Partials gradients = differentiate(constraints, states);
   for (size_t e = 0; e < gradients.pattern.size(); ++e) {
-    drifts[gradients.pattern[e].input] -=
-        gradients.values[e] * graph.unknown(first_multiplier + gradients.pattern[e].output, 0);
+    const auto [constraint, state] = gradients.pattern[e];
+    drifts[state] += gradients.values[e] * graph.unknown(first_multiplier + constraint, 0);
   }
-  result.equations.insert(result.equations.end(), drifts.begin(), drifts.end());
+  result.equations = rewrite(result.equations, [&](const Node& leaf) -> std::optional<Number> {
+    if (leaf.op != Op::unknown || leaf.b != 1) return std::nullopt;
+    return graph.unknown(leaf.a, 1) - drifts[leaf.a];
+  });
+  result.orders.resize(first_multiplier + constraints.size(), 0);
+  result.multipliers = constraints.size();
   result.equations.insert(result.equations.end(), constraints.begin(), constraints.end());
   for (const Number& constraint : at_point(constraints, result.interval.left)) result.add_closing(constraint);
-
-  const bool has_algebraic = std::find(lengths.begin(), lengths.end(), 1) != lengths.end();
-  reduction.index =
-      *std::max_element(offsets.equations.begin(), offsets.equations.end()) + (has_algebraic ? 1 : 0);
   return reduction;
 }
 
 }  // namespace
 
-Reduction reduce_structurally(Form form) {
-  // Each exposed cancellation removes a degree of freedom.
-  for (size_t round = 0; round <= form.total_order(); ++round) {
+Reduction reduce_structurally(const Form& original) {
+  Form form = original;
+  // How often the original equations have been differentiated to make each equation.
+  std::vector<size_t> depths(form.equations.size());
+  bool has_fixed_weights = true;
+  // Each hidden constraint removes a degree of freedom.
+  for (size_t round = 0; round <= original.total_order(); ++round) {
     const Offsets offsets(form);
     const std::vector<Numbers> derivatives = derivatives_of(form, offsets);
-    if (!expose_cancellation(form, offsets, derivatives))
-      return with_multipliers(std::move(form), offsets, derivatives);
+    const std::optional<Conversion> conversion = find_hidden_constraint(form, offsets, derivatives);
+    size_t deepest = 0;
+    for (size_t i = 0; i < depths.size(); ++i) {
+      if (conversion && Graph::equals(conversion->weights[i], 0)) continue;
+      deepest = std::max(deepest, depths[i] + offsets.equations[i]);
+      if (conversion && Graph::dependence(conversion->weights[i]) > Dependence::data)
+        has_fixed_weights = false;
+    }
+    if (conversion) {
+      form.equations[conversion->replaced] = conversion->equation;
+      depths[conversion->replaced] = deepest - offsets.equations[conversion->replaced];
+      continue;
+    }
+    const bool has_algebraic =
+        std::find(offsets.unknowns.begin(), offsets.unknowns.end(), 0) != offsets.unknowns.end();
+    const size_t bound = deepest + (has_algebraic ? 1 : 0);
+    Reduction reduction = with_multipliers(std::move(form), offsets, derivatives);
+    reduction.index = has_fixed_weights ? differentiation_index(original, bound) : bound;
+    return reduction;
   }
   reject_irregular();
 }

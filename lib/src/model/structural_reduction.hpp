@@ -9,6 +9,6 @@ namespace bvpkit::detail {
 /// Each equation is differentiated as often as the analysis says. All lower derivatives stay as constraints,
 /// with multipliers that vanish in the true solution, as Gear, Gupta and Leimkuhler do for mechanics. The
 /// result needs nodes that end at 1.
-Reduction reduce_structurally(Form form);
+Reduction reduce_structurally(const Form& original);
 
 }  // namespace bvpkit::detail

@@ -19,10 +19,14 @@ constexpr double least_quality = 1e-4;
 /// Linear equations in the derivatives of the unknowns at some points, and in the parameters.
 class LocalEquations {
  public:
+  /// Gives a sample the next column, unless it has one.
+  size_t column_of(const Sample& sample) {
+    return columns_.emplace(std::tuple(sample.point, sample.unknown, sample.derivative), columns_.size())
+        .first->second;
+  }
   void add(size_t row, const Sample& sample, double value) {
-    const auto [column, is_new] =
-        columns_.emplace(std::tuple(sample.point, sample.unknown, sample.derivative), columns_.size());
-    if (std::isfinite(value)) terms_.emplace_back(row, column->second, value);
+    const size_t column = column_of(sample);
+    if (std::isfinite(value)) terms_.emplace_back(row, column, value);
   }
   static Sample parameter(size_t index) { return {unbounded, index, 0}; }
 
@@ -37,7 +41,7 @@ class LocalEquations {
   std::vector<std::tuple<size_t, size_t, double>> terms_;
 };
 
-/// Returns the number of rows.
+/// Returns the number of rows. As many of the first columns are the highest derivatives.
 size_t add_equations(const Model& model, const Piecewise& x, LocalEquations& local) {
   const Layout& layout = *model.layout;
   const Interval interval = model.form.interval;
@@ -45,6 +49,9 @@ size_t add_equations(const Model& model, const Piecewise& x, LocalEquations& loc
   for (const Sample& sample : model.conditions.samples) points.push_back(sample.point);
   std::sort(points.begin(), points.end());
   points.erase(std::unique(points.begin(), points.end()), points.end());
+  for (const double point : points) {
+    for (size_t j = 0; j < layout.unknowns(); ++j) local.column_of({point, j, layout.order(j)});
+  }
   Sampler sampler;
   for (size_t p = 0; p < points.size(); ++p) {
     const double t = std::clamp(points[p], interval.left + inset * model.form.length(),
@@ -57,7 +64,9 @@ size_t add_equations(const Model& model, const Piecewise& x, LocalEquations& loc
       const Sample sample = input < layout.first_parameter_input()
                                 ? Sample{points[p], layout.slot(input).unknown, layout.slot(input).derivative}
                                 : LocalEquations::parameter(input - layout.first_parameter_input());
-      local.add(p * layout.unknowns() + row, sample, sampler.partials(e)[0][0]);
+      const bool is_multiplier =
+          input < layout.first_parameter_input() && sample.unknown >= model.leading.size();
+      if (!is_multiplier) local.add(p * layout.unknowns() + row, sample, sampler.partials(e)[0][0]);
     }
   }
   return points.size() * layout.unknowns();
@@ -86,6 +95,9 @@ Selection select_conditions(const Model& model, const Piecewise& x, size_t neede
   const Elimination::Range columns{0, static_cast<size_t>(matrix.cols())};
   Elimination elimination(matrix, matrix.cwiseAbs(), columns.end);
   for (size_t c = 0; c < given; ++c) elimination.weigh_row(first + c, weights[c]);
+  // The highest derivatives take up all equations but the constraints, so that no other cancellation
+  // reaches a condition on the states.
+  elimination.eliminate({0, first}, {0, first});
   elimination.eliminate({0, first}, columns);
   elimination.eliminate({first + given, first + given + implied}, columns);
 

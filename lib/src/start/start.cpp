@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
@@ -213,9 +214,14 @@ Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start
     complete(start.additions, source.form, x);
   }
   if (&model == &source) return x;
+  for (const auto& [unknown, base, derivative] : start.derived) {  // v in x' = v follows a guess for x
+    if (unknown < given.size() && given[base] != 0 && std::exchange(given[unknown], 1) == 0)
+      interpolate(profile_of(x, base, derivative), unknown, x);
+  }
   Piecewise lifted = transfer(x, x.shared_mesh(), {model.layout, stages});
-  for (const auto& [unknown, base, derivative] : start.derived)
-    interpolate(profile_of(x, base, derivative), unknown, lifted);
+  for (const auto& [unknown, base, derivative] : start.derived) {
+    if (unknown >= given.size()) interpolate(profile_of(x, base, derivative), unknown, lifted);
+  }
   return lifted;
 }
 
