@@ -41,10 +41,25 @@ bool is_fault_of_nodes(Engine& engine, const Preparation& preparation, const Att
       .converged();
 }
 
+std::optional<size_t> missed_surplus(const Preparation& preparation, const Attempt& attempt) {
+  if (!preparation.surplus || !attempt.converged()) return std::nullopt;
+  return find_contradiction(*preparation.surplus, attempt.solution, attempt.error,
+                            preparation.plan.accuracy.tolerance);
+}
+
+/// Gauss nodes never damp an error in a fast mode, and over many decades of time it swamps the slow ones.
+/// Radau nodes do, but they take the equations at the right end of an interval, where those must not be
+/// singular.
+Stepping stepping_of(const Preparation& preparation, const Options& options) {
+  const Form& form = preparation.model->form;
+  const bool may_damp = options.adapt && options.algebraic != Algebraic::continuous &&
+                        (form.singularities.empty() || form.singularities.back() == form.interval.left);
+  return {may_damp ? scheme_of(options, preparation.plan.accuracy, Nodes::radau) : preparation.plan.scheme,
+          [&](const Attempt& attempt) { return !missed_surplus(preparation, attempt); }};
+}
+
 void check_surplus(const Preparation& preparation, const Attempt& attempt, Result& result) {
-  if (!preparation.surplus || !attempt.converged()) return;
-  const auto missed = find_contradiction(*preparation.surplus, attempt.solution, attempt.error,
-                                         preparation.plan.accuracy.tolerance);
+  const auto missed = missed_surplus(preparation, attempt);
   if (!missed) return;
   result.status = Status::inconsistent_conditions;
   result.message = "The conditions are inconsistent: condition " +
@@ -66,9 +81,10 @@ Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& 
   engine.reset(options);
   const Model& model = *preparation.model;
   const Plan& plan = preparation.plan;
-  auto [attempt, strategy] =
+  const Stepping stepping = stepping_of(preparation, options);
+  auto [attempt, strategy, is_marched] =
       options.strategies
-          ? solve_with_strategies(engine, model, plan, preparation.start)
+          ? solve_with_strategies(engine, model, plan, preparation.start, stepping)
           : Outcome{adapt(engine, model, plan, first_iterate(model, plan, preparation.start)), {}};
   if (is_fault_of_nodes(engine, preparation, attempt)) attempt.failure->cause = Cause::nodes_at_ends;
   if (const auto place = attempt.solution.empty() ? std::nullopt : find_impulse(model, attempt.solution);
@@ -78,7 +94,7 @@ Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& 
   }
   result.status = attempt.status();
   check_surplus(preparation, attempt, result);
-  result.nodes = preparation.plan.scheme->nodes();
+  result.nodes = (is_marched ? stepping.scheme : plan.scheme)->nodes();
   result.strategy = strategy;
   result.estimated_error = attempt.estimate;
   result.conditioning = attempt.conditioning;

@@ -1,45 +1,52 @@
 #include "start/marching.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "adapt/singular_points.hpp"
 #include "collocation/solution_data.hpp"
 #include "collocation/transfer.hpp"
-#include "start/start.hpp"
+#include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
-// These are empirical.
+// These are empirical, from the problems in data/problems/machines.
 
-constexpr size_t most_tries = 20'000;
+constexpr size_t most_windows = 20'000;
 /// A shorter window is cheaper than more iterations or intervals than these.
 constexpr size_t window_iterations = 15, window_intervals = 8 * lanes;
-/// Relative tolerances of a window. A fast transient must come at the right time, whatever was asked for.
-constexpr double tightest = 1e-9, loosest = 1e-7;
-/// The first window's share of the interval, and the shortest one's.
-constexpr double first_share = 1.0 / 16, shortest_share = 1e-15;
-/// The next window, after one that failed, that needed refining, and that did not.
-constexpr double after_failure = 0.25, after_refinement = 0.7, after_ease = 2;
+/// The try on the whole interval gets the iterations of a window and these intervals. It may go beyond them
+/// if its relative error is then below the last figure.
+constexpr size_t brief_intervals = 32 * lanes;
+constexpr double nearly_resolved = 0.01;
+/// A window has this share of the tolerance, so that the whole needs no finer mesh.
+constexpr double window_share = 0.3;
+/// Its relative tolerances. A fast transient must come at the right time, whatever was asked for, but the
+/// error of an algebraic unknown is not carried on.
+constexpr double tightest_window = 1e-9, loosest_window = 1e-7, loosest_algebraic = 1e-4;
+/// The first window's share of the interval, and the shortest one's: reactions span up to twenty decades.
+constexpr double first_share = 1.0 / 16, shortest_share = 1e-24;
+/// The next window aims at this estimate and these iterations, within these factors of the last one.
+constexpr double aimed_error = 0.3, aimed_iterations = 10, least_growth = 1.2, most_growth = 3;
+constexpr double after_failure = 0.25;
 /// A window grows by up to this to end at a fixed point.
 constexpr double most_stretch = 1.3;
-
-/// The form for a window. Unless that is the first, its conditions are the values at the end of the last. It
-/// keeps its interval, so that a window that ends at a breakpoint sees the data on its own side.
-Form form_on(const Form& whole, Interval window, const Piecewise* last) {
-  Form form = whole.clone();  // a shared graph would grow with each window
-  std::erase_if(form.breakpoints,
-                [&](double point) { return point != window.left && point != window.right; });
-  if (last == nullptr) return form;
-  form.conditions.clear();
-  form.closing = 0;
-  for (size_t j = 0; j < form.orders.size(); ++j) {
-    for (size_t d = 0; d < form.orders[j]; ++d)
-      form.conditions.push_back(form.graph->sample(window.left, j, d) - (*last)(window.left, j, d));
-  }
-  return form;
-}
+/// A first window that contradicts the conditions set aside is shortened so often before they are blamed.
+constexpr size_t most_contradictions = 4;
+/// The step that finds consistent values, as a share of the window. Newton's method may descend an
+/// exponential in it, by one e-fold in each iteration.
+constexpr double instant_share = 1e-6;
+constexpr size_t instant_iterations = 200;
+/// A second march keeps this share of each unknown's own size in the window before.
+constexpr double trace_share = 1e-4;
+/// The mesh for the whole aims at this local error, which leaves room for those that are carried on, with at
+/// most so many intervals of the windows in one.
+constexpr double thinned_error = 0.01, most_thinning = 5;
+/// A transient is only a rough guess, and worth no more intervals than these.
+constexpr double transient_tolerance = 1e-4;
+constexpr size_t transient_intervals = 4000;
 
 Piecewise joined(const std::vector<Piecewise>& parts) {
   std::vector<double> points{parts[0].mesh()[0]};
@@ -56,58 +63,306 @@ Piecewise joined(const std::vector<Piecewise>& parts) {
   return whole;
 }
 
-Attempt solve_window(Engine& engine, const Model& model, Plan plan, Interval window, const Piecewise& guess,
-                     const Piecewise* last) {
-  plan.mesh.fixed = {window.left, window.right};
-  std::erase_if(plan.mesh.refinements, [&](const RefinementPoint& point) {
-    return point.place < window.left || point.place > window.right;
-  });
-  MeshPtr mesh = uniform_mesh(plan.mesh.fixed, lanes);
-  if (!plan.mesh.refinements.empty()) mesh = refined(*mesh, 1, plan.mesh);
-  if (!mesh) return {};
-  return adapt(engine, Model(form_on(model.form, window, last)), plan,
-               last != nullptr ? transfer_beyond(*last, mesh, {Tail(), model.form.orders})
-                               : transfer(guess, mesh, guess.space()));
+Accuracy window_accuracy(const Model& model, const Accuracy& asked) {
+  Accuracy tighter = asked;
+  for (ToleranceFor& demand : tighter.demands)
+    demand.tolerance = {window_share * demand.tolerance.absolute, window_share * demand.tolerance.relative};
+  Accuracy accuracy = tighter.clamped(tightest_window, loosest_window);
+  const Accuracy algebraic = tighter.clamped(tightest_window, loosest_algebraic);
+  for (size_t d = 0; d < accuracy.demands.size(); ++d) {
+    if (model.layout->order(accuracy.demands[d].unknown) == 0) accuracy.demands[d] = algebraic.demands[d];
+  }
+  return accuracy;
 }
+
+/// The Taylor polynomials at the end of `last`, moved to the start of a mesh. Those `with_slopes` include the
+/// highest derivatives.
+Piecewise predicted(const Piecewise& last, MeshPtr mesh, Space space, bool with_slopes) {
+  const double end = last.mesh().points().back();
+  Piecewise x(std::move(mesh), std::move(space));
+  for (size_t j = 0; j < x.layout().unknowns(); ++j) {
+    const size_t order = x.layout().order(j);
+    std::vector<double> derivatives(std::max<size_t>(1, with_slopes ? order + 1 : order));
+    for (size_t d = 0; d < derivatives.size(); ++d) derivatives[d] = last(end, j, d);
+    const auto profile = [&](std::span<const double> points, std::span<double> values) {
+      for (size_t q = 0; q < points.size(); ++q) {
+        values[q] = 0;
+        for (size_t d = derivatives.size(); d-- > 0;)
+          values[q] = derivatives[d] + values[q] * (points[q] - x.mesh()[0]) / static_cast<double>(d + 1);
+      }
+    };
+    interpolate(profile, j, x);
+  }
+  return x;
+}
+
+class Marcher {
+ public:
+  Marcher(Engine& engine, const Model& model, Plan plan, Accuracy accuracy)
+      : engine_(engine),
+        model_(model),
+        plan_(std::move(plan)),
+        fixed_(plan_.mesh.fixed),
+        limit_(std::min(plan_.mesh.max_intervals,
+                        model.most_intervals(plan_.scheme->stages(), plan_.estimator))) {
+    plan_.accuracy = std::move(accuracy);
+    plan_.max_iterations = std::min(plan_.max_iterations, window_iterations);
+    plan_.mesh.max_intervals = std::min(plan_.mesh.max_intervals, window_intervals);
+    plan_.is_intermediate = plan_.adapt = true;
+  }
+
+  /// Holds unknowns far below the absolute tolerance to some digits too.
+  void follow_traces() { base_ = plan_.accuracy; }
+
+  /// From the model's conditions.
+  Attempt from_conditions(const Piecewise& guess, const Stepping& stepping) {
+    size_t contradictions = 0;
+    return run([&](Interval window) {
+      const Model first(form_on(window, nullptr));
+      const std::optional<Piecewise> instant = consistent_values(first, window, guess);
+      Attempt attempt = solve(first, window, [&](MeshPtr mesh) {
+        return instant ? predicted(*instant, std::move(mesh), guess.space(), false)
+                       : transfer(guess, std::move(mesh), guess.space());
+      });
+      if (base_ && attempt.converged()) {
+        scale_to(attempt.solution);
+        attempt = solve(first, window, [&](MeshPtr mesh) {
+          return transfer(attempt.solution, std::move(mesh), guess.space());
+        });
+      }
+      const bool is_on_other_branch =
+          attempt.converged() && !stepping.meets_surplus(attempt) && contradictions++ < most_contradictions;
+      return is_on_other_branch ? Attempt() : attempt;
+    });
+  }
+
+  /// From the consistent values nearest to those at the end of `earlier`.
+  Attempt from_values(const Piecewise& earlier) {
+    return run([&](Interval window) {
+      const Piecewise held =
+          predicted(earlier, uniform_mesh(std::array{window.left, window.right}, 1), earlier.space(), false);
+      const std::optional<Piecewise> instant =
+          consistent_values(Model(form_on(window, &earlier)), window, held);
+      return instant ? solve_after(*instant, earlier.space(), window, false) : Attempt();
+    });
+  }
+
+ private:
+  /// The form for a window, with the values at the end of `last` as its conditions if there is one. It keeps
+  /// its interval, so that a window that ends at a breakpoint sees the data on its own side.
+  [[nodiscard]] Form form_on(Interval window, const Piecewise* last) const {
+    Form form = model_.form.clone();  // a shared graph would grow with each window
+    std::erase_if(form.breakpoints,
+                  [&](double point) { return point != window.left && point != window.right; });
+    if (last == nullptr) return form;
+    form.conditions.clear();
+    form.closing = 0;
+    const double end = last->mesh().points().back();
+    for (size_t j = 0; j < form.orders.size(); ++j) {
+      for (size_t d = 0; d < form.orders[j]; ++d)
+        form.conditions.push_back(form.graph->sample(window.left, j, d) - (*last)(end, j, d));
+    }
+    return form;
+  }
+
+  /// One very short implicit Euler step, which solves the constraints and gives the algebraic unknowns. If a
+  /// charged capacitor puts the guess far up a diode's curve, it starts from zero and lets the damping raise
+  /// the voltage.
+  std::optional<Piecewise> consistent_values(const Model& model, Interval window, const Piecewise& guess) {
+    const double step =
+        std::max(instant_share * (window.right - window.left), shortest_width(window.left, 0));
+    const MeshPtr mesh = make_mesh({window.left, window.left + step});
+    const Space space{model.layout, 1};
+    const std::shared_ptr<const Scheme> euler = Scheme::of(Nodes::radau, 1);
+    for (Piecewise x : {transfer(guess, mesh, space), Piecewise(mesh, space)}) {
+      engine_.system.select(model, *euler);
+      if (engine_.newton.solve(x, {plan_.accuracy, plan_.bounds, instant_iterations, false}) ==
+          Newton::Outcome::converged)
+        return x;
+    }
+    return std::nullopt;
+  }
+
+  template <class FirstIterate>
+  Attempt solve(const Model& model, Interval window, FirstIterate first_iterate) {
+    Plan plan = plan_;
+    plan.mesh.fixed = {window.left, window.right};
+    std::erase_if(plan.mesh.refinements, [&](const RefinementPoint& point) {
+      return point.place < window.left || point.place > window.right;
+    });
+    MeshPtr mesh = uniform_mesh(plan.mesh.fixed, lanes);
+    if (!plan.mesh.refinements.empty()) mesh = refined(*mesh, 1, plan.mesh);
+    if (!mesh) return {};
+    const size_t first_mesh = engine_.history.size();
+    Attempt attempt = adapt(engine_, model, plan, first_iterate(std::move(mesh)));
+    iterations_ = engine_.history[first_mesh].newton_iterations;
+    return attempt;
+  }
+
+  Attempt solve_after(const Piecewise& last, const Space& space, Interval window, bool with_slopes) {
+    return solve(Model(form_on(window, &last)), window,
+                 [&](MeshPtr mesh) { return predicted(last, std::move(mesh), space, with_slopes); });
+  }
+
+  void scale_to(const Piecewise& x) {
+    std::vector<double> sizes;
+    measure_sizes(x, sizes);
+    plan_.accuracy = *base_;
+    for (auto& [unknown, derivative, tolerance] : plan_.accuracy.demands) {
+      if (derivative == 0 && std::isnormal(sizes[unknown]))
+        tolerance.absolute = std::min(tolerance.absolute, trace_share * sizes[unknown]);
+    }
+  }
+
+  Attempt solve_next(const Piecewise& last, Interval window) {
+    if (base_) scale_to(last);
+    Attempt next = solve_after(last, last.space(), window, with_slopes_);
+    if (next.estimate == unbounded) with_slopes_ = !with_slopes_;
+    const bool has_turned =
+        next.converged() && changes_orientation(model_, last, next.solution, engine_.system.sampler);
+    return has_turned ? Attempt() : next;
+  }
+
+  /// One block of intervals like the last one of this window, scaled by (aim / error)^(1 / order).
+  [[nodiscard]] double length_after(const Attempt& window) const {
+    const Mesh& mesh = window.solution.mesh();
+    const auto order = static_cast<double>(plan_.scheme->stages() + 1);
+    const double by_error =
+        lanes * mesh.width(mesh.intervals() - 1) * std::pow(aimed_error / window.estimate, 1 / order);
+    const double by_newton = aimed_iterations / static_cast<double>(std::max<size_t>(iterations_, 1));
+    return std::min(by_error,
+                    std::clamp(by_newton, least_growth, most_growth) * (mesh.points().back() - mesh[0]));
+  }
+
+  template <class SolveFirst>
+  Attempt run(SolveFirst solve_first) {
+    const auto [left, right] = model_.form.interval;
+    std::vector<Piecewise> parts;
+    std::vector<Piecewise> errors;
+    double t = left;
+    double length = first_share * (right - left);
+    for (size_t windows = 0, intervals = 0; t < right; ++windows) {
+      if (windows == most_windows) return {};
+      if (length < 4 * lanes * shortest_width(t, shortest_share * (right - left))) break;
+      const double stop = *std::upper_bound(fixed_.begin(), fixed_.end(), t);
+      const double end = t + most_stretch * length < stop ? t + length : stop;
+      Attempt next = parts.empty() ? solve_first({t, end}) : solve_next(parts.back(), {t, end});
+      if (next.failed_by(Cause::cancelled)) return next;
+      if (!next.converged()) {
+        length = after_failure * (end - t);
+        continue;
+      }
+      if (end < stop) length = length_after(next);
+      intervals += next.solution.mesh().intervals();
+      parts.push_back(std::move(next.solution));
+      errors.push_back(std::move(next.error));
+      if (intervals > limit_) return {};
+      t = end;
+    }
+    Attempt result;
+    if (t == right) result.failure.reset();
+    if (!parts.empty()) result.solution = joined(parts);
+    if (t == right && !base_) result.error = joined(errors);
+    return result;
+  }
+
+  Engine& engine_;
+  const Model& model_;
+  Plan plan_;
+  std::vector<double> fixed_;
+  size_t limit_;
+  /// On the first mesh of the last window.
+  size_t iterations_ = 0;
+  /// Slopes predict a mechanism better, but lead far up a diode's curve. Each failure tries the other way.
+  bool with_slopes_ = true;
+  /// The accuracy of a window, while that follows the sizes of the unknowns.
+  std::optional<Accuracy> base_;
+};
 
 }  // namespace
 
-Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecewise& guess) {
-  Plan part = plan;
-  part.max_iterations = std::min(plan.max_iterations, window_iterations);
-  part.mesh.max_intervals = std::min(plan.mesh.max_intervals, window_intervals);
-  part.is_intermediate = true;
-  part.accuracy = plan.accuracy.clamped(tightest, loosest);
+bool can_march(const Model& model) { return model.is_initial_value_problem() && model.kernels.empty(); }
 
-  const auto [left, right] = model.form.interval;
-  const size_t limit =
-      std::min(plan.mesh.max_intervals, model.most_intervals(plan.scheme->stages(), plan.estimator));
-  std::vector<Piecewise> parts;
-  double t = left;
-  double length = first_share * model.form.length();
-  for (size_t tries = 0, intervals = 0; t < right; ++tries) {
-    if (tries == most_tries) return {};
-    if (length < 4 * lanes * std::max(shortest_width(t, 0), shortest_share * model.form.length())) break;
-    const double stop = *std::upper_bound(plan.mesh.fixed.begin(), plan.mesh.fixed.end(), t);
-    const double end = t + most_stretch * length < stop ? t + length : stop;
-    Attempt next =
-        solve_window(engine, model, part, {t, end}, guess, parts.empty() ? nullptr : &parts.back());
-    if (next.failed_by(Cause::cancelled)) return next;
-    if (!next.converged() ||
-        (!parts.empty() && changes_orientation(model, parts.back(), next.solution, engine.system.sampler))) {
-      length = after_failure * (end - t);
-      continue;
-    }
-    if (end < stop) length *= next.solution.mesh().intervals() > lanes ? after_refinement : after_ease;
-    intervals += next.solution.mesh().intervals();
-    parts.push_back(std::move(next.solution));
-    if (intervals > limit) return {};
-    t = end;
+std::optional<Attempt> try_without_marching(Engine& engine, const Model& model, const Plan& plan,
+                                            const Piecewise& guess, const Stepping& stepping) {
+  if (!plan.adapt || !(can_march(model) || looks_periodic(model))) return adapt(engine, model, plan, guess);
+  Plan brief = plan;
+  // A transient may lead away from the periodic state that the guess is near.
+  if (can_march(model)) brief.max_iterations = std::min(plan.max_iterations, window_iterations);
+  brief.mesh.max_intervals =
+      std::min(plan.mesh.max_intervals, std::max(brief_intervals, guess.mesh().intervals()));
+  Attempt attempt = adapt(engine, model, brief, guess);
+  if (attempt.status() == Status::limit_reached) {
+    if (!(attempt.estimate * plan.accuracy.tightest() < nearly_resolved)) return std::nullopt;
+    if (brief.mesh.max_intervals < plan.mesh.max_intervals && !attempt.failed_by(Cause::mesh_limit))
+      attempt = adapt(engine, model, plan, attempt.solution);
   }
-  Attempt result;
-  if (t == right) result.failure.reset();
-  if (!parts.empty()) result.solution = joined(parts);
-  return result;
+  if (attempt.converged() && !stepping.meets_surplus(attempt)) return std::nullopt;
+  return attempt;
+}
+
+Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecewise& guess,
+              const Stepping& stepping) {
+  Marcher marcher(engine, model, plan, window_accuracy(model, plan.accuracy));
+  Attempt first = marcher.from_conditions(guess, stepping);
+  if (first.status() != Status::newton_failed || first.solution.empty()) return first;
+  // A reaction runs away once a trace of a species has turned negative, however far below the tolerance.
+  marcher.follow_traces();
+  Attempt second = marcher.from_conditions(guess, stepping);
+  return second.status() == Status::newton_failed ? first : second;
+}
+
+Piecewise thinned(const Attempt& marched, const Plan& plan) {
+  if (marched.error.empty()) return {};
+  const Piecewise& x = marched.solution;
+  const Mesh& fine = marched.error.mesh();
+  ErrorProfile profile;
+  profile.measure(plan.accuracy, marched.error,
+                  transfer(x, marched.error.shared_mesh(), marched.error.space()));
+  const double exponent = 1 / static_cast<double>(x.space().stages + 1);
+  std::vector<double> widths;
+  for (size_t i = 0; i < fine.intervals(); ++i) {
+    const double factor = std::min(std::pow(thinned_error / profile.local[i], exponent), most_thinning);
+    widths.push_back(factor * x.mesh().width(x.mesh().find(fine.middle(i))));
+  }
+  const MeshPtr mesh = SizeField(fine, widths).equidistribute(plan.mesh);
+  return mesh && mesh->intervals() < x.mesh().intervals() ? transfer(x, mesh, x.space()) : Piecewise();
+}
+
+bool looks_periodic(const Model& model) {
+  const Form& form = model.form;
+  const auto ties_ends = [&](const Number& condition) {
+    const std::vector<NodeId> samples = nodes_of(Op::sample, {&condition, 1});
+    const auto is_at = [&](double point) {
+      return std::any_of(samples.begin(), samples.end(),
+                         [&](NodeId id) { return form.graph->point((*form.graph)[id]) == point; });
+    };
+    return is_at(form.interval.left) && is_at(form.interval.right);
+  };
+  return form.parameters.empty() && model.kernels.empty() && form.conditions.size() > form.closing &&
+         std::all_of(form.conditions.begin(),
+                     form.conditions.end() - static_cast<std::ptrdiff_t>(form.closing), ties_ends);
+}
+
+Attempt march_one_period(Engine& engine, const Model& model, const Plan& plan, const Piecewise& earlier) {
+  Plan rough = plan;
+  rough.mesh.max_intervals = std::min(plan.mesh.max_intervals, transient_intervals);
+  return Marcher(engine, model, rough, plan.accuracy.clamped(transient_tolerance, transient_tolerance))
+      .from_values(earlier);
+}
+
+Attempt shoot_one_period(Engine& engine, const Model& model, const Plan& plan, const Piecewise& transient) {
+  StepNorm norm;
+  norm.rescale(plan.accuracy, transient);
+  engine.system.select(model, *plan.scheme);
+  Piecewise corrected;
+  if (engine.system.linearise(transient, norm.scales(), corrected) == DiscreteSystem::Outcome::ready) {
+    engine.system.solve(corrected);
+    corrected.set_sum(transient, -1, corrected);
+    Attempt next = corrected.is_finite() ? march_one_period(engine, model, plan, corrected) : Attempt();
+    if (next.status() != Status::newton_failed) return next;
+  }
+  return march_one_period(engine, model, plan, transient);
 }
 
 }  // namespace bvpkit::detail

@@ -12,7 +12,6 @@
 #include "model/move_ends.hpp"
 #include "model/rewrite.hpp"
 #include "start/drift.hpp"
-#include "start/marching.hpp"
 #include "start/step_control.hpp"
 
 namespace bvpkit::detail {
@@ -50,6 +49,7 @@ struct Situation {
   const Plan& plan;
   const Start& start;
   const Piecewise& guess;
+  const Stepping& stepping;
 
   /// The way to `x` may have lost a narrow feature, which no estimate would bring back.
   [[nodiscard]] Attempt finish_from(const Piecewise& x) const {
@@ -238,15 +238,36 @@ Attempt growing_interval(const Situation& situation) {
   return has_stalled_in_time ? noting_blow_up(std::move(last)) : last;
 }
 
+/// Shooting, until a transient is near enough to the periodic state to start from.
+Attempt marching_periods(const Situation& situation) {
+  constexpr size_t most_periods = 8;  // empirical
+  Attempt attempt;
+  Attempt transient{.failure = {}, .solution = situation.guess};
+  for (size_t period = 0; period < most_periods && attempt.status() == Status::newton_failed; ++period) {
+    transient = (period == 0 ? march_one_period : shoot_one_period)(situation.engine, situation.model,
+                                                                    situation.plan, transient.solution);
+    if (!transient.converged()) return is_settled(transient) ? transient : attempt;
+    attempt = situation.finish_from(transient.solution);
+  }
+  return attempt;
+}
+
 Attempt marching(const Situation& situation) {
-  if (!situation.model.is_initial_value_problem() || !situation.model.kernels.empty()) return {};
-  Plan adaptive = situation.plan;
-  adaptive.adapt = true;
-  Attempt marched = march(situation.engine, situation.model, adaptive, situation.guess);
+  if (situation.plan.adapt && looks_periodic(situation.model)) return marching_periods(situation);
+  if (!can_march(situation.model)) return {};
+  Attempt marched =
+      march(situation.engine, situation.model, situation.plan, situation.guess, situation.stepping);
   if (!marched.converged()) return noting_blow_up(std::move(marched));
   const Piecewise& x = marched.solution;
   if (!situation.plan.adapt)
     return situation.finish_from(transfer(x, situation.guess.shared_mesh(), x.space()));
+  if (const Piecewise thin = thinned(marched, situation.plan); !thin.empty()) {
+    constexpr size_t most_thin_meshes = 2;  // empirical
+    Plan brief = situation.plan;
+    brief.max_meshes = std::min(brief.max_meshes, most_thin_meshes);
+    if (Attempt attempt = adapt(situation.engine, situation.model, brief, thin); is_settled(attempt))
+      return attempt;
+  }
   Attempt attempt = situation.finish_from(x);
   // Each window was solved, so the whole can only fail by amplifying their errors, as chaos does.
   if (attempt.status() == Status::newton_failed) attempt.failure = {Cause::amplified_steps};
@@ -282,22 +303,28 @@ bool says_more(const Attempt& attempt, const Attempt& other) {
 
 }  // namespace
 
-Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start) {
+Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start,
+                              const Stepping& stepping) {
   const Piecewise guess = first_iterate(model, plan, start);
   if (model.linear) return {adapt(engine, model, plan, guess), {}};
   Plan hasty = plan;
   hasty.abandons_spurious = true;
-  Outcome outcome{adapt(engine, model, hasty, guess), {}};
+  const std::optional<Attempt> first = try_without_marching(engine, model, hasty, guess, stepping);
+  Outcome outcome{first.value_or(Attempt()), {}};
   if (!is_worth_another_start(outcome.attempt)) return outcome;
-  const bool was_abandoned = outcome.attempt.failed_by(Cause::spurious_solution);
+  const bool was_abandoned = !first || first->failed_by(Cause::spurious_solution);
   for (const Strategy& strategy : strategies) {
-    Attempt attempt = strategy.attempt({engine, model, hasty, start, guess});
-    const bool is_too_sensitive = strategy.attempt == marching && attempt.status() == Status::singular;
-    if (is_too_sensitive || !is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
-    if (says_more(attempt, outcome.attempt)) outcome.attempt = std::move(attempt);
+    const bool is_marched = strategy.attempt == marching;
+    Plan own = hasty;
+    if (is_marched) own.scheme = stepping.scheme;
+    Attempt attempt = strategy.attempt({engine, model, own, start, guess, stepping});
+    const bool is_too_sensitive = is_marched && can_march(model) && attempt.status() == Status::singular;
+    if (is_too_sensitive || !is_worth_another_start(attempt))
+      return {std::move(attempt), strategy.name, is_marched};
+    if (says_more(attempt, outcome.attempt)) outcome = {std::move(attempt), {}, is_marched};
   }
   if (was_abandoned && outcome.attempt.status() != Status::blow_up)
-    outcome.attempt = adapt(engine, model, plan, guess);
+    outcome = {adapt(engine, model, plan, guess), {}};
   return outcome;
 }
 

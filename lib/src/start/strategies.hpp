@@ -3,6 +3,7 @@
 #include <string_view>
 
 #include "adapt/adaptation.hpp"
+#include "start/marching.hpp"
 #include "start/start.hpp"
 
 namespace bvpkit::detail {
@@ -11,9 +12,12 @@ struct Outcome {
   Attempt attempt;
   /// What it took to get Newton's method home. Empty if the guess was enough, or if nothing was.
   std::string_view strategy;
+  /// Whether the solution is of the stepping scheme rather than the plan's.
+  bool is_marched = false;
 };
 
 /// Runs the adaptive loop from the guess. Only if Newton's method fails does it try other ways to start.
-Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start);
+Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start,
+                              const Stepping& stepping);
 
 }  // namespace bvpkit::detail
