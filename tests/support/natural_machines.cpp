@@ -41,7 +41,8 @@ class MachineShop {
     constexpr std::array<Manufactured (MachineShop::*)(), machine_kinds> kinds{
         &MachineShop::floating_diode, &MachineShop::transformer,      &MachineShop::capacitor_loop,
         &MachineShop::pendulum,       &MachineShop::conical_pendulum, &MachineShop::ladder,
-        &MachineShop::autocatalysis,  &MachineShop::fast_equilibrium, &MachineShop::binding};
+        &MachineShop::autocatalysis,  &MachineShop::fast_equilibrium, &MachineShop::binding,
+        &MachineShop::enzyme};
     return (this->*kinds[seed_ % machine_kinds])();
   }
 
@@ -52,7 +53,9 @@ class MachineShop {
     constants_ << name << " = " << value << '\n';
     return value;
   }
-  double drawn(const char* name, double low, double high) { return named(name, random_.log_between(low, high)); }
+  double drawn(const char* name, double low, double high) {
+    return named(name, random_.log_between(low, high));
+  }
 
   /// The lists have ", " between their items, and the interval ends at the constant T.
   Manufactured finish(const std::string& kind, double end, const std::string& unknowns,
@@ -63,14 +66,16 @@ class MachineShop {
       return "[\"" + items + "\"]\n";
     };
     named("T", end);
-    const std::string text = "interval = [0, \"T\"]\nunknowns = " + list(unknowns) + "equations = " + list(equations) +
-                             "conditions = " + list(conditions) + "[constants]\n" + constants_.str();
+    const std::string text = "interval = [0, \"T\"]\nunknowns = " + list(unknowns) +
+                             "equations = " + list(equations) + "conditions = " + list(conditions) +
+                             "[constants]\n" + constants_.str();
     const double tolerance = random_.log_between(1e-8, 1e-2);
     std::vector<double> checkpoints;
     for (int step = 0; step < 200; ++step) checkpoints.push_back(end * std::pow(0.8, step));
     std::ostringstream words;
     words << "machine " << seed_ << ", " << kind << ", tolerance " << tolerance << '\n' << text;
-    return {words.str(), bvpkit::ProblemFile::parse(text).problem(), tolerance, std::move(exact), checkpoints};
+    return {words.str(), bvpkit::ProblemFile::parse(text).problem(), tolerance, std::move(exact),
+            checkpoints};
   }
 
   /// A current source charges a capacitor across a diode, and returns through a choke and a voltage source:
@@ -85,16 +90,17 @@ class MachineShop {
     const double amplitude = drawn("V", 0.1, 50);
     const double frequency = named("w", random_.between(1, 20) / end);
     drawn("L", 1e-6, 1e-3);
-    return finish("floating diode", end, "a, b, i",
-                  "C*(a' - b') + Is*(exp((a - b)/UT) - 1) = I, C*(b' - a') - Is*(exp((a - b)/UT) - 1) + i = 0, "
-                  "L*i' = b - V*sin(w*t)",
-                  "a(0) - b(0) = U0", [=](double t) {
-                    const double decay = (current + saturation) * t / (capacity * thermal);
-                    const double factor = std::exp(-start / thermal - decay) -
-                                          saturation / (current + saturation) * std::expm1(-decay);
-                    const double source = amplitude * std::sin(frequency * t);
-                    return std::vector{source - thermal * std::log(factor), source, current};
-                  });
+    return finish(
+        "floating diode", end, "a, b, i",
+        "C*(a' - b') + Is*(exp((a - b)/UT) - 1) = I, C*(b' - a') - Is*(exp((a - b)/UT) - 1) + i = 0, "
+        "L*i' = b - V*sin(w*t)",
+        "a(0) - b(0) = U0", [=](double t) {
+          const double decay = (current + saturation) * t / (capacity * thermal);
+          const double factor =
+              std::exp(-start / thermal - decay) - saturation / (current + saturation) * std::expm1(-decay);
+          const double source = amplitude * std::sin(frequency * t);
+          return std::vector{source - thermal * std::log(factor), source, current};
+        });
   }
 
   /// Perfectly coupled coils between a voltage source and a capacitor with a varistor: index 2.
@@ -106,18 +112,20 @@ class MachineShop {
     const double amplitude = drawn("V", 1, 100);
     const double knee = named("U", ratio * amplitude * random_.between(0.3, 2));
     const double frequency = drawn("w", 100, 1e5);
-    return finish("transformer", random_.between(1, 40) / frequency, "u1, u2, i1, i2",
-                  "L*i1' + n*L*i2' = u1, n*L*i1' + n^2*L*i2' = u2, C*u2' + i2 + U*sinh(u2/U)/R = 0, u1 = V*sin(w*t)",
-                  "i1(0) + n*i2(0) = 0", [=](double t) {
-                    const double source = amplitude * std::sin(frequency * t);
-                    const double load = capacity * ratio * amplitude * frequency * std::cos(frequency * t) +
-                                        knee * std::sinh(ratio * source / knee) / resistance;
-                    const double flux = amplitude * (1 - std::cos(frequency * t)) / frequency;
-                    return std::vector{source, ratio * source, flux / primary + ratio * load, -load};
-                  });
+    return finish(
+        "transformer", random_.between(1, 40) / frequency, "u1, u2, i1, i2",
+        "L*i1' + n*L*i2' = u1, n*L*i1' + n^2*L*i2' = u2, C*u2' + i2 + U*sinh(u2/U)/R = 0, u1 = V*sin(w*t)",
+        "i1(0) + n*i2(0) = 0", [=](double t) {
+          const double source = amplitude * std::sin(frequency * t);
+          const double load = capacity * ratio * amplitude * frequency * std::cos(frequency * t) +
+                              knee * std::sinh(ratio * source / knee) / resistance;
+          const double flux = amplitude * (1 - std::cos(frequency * t)) / frequency;
+          return std::vector{source, ratio * source, flux / primary + ratio * load, -load};
+        });
   }
 
-  /// The periodic state of a capacitive divider with a resistive load, and a diode across its source: index 2.
+  /// The periodic state of a capacitive divider with a resistive load, and a diode across its source:
+  /// index 2.
   Manufactured capacitor_loop() {
     const double upper = drawn("C1", 1e-9, 1e-5);
     const double lower = drawn("C2", 1e-9, 1e-5);
@@ -152,7 +160,8 @@ class MachineShop {
                     const double rate = 2 * modulus * frequency * std::cos(amplitude);
                     const double x = length * std::sin(angle);
                     const double y = -length * std::cos(angle);
-                    return std::vector{x, y, -rate * y, rate * x, mass * (rate * rate - gravity * y / (length * length))};
+                    return std::vector{x, y, -rate * y, rate * x,
+                                       mass * (rate * rate - gravity * y / (length * length))};
                   });
   }
 
@@ -163,13 +172,13 @@ class MachineShop {
     return finish("conical pendulum", random_.between(1, 30) / frequency, "x, y, z, l",
                   "x'' = -l*x, y'' = -l*y, z'' = -l*z - g, x^2 + y^2 + z^2 = r^2 + h^2",
                   "x(0) = r, y(0) = 0, z(0) = -h, x'(0) = 0, y'(0) = w*r, z'(0) = 0", [=](double t) {
-                    return std::vector{radius * std::cos(frequency * t), radius * std::sin(frequency * t), -depth,
-                                       frequency * frequency};
+                    return std::vector{radius * std::cos(frequency * t), radius * std::sin(frequency * t),
+                                       -depth, frequency * frequency};
                   });
   }
 
-  /// Equal masses on two rails at right angles, joined by a rod, which turns evenly. Its angle is given at both
-  /// ends.
+  /// Equal masses on two rails at right angles, joined by a rod, which turns evenly. Its angle is given at
+  /// both ends.
   Manufactured ladder() {
     const double length = drawn("L", 0.1, 10);
     const double first = drawn("A", 0.1, 0.7);
@@ -178,7 +187,8 @@ class MachineShop {
     const double rate = (last - first) / end;
     return finish("ladder", end, "x, y, l", "x'' = -l*x, y'' = -l*y, x^2 + y^2 = L^2",
                   "x(0) = L*cos(A), y(0) = L*sin(A), x(T) = L*cos(B), y(T) = L*sin(B)", [=](double t) {
-                    return std::vector{length * std::cos(first + rate * t), length * std::sin(first + rate * t), rate * rate};
+                    return std::vector{length * std::cos(first + rate * t),
+                                       length * std::sin(first + rate * t), rate * rate};
                   });
   }
 
@@ -186,8 +196,8 @@ class MachineShop {
   Manufactured autocatalysis() {
     const double rate = drawn("k", 1e-2, 1e8);
     const double trace = drawn("b0", 1e-6, 0.1);
-    return finish("autocatalysis", random_.log_between(10, 1e10) / rate, "a, b", "b' = k*a*b, a + b = 1", "b(0) = b0",
-                  [=](double t) {
+    return finish("autocatalysis", random_.log_between(10, 1e10) / rate, "a, b", "b' = k*a*b, a + b = 1",
+                  "b(0) = b0", [=](double t) {
                     const double b = trace / (trace + (1 - trace) * std::exp(-rate * t));
                     return std::vector{1 - b, b};
                   });
@@ -199,11 +209,12 @@ class MachineShop {
     const double rate = drawn("k", 1e-3, 1e3);
     const double start = drawn("a0", 0.01, 10);
     const double slowed = 2 * rate / (1 + constant);
-    return finish("fast equilibrium", random_.log_between(1, 1e12) / (slowed * start), "a, b, p, r",
-                  "a' = -r - 2*k*a^2, b' = r, p' = k*a^2, b = K*a", "a(0) = a0, p(0) = 0", [=](double t) {
-                    const double a = start / (1 + slowed * start * t);
-                    return std::vector{a, constant * a, (1 + constant) * (start - a) / 2, -constant * slowed * a * a};
-                  });
+    return finish(
+        "fast equilibrium", random_.log_between(1, 1e12) / (slowed * start), "a, b, p, r",
+        "a' = -r - 2*k*a^2, b' = r, p' = k*a^2, b = K*a", "a(0) = a0, p(0) = 0", [=](double t) {
+          const double a = start / (1 + slowed * start * t);
+          return std::vector{a, constant * a, (1 + constant) * (start - a) / 2, -constant * slowed * a * a};
+        });
   }
 
   /// A + B <-> C, a Riccati equation whose roots are the equilibrium and one beyond the supply.
@@ -219,6 +230,24 @@ class MachineShop {
                     const double change = -std::expm1(-on * (high - low) * t);
                     const double c = supply * change / (high - low + low * change);
                     return std::vector{1 - c, supply - c, c};
+                  });
+  }
+
+  /// Michaelis and Menten's enzyme with its complex c in a steady state, until well after the substrate is
+  /// used up. With u = log(s), e^u + K u falls evenly. The constraint has a second branch, on which s is
+  /// negative.
+  Manufactured enzyme() {
+    const double start = drawn("s0", 1e-4, 10);
+    const double constant = named("K", start * random_.log_between(1e-5, 1));
+    const double total = named("e0", start * random_.log_between(1e-4, 1));
+    const double rate = drawn("k", 1e-2, 1e3);
+    return finish("enzyme", random_.log_between(1.5, 1e4) * start / (rate * total), "s, c",
+                  "s' = -k*c, (e0 - c)*s = K*c", "s(0) = s0", [=](double t) {
+                    const double level = start + constant * std::log(start) - rate * total * t;
+                    double u = std::log(start);
+                    for (int step = 0; step < 60; ++step)
+                      u -= (std::exp(u) + constant * u - level) / (std::exp(u) + constant);
+                    return std::vector{std::exp(u), total * std::exp(u) / (constant + std::exp(u))};
                   });
   }
 

@@ -36,6 +36,21 @@ class Offsets {
     }
   }
 
+  /// The unknowns in one diagonal block with this one, in the block triangular form of the Jacobian by the
+  /// highest derivatives: those that it needs and that need it.
+  [[nodiscard]] std::vector<size_t> block_of(size_t unknown) const {
+    std::vector<size_t> block = needed_by(unknown);
+    std::erase_if(block, [&](size_t other) {
+      const std::vector<size_t> needed = needed_by(other);
+      return std::find(needed.begin(), needed.end(), unknown) == needed.end();
+    });
+    std::sort(block.begin(), block.end());
+    return block;
+  }
+
+  /// The equation that gives an unknown's highest derivative.
+  [[nodiscard]] size_t equation_for(size_t unknown) const { return matched_[unknown]; }
+
   std::vector<size_t> equations, unknowns;
 
  private:
@@ -55,6 +70,20 @@ class Offsets {
       ++equations[matched_[j]];
     }
     return false;
+  }
+
+  [[nodiscard]] std::vector<size_t> needed_by(size_t unknown) const {
+    std::vector<size_t> needed{unknown};
+    std::vector<char> is_listed(unknowns.size());
+    is_listed[unknown] = 1;
+    for (size_t next = 0; next < needed.size(); ++next) {
+      const size_t equation = matched_[needed[next]];
+      for (const auto& [j, derivative] : occurrences_[equation]) {
+        if (derivative + equations[equation] == unknowns[j] && std::exchange(is_listed[j], 1) == 0)
+          needed.push_back(j);
+      }
+    }
+    return needed;
   }
 
   bool augment(size_t equation) {
@@ -89,10 +118,11 @@ struct Conversion {
   Combination weights;
 };
 
-/// The combination without the highest derivatives, or nothing if it has them after all, because the weights
-/// do. This is the linear combination method of Tan, Nedialkov and Pryce.
+/// The combination without the highest derivatives of a block, or nothing if it has them after all, because
+/// the weights do. This is the linear combination method of Tan, Nedialkov and Pryce.
 std::optional<Conversion> convert(const Form& form, const Offsets& offsets,
-                                  const std::vector<Numbers>& derivatives, const Combination& weights) {
+                                  const std::vector<Numbers>& derivatives, std::span<const size_t> block,
+                                  const Combination& weights) {
   size_t replaced = 0;
   const auto rank = [&](size_t i) {
     return std::tuple(Graph::equals(weights[i], 0), offsets.equations[i], !Graph::is_constant(weights[i]));
@@ -108,6 +138,7 @@ std::optional<Conversion> convert(const Form& form, const Offsets& offsets,
   Numbers gone;
   const Number lowered = rewrite(combined, [&](const Node& leaf) -> std::optional<Number> {
     if (leaf.op != Op::unknown || leaf.b + least < offsets.unknowns[leaf.a]) return std::nullopt;
+    if (!std::binary_search(block.begin(), block.end(), leaf.a)) return std::nullopt;
     gone.push_back(form.graph->unknown(leaf.a, leaf.b));
     return leaf.b == 0 ? 1 : 0;
   });
@@ -116,27 +147,48 @@ std::optional<Conversion> convert(const Form& form, const Offsets& offsets,
   return Conversion{replaced, LikeTerms(lowered).sum(), weights};
 }
 
-/// Where the highest derivatives cancel between equations, the structure hides a constraint. Nothing if they
-/// do not, which confirms the structural analysis.
-std::optional<Conversion> find_hidden_constraint(const Form& form, const Offsets& offsets,
-                                                 const std::vector<Numbers>& derivatives) {
+/// The combinations of a block's equations in which its highest derivatives cancel, those with constant
+/// weights first. The weights are for all equations.
+std::vector<Combination> cancellations_in(const Form& form, const Offsets& offsets,
+                                          const std::vector<Numbers>& derivatives,
+                                          std::span<const size_t> block) {
   Numbers tops;
   Numbers leaves;
-  for (size_t i = 0; i < derivatives.size(); ++i) {
-    tops.push_back(derivatives[i].back());
-    leaves.push_back(form.graph->unknown(i, offsets.unknowns[i]));
+  for (const size_t j : block) {
+    tops.push_back(derivatives[offsets.equation_for(j)].back());
+    leaves.push_back(form.graph->unknown(j, offsets.unknowns[j]));
   }
-  std::vector<Combination> combinations = dependent_rows(form, tops, leaves);
-  if (combinations.empty()) return std::nullopt;
+  std::vector<Combination> combinations;
+  for (const Combination& own : dependent_rows(form, tops, leaves)) {
+    Combination& weights = combinations.emplace_back(derivatives.size());
+    for (size_t b = 0; b < block.size(); ++b) weights[offsets.equation_for(block[b])] = own[b];
+  }
   std::stable_partition(combinations.begin(), combinations.end(), [](const Combination& weights) {
     return std::all_of(weights.begin(), weights.end(), Graph::is_constant);
   });
-  for (const Combination& weights : combinations) {
-    std::optional<Conversion> conversion = convert(form, offsets, derivatives, weights);
-    if (!conversion) continue;
-    if (Graph::dependence(conversion->equation) <= Dependence::data) reject_irregular();
-    return conversion;
+  return combinations;
+}
+
+/// Where the highest derivatives cancel between equations, the structure hides a constraint. Nothing if they
+/// do not, which confirms the structural analysis. Blocks are taken one by one, so that the combination may
+/// keep whatever the blocks before it determine, however nonlinear.
+std::optional<Conversion> find_hidden_constraint(const Form& form, const Offsets& offsets,
+                                                 const std::vector<Numbers>& derivatives) {
+  bool is_singular = false;
+  std::vector<char> is_seen(derivatives.size());
+  for (size_t j = 0; j < is_seen.size(); ++j) {
+    if (is_seen[j] != 0) continue;
+    const std::vector<size_t> block = offsets.block_of(j);
+    for (const size_t member : block) is_seen[member] = 1;
+    for (const Combination& weights : cancellations_in(form, offsets, derivatives, block)) {
+      is_singular = true;
+      std::optional<Conversion> conversion = convert(form, offsets, derivatives, block, weights);
+      if (!conversion) continue;
+      if (Graph::dependence(conversion->equation) <= Dependence::data) reject_irregular();
+      return conversion;
+    }
   }
+  if (!is_singular) return std::nullopt;
   throw InvalidInput(
       "several equations depend on the same combination of unknowns or derivatives, and not linearly, which "
       "hides a constraint; make that combination an unknown of its own");

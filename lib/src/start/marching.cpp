@@ -18,8 +18,8 @@ constexpr size_t most_windows = 20'000;
 /// A shorter window is cheaper than more iterations or intervals than these.
 constexpr size_t window_iterations = 15, window_intervals = 8 * lanes;
 /// The try on the whole interval gets the iterations of a window and these intervals. It may go beyond them
-/// if its relative error is then below the last figure.
-constexpr size_t brief_intervals = 32 * lanes;
+/// for a few meshes if its relative error is then below the last figure.
+constexpr size_t brief_intervals = 32 * lanes, further_meshes = 3;
 constexpr double nearly_resolved = 0.01;
 /// A window has this share of the tolerance, so that the whole needs no finer mesh.
 constexpr double window_share = 0.3;
@@ -39,8 +39,10 @@ constexpr size_t most_contradictions = 4;
 /// exponential in it, by one e-fold in each iteration.
 constexpr double instant_share = 1e-6;
 constexpr size_t instant_iterations = 200;
-/// A second march keeps this share of each unknown's own size in the window before.
-constexpr double trace_share = 1e-4;
+/// A reaction runs away once a trace of a species has turned negative, however far below the tolerance. So an
+/// unknown is held to this share of its own size in the window before. An unknown that is zero has only
+/// rounding errors, so at first that stops at the second share of the largest unknown.
+constexpr double trace_share = 1e-4, trace_floor = 1e-11;
 /// The mesh for the whole aims at this local error, which leaves room for those that are carried on, with at
 /// most so many intervals of the windows in one.
 constexpr double thinned_error = 0.01, most_thinning = 5;
@@ -98,21 +100,19 @@ Piecewise predicted(const Piecewise& last, MeshPtr mesh, Space space, bool with_
 
 class Marcher {
  public:
-  Marcher(Engine& engine, const Model& model, Plan plan, Accuracy accuracy)
+  Marcher(Engine& engine, const Model& model, Plan plan, Accuracy accuracy, double floor)
       : engine_(engine),
         model_(model),
         plan_(std::move(plan)),
+        base_(std::move(accuracy)),
+        floor_(floor),
         fixed_(plan_.mesh.fixed),
         limit_(std::min(plan_.mesh.max_intervals,
                         model.most_intervals(plan_.scheme->stages(), plan_.estimator))) {
-    plan_.accuracy = std::move(accuracy);
     plan_.max_iterations = std::min(plan_.max_iterations, window_iterations);
     plan_.mesh.max_intervals = std::min(plan_.mesh.max_intervals, window_intervals);
     plan_.is_intermediate = plan_.adapt = true;
   }
-
-  /// Holds unknowns far below the absolute tolerance to some digits too.
-  void follow_traces() { base_ = plan_.accuracy; }
 
   /// From the model's conditions.
   Attempt from_conditions(const Piecewise& guess, const Stepping& stepping) {
@@ -124,8 +124,7 @@ class Marcher {
         return instant ? predicted(*instant, std::move(mesh), guess.space(), false)
                        : transfer(guess, std::move(mesh), guess.space());
       });
-      if (base_ && attempt.converged()) {
-        scale_to(attempt.solution);
+      if (attempt.converged() && follow_traces(attempt.solution)) {
         attempt = solve(first, window, [&](MeshPtr mesh) {
           return transfer(attempt.solution, std::move(mesh), guess.space());
         });
@@ -204,18 +203,28 @@ class Marcher {
                  [&](MeshPtr mesh) { return predicted(last, std::move(mesh), space, with_slopes); });
   }
 
-  void scale_to(const Piecewise& x) {
+  /// Sets the accuracy for unknowns like `x`. Returns whether some are traces.
+  bool follow_traces(const Piecewise& x) {
     std::vector<double> sizes;
     measure_sizes(x, sizes);
-    plan_.accuracy = *base_;
+    const double least =
+        floor_ *
+        *std::max_element(sizes.begin(), sizes.begin() + static_cast<std::ptrdiff_t>(model_.leading.size()));
+    plan_.accuracy = base_;
+    bool has_traces = false;
     for (auto& [unknown, derivative, tolerance] : plan_.accuracy.demands) {
-      if (derivative == 0 && std::isnormal(sizes[unknown]))
-        tolerance.absolute = std::min(tolerance.absolute, trace_share * sizes[unknown]);
+      const double own = std::max(trace_share * sizes[unknown], least);
+      if (derivative > 0 || x.layout().order(unknown) == 0 || !std::isnormal(own) ||
+          own >= tolerance.absolute)
+        continue;
+      tolerance.absolute = own;
+      has_traces = true;
     }
+    return has_traces;
   }
 
   Attempt solve_next(const Piecewise& last, Interval window) {
-    if (base_) scale_to(last);
+    follow_traces(last);
     Attempt next = solve_after(last, last.space(), window, with_slopes_);
     if (next.estimate == unbounded) with_slopes_ = !with_slopes_;
     const bool has_turned =
@@ -246,6 +255,7 @@ class Marcher {
       if (length < 4 * lanes * shortest_width(t, shortest_share * (right - left))) break;
       const double stop = *std::upper_bound(fixed_.begin(), fixed_.end(), t);
       const double end = t + most_stretch * length < stop ? t + length : stop;
+      plan_.accuracy = base_;
       Attempt next = parts.empty() ? solve_first({t, end}) : solve_next(parts.back(), {t, end});
       if (next.failed_by(Cause::cancelled)) return next;
       if (!next.converged()) {
@@ -262,21 +272,23 @@ class Marcher {
     Attempt result;
     if (t == right) result.failure.reset();
     if (!parts.empty()) result.solution = joined(parts);
-    if (t == right && !base_) result.error = joined(errors);
+    if (t == right && floor_ > 0) result.error = joined(errors);
     return result;
   }
 
   Engine& engine_;
   const Model& model_;
   Plan plan_;
+  /// The accuracy of a window apart from traces, and the share of the largest unknown down to which those
+  /// count.
+  Accuracy base_;
+  double floor_;
   std::vector<double> fixed_;
   size_t limit_;
   /// On the first mesh of the last window.
   size_t iterations_ = 0;
   /// Slopes predict a mechanism better, but lead far up a diode's curve. Each failure tries the other way.
   bool with_slopes_ = true;
-  /// The accuracy of a window, while that follows the sizes of the unknowns.
-  std::optional<Accuracy> base_;
 };
 
 }  // namespace
@@ -292,23 +304,26 @@ std::optional<Attempt> try_without_marching(Engine& engine, const Model& model, 
   brief.mesh.max_intervals =
       std::min(plan.mesh.max_intervals, std::max(brief_intervals, guess.mesh().intervals()));
   Attempt attempt = adapt(engine, model, brief, guess);
-  if (attempt.status() == Status::limit_reached) {
-    if (!(attempt.estimate * plan.accuracy.tightest() < nearly_resolved)) return std::nullopt;
-    if (brief.mesh.max_intervals < plan.mesh.max_intervals && !attempt.failed_by(Cause::mesh_limit))
-      attempt = adapt(engine, model, plan, attempt.solution);
+  if (attempt.status() == Status::limit_reached &&
+      attempt.estimate * plan.accuracy.tightest() < nearly_resolved) {
+    brief.mesh.max_intervals = plan.mesh.max_intervals;
+    brief.max_meshes = std::min(plan.max_meshes, further_meshes);
+    attempt = adapt(engine, model, brief, attempt.solution);
   }
+  if (attempt.status() == Status::limit_reached) return std::nullopt;
   if (attempt.converged() && !stepping.meets_surplus(attempt)) return std::nullopt;
   return attempt;
 }
 
 Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecewise& guess,
               const Stepping& stepping) {
-  Marcher marcher(engine, model, plan, window_accuracy(model, plan.accuracy));
-  Attempt first = marcher.from_conditions(guess, stepping);
+  const auto march_down_to = [&](double floor) {
+    return Marcher(engine, model, plan, window_accuracy(model, plan.accuracy), floor)
+        .from_conditions(guess, stepping);
+  };
+  Attempt first = march_down_to(trace_floor);
   if (first.status() != Status::newton_failed || first.solution.empty()) return first;
-  // A reaction runs away once a trace of a species has turned negative, however far below the tolerance.
-  marcher.follow_traces();
-  Attempt second = marcher.from_conditions(guess, stepping);
+  Attempt second = march_down_to(0);
   return second.status() == Status::newton_failed ? first : second;
 }
 
@@ -347,7 +362,8 @@ bool looks_periodic(const Model& model) {
 Attempt march_one_period(Engine& engine, const Model& model, const Plan& plan, const Piecewise& earlier) {
   Plan rough = plan;
   rough.mesh.max_intervals = std::min(plan.mesh.max_intervals, transient_intervals);
-  return Marcher(engine, model, rough, plan.accuracy.clamped(transient_tolerance, transient_tolerance))
+  return Marcher(engine, model, rough, plan.accuracy.clamped(transient_tolerance, transient_tolerance),
+                 unbounded)
       .from_values(earlier);
 }
 
