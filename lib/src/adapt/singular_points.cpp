@@ -122,4 +122,13 @@ bool changes_orientation(const Model& model, const Piecewise& earlier, const Pie
   });
 }
 
+bool turns_at_end(const Model& model, const Piecewise& x, Sampler& sampler) {
+  const double end = x.mesh().points().back();
+  if (!is_watched(model.leading) || model.is_edge(end)) return false;
+  return std::any_of(model.leading.varying.begin(), model.leading.varying.end(), [&](const Block& block) {
+    return (determinant_at(model, block, x, end, sampler) > 0) !=
+           (determinant_at(model, block, x, x.mesh().middle(x.mesh().intervals() - 1), sampler) > 0);
+  });
+}
+
 }  // namespace bvpkit::detail

@@ -16,4 +16,7 @@ std::optional<double> find_singular_point(const Model& model, const Piecewise& x
 /// Whether those determinants have other signs at the start of `later` than at the end of `earlier`.
 bool changes_orientation(const Model& model, const Piecewise& earlier, const Piecewise& later, Sampler& sampler);
 
+/// Whether they change sign in the last half interval of `x`, beyond the samples of `find_singular_point`.
+bool turns_at_end(const Model& model, const Piecewise& x, Sampler& sampler);
+
 }  // namespace bvpkit::detail

@@ -258,7 +258,7 @@ class Marcher {
       plan_.accuracy = base_;
       Attempt next = parts.empty() ? solve_first({t, end}) : solve_next(parts.back(), {t, end});
       if (next.failed_by(Cause::cancelled)) return next;
-      if (!next.converged()) {
+      if (!next.converged() || turns_at_end(model_, next.solution, engine_.system.sampler)) {
         length = after_failure * (end - t);
         continue;
       }
