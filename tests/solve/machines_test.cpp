@@ -121,6 +121,13 @@ TEST_CASE("a reaction among traces far below the tolerance does not run away") {
   }
 }
 
+TEST_CASE("a window ends where an unknown throws a switch") {
+  // Under a constant force towards 0, the arcs are parabolas and the period is 4 sqrt(2).
+  const Result result = solve_file(typed("0;20*sqrt(2)", "y", "y'' = -sign(y)", "y(0) = 1;y'(0) = 0"), {.tolerance = 1e-8});
+  REQUIRE_MESSAGE(result.converged(), result.message);
+  CHECK(is_near(result.solution(19 * std::numbers::sqrt2 + 1)[0], std::numbers::sqrt2 - 0.5, 2e-8));
+}
+
 TEST_CASE("the initial values that are set aside choose the side on which a linkage is assembled") {
   for (const double side : {1.0, -1.0}) {
     const ProblemFile crank =

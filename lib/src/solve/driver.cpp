@@ -47,12 +47,12 @@ std::optional<size_t> missed_surplus(const Preparation& preparation, const Attem
                             preparation.plan.accuracy.tolerance);
 }
 
-/// Gauss nodes never damp an error in a fast mode, and over many decades of time it swamps the slow ones.
-/// Radau nodes do, but they take the equations at the right end of an interval, where those must not be
-/// singular.
+/// Gauss nodes never damp an error in a fast mode, and over many decades of time it swamps the slow ones. Radau
+/// nodes do, but they take the equations at the right end of an interval, where those must not be singular or switch.
 Stepping stepping_of(const Preparation& preparation, const Options& options) {
   const Form& form = preparation.model->form;
   const bool may_damp = options.adapt && options.algebraic != Algebraic::continuous &&
+                        !switches_by_state(*preparation.model) &&
                         (form.singularities.empty() || form.singularities.back() == form.interval.left);
   return {may_damp ? scheme_of(options, preparation.plan.accuracy, Nodes::radau) : preparation.plan.scheme,
           [&](const Attempt& attempt) { return !missed_surplus(preparation, attempt); }};

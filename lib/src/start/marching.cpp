@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "adapt/features.hpp"
 #include "adapt/singular_points.hpp"
 #include "collocation/solution_data.hpp"
 #include "collocation/transfer.hpp"
@@ -39,10 +40,18 @@ constexpr size_t most_contradictions = 4;
 /// exponential in it, by one e-fold in each iteration.
 constexpr double instant_share = 1e-6;
 constexpr size_t instant_iterations = 200;
-/// A reaction runs away once a trace of a species has turned negative, however far below the tolerance. So an
-/// unknown is held to this share of its own size in the window before. An unknown that is zero has only
-/// rounding errors, so at first that stops at the second share of the largest unknown.
-constexpr double trace_share = 1e-4, trace_floor = 1e-11;
+/// A reaction runs away once a trace of a species has turned negative, however far below the tolerance.
+struct Traces {
+  /// An unknown is held to this share of its own size in the window before.
+  double share;
+  /// But only down to this share of the largest unknown, since one that is zero has only rounding errors.
+  double floor;
+};
+constexpr Traces usual_traces{1e-4, 1e-11}, careful_traces{1e-7, 0}, no_traces{1, 1};
+/// A window is cut at a switch so often before it is shortened instead. The estimate can miss a switch within
+/// the second share of an interval from an end.
+constexpr size_t most_cuts = 4;
+constexpr double unseen_share = 0.02;
 /// The mesh for the whole aims at this local error, which leaves room for those that are carried on, with at
 /// most so many intervals of the windows in one.
 constexpr double thinned_error = 0.01, most_thinning = 5;
@@ -98,14 +107,23 @@ Piecewise predicted(const Piecewise& last, MeshPtr mesh, Space space, bool with_
   return x;
 }
 
+std::vector<SharpArgument> state_switches(const Model& model) {
+  std::vector<SharpArgument> arguments = sharp_arguments(model.form.equations);
+  std::erase_if(arguments, [](const SharpArgument& sharp) {
+    return sharp.kind != SharpArgument::Kind::switches || sharp.is_datum();
+  });
+  return arguments;
+}
+
 class Marcher {
  public:
-  Marcher(Engine& engine, const Model& model, Plan plan, Accuracy accuracy, double floor)
+  Marcher(Engine& engine, const Model& model, Plan plan, Accuracy accuracy, Traces traces)
       : engine_(engine),
         model_(model),
         plan_(std::move(plan)),
         base_(std::move(accuracy)),
-        floor_(floor),
+        traces_(traces),
+        switches_(state_switches(model)),
         fixed_(plan_.mesh.fixed),
         limit_(std::min(plan_.mesh.max_intervals,
                         model.most_intervals(plan_.scheme->stages(), plan_.estimator))) {
@@ -208,12 +226,12 @@ class Marcher {
     std::vector<double> sizes;
     measure_sizes(x, sizes);
     const double least =
-        floor_ *
+        traces_.floor *
         *std::max_element(sizes.begin(), sizes.begin() + static_cast<std::ptrdiff_t>(model_.leading.size()));
     plan_.accuracy = base_;
     bool has_traces = false;
     for (auto& [unknown, derivative, tolerance] : plan_.accuracy.demands) {
-      const double own = std::max(trace_share * sizes[unknown], least);
+      const double own = std::max(traces_.share * sizes[unknown], least);
       if (derivative > 0 || x.layout().order(unknown) == 0 || !std::isnormal(own) ||
           own >= tolerance.absolute)
         continue;
@@ -243,6 +261,38 @@ class Marcher {
                     std::clamp(by_newton, least_growth, most_growth) * (mesh.points().back() - mesh[0]));
   }
 
+  [[nodiscard]] double shortest_window(double t) const {
+    return 4 * lanes * shortest_width(t, shortest_share * model_.form.length());
+  }
+
+  /// The first place in a window at which the equations switch, unless the window has coped with it.
+  [[nodiscard]] std::optional<double> first_switch(const Attempt& window) const {
+    if (!(window.estimate < unbounded)) return std::nullopt;
+    const Mesh& mesh = window.solution.mesh();
+    std::optional<double> first;
+    for (const SharpArgument& sharp : switches_) {
+      for (const double place : find_features_along(sharp, window.solution).breakpoints) {
+        const double margin = std::min(place - mesh[0], mesh.points().back() - place);
+        const bool is_seen = window.converged() && margin > unseen_share * mesh.width(mesh.find(place));
+        if (margin > shortest_window(place) && !is_seen) first = std::min(place, first.value_or(place));
+      }
+    }
+    return first;
+  }
+
+  /// Solves a window, or the part of it before a switch.
+  template <class Solve>
+  Attempt solve_to_switch(Interval window, Solve solve_on) {
+    for (size_t cuts = 0;; ++cuts) {
+      plan_.accuracy = base_;
+      Attempt attempt = solve_on(window);
+      const bool may_cut = cuts < most_cuts && !attempt.failed_by(Cause::cancelled);
+      const std::optional<double> place = may_cut ? first_switch(attempt) : std::nullopt;
+      if (!place) return attempt;
+      window.right = *place;
+    }
+  }
+
   template <class SolveFirst>
   Attempt run(SolveFirst solve_first) {
     const auto [left, right] = model_.form.interval;
@@ -252,37 +302,38 @@ class Marcher {
     double length = first_share * (right - left);
     for (size_t windows = 0, intervals = 0; t < right; ++windows) {
       if (windows == most_windows) return {};
-      if (length < 4 * lanes * shortest_width(t, shortest_share * (right - left))) break;
+      if (length < shortest_window(t)) break;
       const double stop = *std::upper_bound(fixed_.begin(), fixed_.end(), t);
       const double end = t + most_stretch * length < stop ? t + length : stop;
-      plan_.accuracy = base_;
-      Attempt next = parts.empty() ? solve_first({t, end}) : solve_next(parts.back(), {t, end});
+      Attempt next = solve_to_switch({t, end}, [&](Interval window) {
+        return parts.empty() ? solve_first(window) : solve_next(parts.back(), window);
+      });
       if (next.failed_by(Cause::cancelled)) return next;
       if (!next.converged() || turns_at_end(model_, next.solution, engine_.system.sampler)) {
         length = after_failure * (end - t);
         continue;
       }
-      if (end < stop) length = length_after(next);
+      t = next.solution.mesh().points().back();
+      if (t == end && end < stop) length = length_after(next);
       intervals += next.solution.mesh().intervals();
       parts.push_back(std::move(next.solution));
       errors.push_back(std::move(next.error));
       if (intervals > limit_) return {};
-      t = end;
     }
     Attempt result;
     if (t == right) result.failure.reset();
     if (!parts.empty()) result.solution = joined(parts);
-    if (t == right && floor_ > 0) result.error = joined(errors);
+    if (t == right) result.error = joined(errors);
     return result;
   }
 
   Engine& engine_;
   const Model& model_;
   Plan plan_;
-  /// The accuracy of a window apart from traces, and the share of the largest unknown down to which those
-  /// count.
+  /// The accuracy of a window apart from traces.
   Accuracy base_;
-  double floor_;
+  Traces traces_;
+  std::vector<SharpArgument> switches_;
   std::vector<double> fixed_;
   size_t limit_;
   /// On the first mesh of the last window.
@@ -292,6 +343,8 @@ class Marcher {
 };
 
 }  // namespace
+
+bool switches_by_state(const Model& model) { return !state_switches(model).empty(); }
 
 bool can_march(const Model& model) { return model.is_initial_value_problem() && model.kernels.empty(); }
 
@@ -316,15 +369,10 @@ std::optional<Attempt> try_without_marching(Engine& engine, const Model& model, 
 }
 
 Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecewise& guess,
-              const Stepping& stepping) {
-  const auto march_down_to = [&](double floor) {
-    return Marcher(engine, model, plan, window_accuracy(model, plan.accuracy), floor)
-        .from_conditions(guess, stepping);
-  };
-  Attempt first = march_down_to(trace_floor);
-  if (first.status() != Status::newton_failed || first.solution.empty()) return first;
-  Attempt second = march_down_to(0);
-  return second.status() == Status::newton_failed ? first : second;
+              const Stepping& stepping, Care care) {
+  const Traces traces = care == Care::usual ? usual_traces : careful_traces;
+  return Marcher(engine, model, plan, window_accuracy(model, plan.accuracy), traces)
+      .from_conditions(guess, stepping);
 }
 
 Piecewise thinned(const Attempt& marched, const Plan& plan) {
@@ -363,7 +411,7 @@ Attempt march_one_period(Engine& engine, const Model& model, const Plan& plan, c
   Plan rough = plan;
   rough.mesh.max_intervals = std::min(plan.mesh.max_intervals, transient_intervals);
   return Marcher(engine, model, rough, plan.accuracy.clamped(transient_tolerance, transient_tolerance),
-                 unbounded)
+                 no_traces)
       .from_values(earlier);
 }
 

@@ -16,6 +16,9 @@ struct Stepping {
   std::function<bool(const Attempt&)> meets_surplus;
 };
 
+/// Whether a comparison in the equations depends on the unknowns. Windows end where it switches.
+bool switches_by_state(const Model& model);
+
 /// An initial value problem without integrals.
 bool can_march(const Model& model);
 
@@ -24,13 +27,16 @@ bool can_march(const Model& model);
 std::optional<Attempt> try_without_marching(Engine& engine, const Model& model, const Plan& plan,
                                             const Piecewise& guess, const Stepping& stepping);
 
+/// How closely the windows follow unknowns that are far below the tolerance.
+enum class Care { usual, utmost };
+
 /// Solves such a problem window after window, each from the end of the last. Unlike an explicit integrator it
 /// takes stiff problems and DAEs of any index.
 ///
 /// The result is only a guess, since errors add up. If the windows stall it ends there, and beyond a limit
 /// it is empty.
 Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecewise& guess,
-              const Stepping& stepping);
+              const Stepping& stepping, Care care);
 
 /// A marched solution on the mesh that the plan's accuracy alone asks for. Windows are shorter than that
 /// wherever Newton's method needed it. Empty if it would be no coarser.

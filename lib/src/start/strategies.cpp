@@ -252,11 +252,9 @@ Attempt marching_periods(const Situation& situation) {
   return attempt;
 }
 
-Attempt marching(const Situation& situation) {
-  if (situation.plan.adapt && looks_periodic(situation.model)) return marching_periods(situation);
-  if (!can_march(situation.model)) return {};
+Attempt marching_with(const Situation& situation, Care care) {
   Attempt marched =
-      march(situation.engine, situation.model, situation.plan, situation.guess, situation.stepping);
+      march(situation.engine, situation.model, situation.plan, situation.guess, situation.stepping, care);
   if (!marched.converged()) return noting_blow_up(std::move(marched));
   const Piecewise& x = marched.solution;
   if (!situation.plan.adapt)
@@ -272,6 +270,17 @@ Attempt marching(const Situation& situation) {
   // Each window was solved, so the whole can only fail by amplifying their errors, as chaos does.
   if (attempt.status() == Status::newton_failed) attempt.failure = {Cause::amplified_steps};
   return attempt;
+}
+
+Attempt marching(const Situation& situation) {
+  if (situation.plan.adapt && looks_periodic(situation.model)) return marching_periods(situation);
+  if (!can_march(situation.model)) return {};
+  Attempt first = marching_with(situation, Care::usual);
+  const bool has_stalled = first.status() == Status::newton_failed && !first.solution.empty();
+  if (!has_stalled && !first.failed_by(Cause::blow_up) && !first.failed_by(Cause::amplified_steps))
+    return first;
+  Attempt second = marching_with(situation, Care::utmost);
+  return is_settled(second) ? second : first;
 }
 
 struct Strategy {
