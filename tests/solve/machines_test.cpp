@@ -122,10 +122,9 @@ TEST_CASE("a reaction among traces far below the tolerance does not run away") {
 }
 
 TEST_CASE("a window ends where an unknown throws a switch") {
-  // Under a constant force towards 0, the arcs are parabolas and the period is 4 sqrt(2).
-  const Result result = solve_file(typed("0;20*sqrt(2)", "y", "y'' = -sign(y)", "y(0) = 1;y'(0) = 0"), {.tolerance = 1e-8});
+  const Result result = solve_file(typed("0;1", "y;z", "y' = 1;z = sign(y - 0.3137)", "y(0) = 0"));
   REQUIRE_MESSAGE(result.converged(), result.message);
-  CHECK(is_near(result.solution(19 * std::numbers::sqrt2 + 1)[0], std::numbers::sqrt2 - 0.5, 2e-8));
+  for (const double side : {-1.0, 1.0}) CHECK(is_near(result.solution(0.3137 + side * 1e-12)[1], side, 1e-6));
 }
 
 TEST_CASE("the initial values that are set aside choose the side on which a linkage is assembled") {
