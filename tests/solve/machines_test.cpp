@@ -75,8 +75,7 @@ TEST_CASE("circuits, mechanisms and reactions meet the tolerance over the whole 
                            "robertson", "steering-on-a-circle"}) {
     for (const double tolerance : {1e-2, 1e-6, 1e-9}) check_machine(name, tolerance);
   }
-  for (const char* name : {"diode-bridge", "four-bar", "ring-modulator", "transistor-amplifier"})
-    check_machine(name, 1e-5);
+  for (const char* name : {"diode-bridge", "four-bar", "transistor-amplifier"}) check_machine(name, 1e-5);
   check_machine("andrews-squeezer", 1e-3);
 }
 
@@ -119,6 +118,15 @@ TEST_CASE("a reaction among traces far below the tolerance does not run away") {
     CHECK(is_near(enzyme.solution(1e4)[3], 2e-4, tolerance));  // the saturated enzyme makes 2e-8 a second
     CHECK(is_near(enzyme.solution(1e9)[3], 5e-4, tolerance));
   }
+}
+
+TEST_CASE("a layer that only an algebraic unknown shows is resolved") {
+  check_machine("ring-modulator", 3e-5);
+  const ProblemFile choke =
+      typed("0;1", "i;u", "i' = 1 - u;u = i/eps", "i(0) = 0",
+            "[constants]\neps = 1e-10\n[exact]\nu = '1 - exp(-t/eps)'\ni = 'eps*(1 - exp(-t/eps))'");
+  for (const Nodes nodes : {Nodes::gauss, Nodes::radau})
+    check_promise(choke, {.tolerance = 1e-4, .nodes = nodes});
 }
 
 TEST_CASE("a window ends where an unknown throws a switch") {

@@ -42,7 +42,7 @@ class MachineShop {
         &MachineShop::floating_diode, &MachineShop::transformer,      &MachineShop::capacitor_loop,
         &MachineShop::pendulum,       &MachineShop::conical_pendulum, &MachineShop::ladder,
         &MachineShop::autocatalysis,  &MachineShop::fast_equilibrium, &MachineShop::binding,
-        &MachineShop::enzyme};
+        &MachineShop::enzyme,         &MachineShop::stray_choke};
     return (this->*kinds[seed_ % machine_kinds])();
   }
 
@@ -142,6 +142,24 @@ class MachineShop {
                     const double charging = (upper * rate * (1.0 - gain) * source).imag();
                     return std::vector{source.imag(), (gain * source).imag(),
                                        -charging - saturation * std::expm1(38 * source.imag())};
+                  });
+  }
+
+  /// A source is switched on to a large resistor through a choke. The current's layer is far below the
+  /// tolerance, and the voltage's is not.
+  Manufactured stray_choke() {
+    const double resistance = drawn("R", 1e3, 1e9);
+    const double amplitude = drawn("V", 1e-3, 10);
+    const double frequency = drawn("w", 100, 1e5);
+    const double lag = random_.log_between(1e-10, 1e-2);
+    named("L", resistance * lag / frequency);
+    return finish("stray choke", random_.between(1, 30) / frequency, "i, u, power",
+                  "L*i' = V*cos(w*t) - u, u = R*i, power = u*i", "i(0) = 0", [=](double t) {
+                    const double phase = frequency * t;
+                    const double u = amplitude *
+                                     (std::cos(phase) + lag * std::sin(phase) - std::exp(-phase / lag)) /
+                                     (1 + lag * lag);
+                    return std::vector{u / resistance, u, u * u / resistance};
                   });
   }
 

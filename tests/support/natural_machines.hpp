@@ -11,6 +11,6 @@ namespace support {
 /// any `machine_kinds` seeds in a row give one of each kind.
 Manufactured natural_machine(std::uint64_t seed);
 
-inline constexpr std::uint64_t machine_kinds = 10;
+inline constexpr std::uint64_t machine_kinds = 11;
 
 }  // namespace support

@@ -6,6 +6,7 @@
 #include "adapt/branches.hpp"
 #include "adapt/consistency.hpp"
 #include "adapt/contraction.hpp"
+#include "adapt/hidden_layers.hpp"
 #include "adapt/singular_points.hpp"
 #include "model/degree.hpp"
 
@@ -121,6 +122,9 @@ void Assessor::look_between_samples(const Piecewise& x, MeshAssessment& facts) {
   if (plan_.adapt) std::erase_if(arguments, [](const SharpArgument& sharp) { return sharp.is_datum(); });
   const double spacing = model_.form.length() / static_cast<double>(plan_.resolution);
   facts.missed_features = find_missed_features(arguments, estimator_, spacing);
+  for (const RefinementPoint& layer : find_hidden_layers(model_, x, estimator_.reference(), plan_.accuracy,
+                                                         acceptable_error, system_.sampler))
+    facts.missed_features.push_back(layer);
   if (model_.leading.varying.empty()) return;
   const Features dips = find_dips(model_, estimator_.reference());
   facts.singular_point = find_singular_point(model_, estimator_.reference(), plan_.mesh.fixed,
