@@ -24,8 +24,9 @@ constexpr size_t brief_intervals = 32 * lanes, further_meshes = 3;
 constexpr double nearly_resolved = 0.01;
 /// A window has this share of the tolerance, so that the whole needs no finer mesh.
 constexpr double window_share = 0.3;
-/// Its relative tolerances. A fast transient must come at the right time, whatever was asked for, but the
-/// error of an algebraic unknown is not carried on.
+/// Its relative tolerances. A fast transient must come at the right time, and a near miss of two roots be
+/// seen, whatever was asked for. After index reduction the algebraic unknowns are forces and the like, whose
+/// large error is not carried on.
 constexpr double tightest_window = 1e-9, loosest_window = 1e-7, loosest_algebraic = 1e-4;
 /// The first window's share of the interval, and the shortest one's: reactions span up to twenty decades.
 constexpr double first_share = 1.0 / 16, shortest_share = 1e-24;
@@ -74,11 +75,12 @@ Piecewise joined(const std::vector<Piecewise>& parts) {
   return whole;
 }
 
-Accuracy window_accuracy(const Model& model, const Accuracy& asked) {
+Accuracy window_accuracy(const Model& model, const Accuracy& asked, Care care) {
   Accuracy tighter = asked;
   for (ToleranceFor& demand : tighter.demands)
     demand.tolerance = {window_share * demand.tolerance.absolute, window_share * demand.tolerance.relative};
   Accuracy accuracy = tighter.clamped(tightest_window, loosest_window);
+  if (care == Care::utmost || model.form.multipliers == 0) return accuracy;
   const Accuracy algebraic = tighter.clamped(tightest_window, loosest_algebraic);
   for (size_t d = 0; d < accuracy.demands.size(); ++d) {
     if (model.layout->order(accuracy.demands[d].unknown) == 0) accuracy.demands[d] = algebraic.demands[d];
@@ -371,7 +373,7 @@ std::optional<Attempt> try_without_marching(Engine& engine, const Model& model, 
 Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecewise& guess,
               const Stepping& stepping, Care care) {
   const Traces traces = care == Care::usual ? usual_traces : careful_traces;
-  return Marcher(engine, model, plan, window_accuracy(model, plan.accuracy), traces)
+  return Marcher(engine, model, plan, window_accuracy(model, plan.accuracy, care), traces)
       .from_conditions(guess, stepping);
 }
 

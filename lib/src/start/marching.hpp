@@ -27,7 +27,7 @@ bool can_march(const Model& model);
 std::optional<Attempt> try_without_marching(Engine& engine, const Model& model, const Plan& plan,
                                             const Piecewise& guess, const Stepping& stepping);
 
-/// How closely the windows follow unknowns that are far below the tolerance.
+/// How closely the windows follow algebraic unknowns, and those far below the tolerance.
 enum class Care { usual, utmost };
 
 /// Solves such a problem window after window, each from the end of the last. Unlike an explicit integrator it
