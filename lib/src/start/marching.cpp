@@ -6,7 +6,6 @@
 
 #include "adapt/features.hpp"
 #include "adapt/singular_points.hpp"
-#include "collocation/solution_data.hpp"
 #include "collocation/transfer.hpp"
 #include "model/rewrite.hpp"
 
