@@ -6,6 +6,7 @@
 #include "adapt/branches.hpp"
 #include "adapt/consistency.hpp"
 #include "adapt/contraction.hpp"
+#include "adapt/hidden_layers.hpp"
 #include "adapt/singular_points.hpp"
 #include "model/degree.hpp"
 
@@ -63,8 +64,10 @@ MeshAssessment Assessor::solve_and_assess(Piecewise& x, const History& history) 
   if (facts.error > target && plan_.adapt) {
     facts.graded = remesher_.for_layers(x, estimator_.result().difference.whole);
     // The modes along a nonlinear solution that is far off mean little, unless nothing else helps.
-    const bool is_lost =
-        facts.difference * rules_.tolerance > lost_error && (model_.linear || history.stalls > 0);
+    // A small error that does not fall may be a small wave, which would otherwise pass for rounding.
+    const bool is_lost = facts.difference * rules_.tolerance > lost_error
+                             ? model_.linear || history.stalls > 0
+                             : history.stalls > 0 && facts.is_verified;
     if (!facts.graded && is_lost && !plan_.is_intermediate) {
       facts.stability = stability_.examine(x, estimator_, intervals_of(singular_edges(x)),
                                            StabilityCheck::Extent::waves, 0);
@@ -90,7 +93,8 @@ void Assessor::question(const Piecewise& x, const History& history, MeshAssessme
     if (!facts.stability.ringing.empty()) estimator_.amplify_margins(facts.stability.ringing);
   }
   if (!edges.empty() && facts.stability.unresolved == Unresolved::nothing) {
-    facts.edges = examine_edges(system_, plan_.accuracy, estimator_, x.mesh(), edges);
+    facts.edges = examine_edges(system_, plan_.accuracy, estimator_, x.mesh(), edges,
+                                history.stalls >= 2 && facts.error > acceptable_error);
     if (!model_.linear && facts.difference * rules_.tolerance > linearised_error && facts.difference > 1)
       facts.edges.verdict = EdgeVerdict::none;
     for (const auto& [interval, error] : facts.edges.sources) estimator_.add_source(interval, error);
@@ -121,6 +125,9 @@ void Assessor::look_between_samples(const Piecewise& x, MeshAssessment& facts) {
   if (plan_.adapt) std::erase_if(arguments, [](const SharpArgument& sharp) { return sharp.is_datum(); });
   const double spacing = model_.form.length() / static_cast<double>(plan_.resolution);
   facts.missed_features = find_missed_features(arguments, estimator_, spacing);
+  for (const RefinementPoint& layer : find_hidden_layers(model_, x, estimator_.reference(), plan_.accuracy,
+                                                         acceptable_error, system_.sampler))
+    facts.missed_features.push_back(layer);
   if (model_.leading.varying.empty()) return;
   const Features dips = find_dips(model_, estimator_.reference());
   facts.singular_point = find_singular_point(model_, estimator_.reference(), plan_.mesh.fixed,

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 #include <utility>
 
 #include "base/dispatch.hpp"
@@ -23,9 +22,13 @@ constexpr double untested_step = 0.01;
 /// of the way to a bound. Empirical.
 constexpr double overshoot = 1e-3, share_of_gap = 0.9;
 /// The share of its size by which a limited step may change an unknown. Empirical.
-const double longest_stride = getenv("G_STRIDE") ? atof(getenv("G_STRIDE")) : 0.3;
+constexpr double longest_stride = 0.3;
+/// An interval is tiny below this share of the whole. It has settled when a step changes its values by less
+/// than the second share. Empirical.
+constexpr double tiny_share = 1e-7, settled_share = 1e-2;
+constexpr int most_settling_steps = 12;
 /// A leaping step is at least this long.
-const double shortest_leap = getenv("G_LEAP") ? atof(getenv("G_LEAP")) : 1.0 / 16;
+constexpr double shortest_leap = 1.0 / 16;
 
 /// The longest part of a step that keeps an iterate within its bounds, or no further outside them.
 double room_within(std::span<const Bound> bounds, const Piecewise& x, const Piecewise& step,
@@ -62,6 +65,29 @@ double room_for(const Newton::Settings& settings, const Piecewise& x, const Piec
       room = std::min(room, share_of_gap * gap / std::abs(change));
   }
   return room;
+}
+
+/// What a step does to the unknowns in the tiny intervals, relative to their own values there.
+struct LocalChange {
+  /// The largest change, and the longest part of the step that takes no value across zero.
+  double share = 0, room = 1;
+};
+
+LocalChange change_in_tiny_intervals(const Piecewise& x, const Piecewise& step,
+                                     const std::vector<double>& scales) {
+  const Mesh& mesh = x.mesh();
+  LocalChange local;
+  for (size_t i = 0; i < mesh.intervals(); ++i) {
+    if (mesh.width(i) > tiny_share * (mesh.points().back() - mesh[0])) continue;
+    for (size_t j = 0; j < x.layout().unknowns(); ++j) {
+      const double value = x.value(i, 0.5, j);
+      const double share = step.value(i, 0.5, j) / value;
+      if (!(std::abs(value) > epsilon * scales[j])) continue;
+      local.share = std::max(local.share, std::abs(share));
+      if (share > share_of_gap) local.room = std::min(local.room, share_of_gap / share);
+    }
+  }
+  return local;
 }
 
 }  // namespace
@@ -108,6 +134,7 @@ Newton::Outcome Newton::solve(Piecewise& x, const Settings& settings) {
       }
       x.set_sum(x, -1, next_step_);
     }
+    settle_tiny_intervals(x, settings);
     if (settings.polish) polish(x);
     return Outcome::converged;
   }
@@ -193,6 +220,20 @@ double Newton::try_step(const Piecewise& x) {
   system_.solve(next_step_);
   next_excess_ = norm_.sketch(next_step_, next_sketch_);
   return StepNorm::length(next_sketch_);
+}
+
+/// Next to a singular point the solution may be far below the tolerance, and the equations still be nonlinear
+/// on that scale. Steps that are negligible then say nothing, and the next linearisation would be wild.
+void Newton::settle_tiny_intervals(Piecewise& x, const Settings& settings) {
+  if (change_in_tiny_intervals(x, step_, norm_.scales()).share < settled_share) return;
+  trial_ = x;
+  for (int count = 0; count < most_settling_steps && !find_step(trial_, settings); ++count) {
+    ++iterations;
+    const LocalChange local = change_in_tiny_intervals(trial_, step_, norm_.scales());
+    trial_.set_sum(trial_, -local.room, step_);
+    if (local.share < settled_share && excess_ <= 1) return std::swap(x, trial_);
+  }
+  find_step(x, settings);  // the values were rounding errors; the Jacobian must be that of `x` again
 }
 
 /// Iterative refinement with the last Jacobian.

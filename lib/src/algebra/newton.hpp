@@ -46,6 +46,7 @@ class Newton {
   Verdict search_line(const Piecewise& x, const Settings& settings);
   Verdict step_boldly(const Piecewise& x, const Settings& settings);
   double try_step(const Piecewise& x);
+  void settle_tiny_intervals(Piecewise& x, const Settings& settings);
   void polish(Piecewise& x);
 
   DiscreteSystem& system_;

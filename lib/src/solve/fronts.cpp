@@ -9,6 +9,7 @@
 #include "collocation/solution_data.hpp"
 #include "model/move_ends.hpp"
 #include "model/rewrite.hpp"
+#include "solve/first_order.hpp"
 #include "solve/infinite_reach.hpp"
 #include "solve/surplus_conditions.hpp"
 #include "start/polynomial_fit.hpp"
@@ -20,6 +21,8 @@ namespace {
 constexpr double neutral_share = 1e-8;
 /// The limits are examined this many first cuts away, where the data have settled.
 constexpr double limit_reach = 1e3;
+/// The slopes of a guess are differences over this share of the first cut.
+constexpr double difference_share = 1e-3;
 /// The friction is zero if it is within so many of its estimated errors, or within rounding.
 constexpr double friction_errors = 10, friction_rounding = 1e-11;
 
@@ -100,33 +103,46 @@ std::vector<size_t> void_conditions(const Form& whole, Interval cut, double dire
 
 }  // namespace
 
-std::optional<Front> Front::of(const Form& form, const Guess& guess) {
+std::optional<Front> Front::of(const Form& form, const Shape& shape, const Options& options) {
   const size_t needed = form.total_order() + form.parameters.size();
   // The conditions of a DAE are sorted out with its constraints.
   const bool is_ode = std::find(form.orders.begin(), form.orders.end(), 0) == form.orders.end();
   if (form.conditions.size() <= needed || !is_ode || form.graph->has_integrals() ||
       !nodes_of(Op::sample, form.equations).empty())
     return std::nullopt;
-  const Reach reach(form, guess);
-  Front front(form);
+  const Reach reach(form, options.guess);
+  Front front(form, shape, options);
   for (const double direction : {-1, 1}) {
     if (std::isfinite(direction > 0 ? form.interval.right : form.interval.left)) continue;
     for (const size_t c : void_conditions(form, reach.at(limit_reach * reach.first), direction))
       front.numbers_.push_back(c);
   }
   std::sort(front.numbers_.begin(), front.numbers_.end());
-  front.form_.conditions.clear();
-  for (size_t c = 0; c < form.conditions.size(); ++c) {
-    const bool is_aside = std::binary_search(front.numbers_.begin(), front.numbers_.end(), c);
-    (is_aside ? front.aside_ : front.form_.conditions).push_back(form.conditions[c]);
-  }
-  const size_t kept = front.form_.conditions.size();
-  if (kept == needed) return front;
-  if (kept != needed + 1 || std::isfinite(form.interval.left) || std::isfinite(form.interval.right) ||
-      form.is_linear())
+  const size_t kept = form.conditions.size() - front.numbers_.size();
+  const bool is_whole_line = std::isinf(form.interval.left) && std::isinf(form.interval.right);
+  if (kept == needed + 1 && is_whole_line && !form.is_linear()) {
+    front.add_friction(reach.first);
+  } else if (kept != needed) {
     return std::nullopt;
-  front.add_friction(reach.first);
+  }
+  if (!front.numbers_.empty())
+    to_first_order(front.form_, front.shape_, front.options_, difference_share * reach.first);
+  const Numbers stated = std::exchange(front.form_.conditions, {});
+  for (size_t c = 0; c < stated.size(); ++c) {
+    const bool is_aside = std::binary_search(front.numbers_.begin(), front.numbers_.end(), c);
+    (is_aside ? front.aside_ : front.form_.conditions).push_back(stated[c]);
+  }
   return front;
+}
+
+Result Front::finish(Result result) const {
+  if (result.converged()) check(result);
+  if (result.solution.empty()) return result;
+  SolutionData data = Access::data(result.solution);
+  data.unknowns = unknowns_;
+  for (Tail& tail : data.tails) tail.resize(std::min(tail.size(), unknowns_));
+  result.solution = make_solution(std::move(data));
+  return result;
 }
 
 void Front::add_friction(double length) {
@@ -140,8 +156,7 @@ void Front::add_friction(double length) {
   });
 }
 
-void Front::check(const Tolerance& tolerance, Result& result) const {
-  if (!result.converged()) return;
+void Front::check(Result& result) const {
   const SolutionData& data = Access::data(result.solution);
   if (friction_ && !(std::abs(data.values.tail()[*friction_]) <=
                      friction_errors * std::abs(data.error.tail()[*friction_]) + friction_rounding)) {
@@ -156,7 +171,7 @@ void Front::check(const Tolerance& tolerance, Result& result) const {
   form.conditions = aside_;
   form = move_ends(std::move(form), {data.values.mesh()[0], data.values.mesh().points().back()});
   const auto missed =
-      find_contradiction(Conditions(form, form.conditions), data.values, data.error, tolerance);
+      find_contradiction(Conditions(form, form.conditions), data.values, data.error, options_.tolerance);
   if (!missed) return;
   result.status = Status::inconsistent_conditions;
   result.message =

@@ -18,19 +18,29 @@ namespace bvpkit::detail {
 class Front {
  public:
   /// Nothing if the form is no such problem.
-  static std::optional<Front> of(const Form& form, const Guess& guess);
+  static std::optional<Front> of(const Form& form, const Shape& shape, const Options& options);
 
-  /// With as many conditions as it takes.
+  /// The problem to solve instead, with as many conditions as it takes.
   [[nodiscard]] const Form& form() const { return form_; }
+  [[nodiscard]] const Shape& shape() const { return shape_; }
+  [[nodiscard]] const Options& options() const { return options_; }
 
-  /// Turns a converged result of that form into a failure if it does not solve the one that was stated.
-  void check(const Tolerance& tolerance, Result& result) const;
+  /// Turns its result into that of the problem as it was stated, which fails if a condition is missed.
+  [[nodiscard]] Result finish(Result result) const;
 
  private:
-  explicit Front(Form form) : form_(std::move(form)) {}
+  Front(Form form, Shape shape, Options options)
+      : form_(std::move(form)),
+        shape_(std::move(shape)),
+        options_(std::move(options)),
+        unknowns_(shape_.orders.size()) {}
   void add_friction(double length);
+  void check(Result& result) const;
 
   Form form_;
+  Shape shape_;
+  Options options_;
+  size_t unknowns_;
   /// The conditions that are only checked, and their numbers from 0.
   Numbers aside_;
   std::vector<size_t> numbers_;

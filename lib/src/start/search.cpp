@@ -9,6 +9,12 @@ namespace {
 
 /// Tight enough to tell a solution from one of the discrete equations alone. Empirical.
 constexpr double search_tolerance = 1e-4;
+/// That of an easier problem on the way starts at the first figure, and tightens by the second down to the
+/// third. Empirical.
+constexpr double loosest_easier = 1e-3, tightening = 0.03, tightest_easier = 1e-7;
+/// In units of one coefficient of a small system in one Newton step. Set so that all strategies together give
+/// up on a scalar problem within half a second.
+constexpr double usual_budget = 1.5e6;
 /// Work that led somewhere counts with this share, so that a long continuation can go on.
 constexpr double share_of_progress = 0.2;
 /// A coefficient costs twice as much in a system with so many of them in an interval. Measured.
@@ -24,9 +30,28 @@ Accuracy accuracy_of_search(const Accuracy& asked) {
 
 Search::Search(Engine& engine, const Model& model, const Plan& asked, std::shared_ptr<const Scheme> scheme)
     : engine_(engine), model_(model), asked_(asked), plan_(asked) {
+  allot(1);
   if (!asked.adapt) return;
   plan_.accuracy = accuracy_of_search(asked.accuracy);
   if (scheme) plan_.scheme = std::move(scheme);
+}
+
+void Search::allot(double weight) {
+  left_ = weight * usual_budget;
+  easier_tolerance_ = loosest_easier;
+}
+
+Plan Search::easier_plan() const {
+  Plan plan = plan_;
+  plan.accuracy = plan_.accuracy.clamped(easier_tolerance_, easier_tolerance_);
+  plan.is_intermediate = true;
+  return plan;
+}
+
+bool Search::tighten() {
+  if (easier_tolerance_ < tightest_easier) return false;
+  easier_tolerance_ *= tightening;
+  return true;
 }
 
 Attempt Search::solve_from(const Piecewise& x, Damping damping) {

@@ -19,7 +19,7 @@ class Search {
   [[nodiscard]] const Plan& plan() const { return plan_; }
 
   /// Starts the budget of another strategy, which is `weight` times the usual one.
-  void allot(double weight) { left_ = weight * usual_budget; }
+  void allot(double weight);
   /// From then on the solves below fail without trying.
   [[nodiscard]] bool is_spent() const { return left_ <= 0; }
 
@@ -27,12 +27,11 @@ class Search {
   Attempt solve_from(const Piecewise& x, Damping damping = Damping::monotone);
   /// One of an easier problem on the way.
   Attempt solve_easier(const Model& easier, const Plan& plan, const Piecewise& x);
+  [[nodiscard]] Plan easier_plan() const;
+  /// Makes that plan more accurate until the next strategy starts, if it still can.
+  bool tighten();
 
  private:
-  /// In units of one coefficient of a small system in one Newton step. Set so that all strategies together
-  /// give up on a scalar problem within half a second.
-  static constexpr double usual_budget = 1.5e6;
-
   [[nodiscard]] double work_since(size_t first_mesh) const;
   Attempt refine(const Piecewise& x, Damping damping);
 
@@ -40,7 +39,7 @@ class Search {
   const Model& model_;
   const Plan& asked_;
   Plan plan_;
-  double left_ = usual_budget;
+  double left_ = 0, easier_tolerance_ = 0;
 };
 
 }  // namespace bvpkit::detail

@@ -13,7 +13,6 @@
 #include "model/rewrite.hpp"
 #include "start/drift.hpp"
 #include "start/likeness.hpp"
-#include "start/marching.hpp"
 #include "start/search.hpp"
 #include "start/settled_orbit.hpp"
 #include "start/shooting.hpp"
@@ -80,7 +79,7 @@ struct Situation {
   }
 
   [[nodiscard]] Attempt intermediate(Form form, const Piecewise& x) const {
-    Plan easy = plan.as_intermediate();
+    Plan easy = search->easier_plan();
     demand_slopes(x, easy.accuracy);
     if (form.length() < model.form.length()) {
       easy.mesh.fixed = fixed_points(form);
@@ -98,6 +97,8 @@ Attempt continue_from(const Situation& situation, Attempt last, StepControl& ste
                       const std::function<Attempt(double, const Piecewise&)>& step) {
   while (last.converged() && !steps.arrived() && !steps.stuck() && !situation.search->is_spent()) {
     Attempt next = step(steps.next(), last.solution);
+    // The errors of the last solution may be what has left the domain, and then no step is short enough.
+    if (next.failed_by(Cause::not_finite) && situation.search->tighten()) next = step(steps.next(), last.solution);
     steps.record(next.converged());
     if (is_settled(next)) last = std::move(next);
   }
@@ -139,8 +140,8 @@ Piecewise finer_guess(const Situation& situation) {
 }
 
 /// Newton's method from the same guess in other ways, the most cautious first. A solution that has lost the
-/// shape of the guess is kept only if none is nearer to it.
-Attempt from_guess(const Situation& situation, Attempt best) {
+/// shape of the guess is kept only if none is nearer to it. Nothing if `first` remains the best.
+std::optional<Attempt> from_guess(const Situation& situation, const Attempt& first) {
   const Piecewise& coarse = situation.guess;
   const Piecewise fine = finer_guess(situation);
   const bool has_guess = situation.start.function || situation.start.earlier != nullptr;
@@ -157,23 +158,24 @@ Attempt from_guess(const Situation& situation, Attempt best) {
       {&coarse, Damping::leaping},
       {&fine, Damping::leaping},
   }};
-  int number = 0;
+  std::optional<Attempt> better;
   for (const auto& [x, damping] : ways) {
-    if (const char* only = getenv("G_WAY"); only && atoi(only) != number++) continue;
     if (x->empty()) continue;
     Attempt attempt = situation.solve_from(*x, damping);
+    const Attempt& best = better ? *better : first;
     if (attempt.failed_by(Cause::cancelled)) return attempt;
     if (best.converged()) {
       if (attempt.converged() && is_nearer(attempt.solution, best.solution, coarse)) return attempt;
-    } else if (!is_worth_another_start(attempt) || says_more(attempt, best)) {
-      best = std::move(attempt);
-      if (!is_worth_another_start(best) && !(has_guess && has_collapsed(best, coarse))) break;
+    } else if (!is_worth_another_start(attempt) && !(has_guess && has_collapsed(attempt, coarse))) {
+      return attempt;
+    } else if (attempt.converged() || says_more(attempt, best)) {
+      better = std::move(attempt);
     }
   }
-  return best;
+  return better;
 }
 
-Attempt transient(const Situation& situation) {
+Attempt after_transient(const Situation& situation) {
   return situation.finish_from_path(settled_orbit(situation.model, situation.plan, situation.guess));
 }
 
@@ -323,19 +325,49 @@ Attempt growing_interval(const Situation& situation) {
   return has_stalled_in_time ? noting_blow_up(std::move(last)) : last;
 }
 
-Attempt marching(const Situation& situation) {
-  if (!situation.model.is_initial_value_problem() || !situation.model.kernels.empty()) return {};
-  Plan adaptive = situation.plan;
-  adaptive.adapt = true;
-  Attempt marched = march(situation.engine, situation.model, adaptive, situation.guess);
+/// Shooting, until a transient is near enough to the periodic state to start from.
+Attempt marching_periods(const Situation& situation) {
+  constexpr size_t most_periods = 8;  // empirical
+  Attempt attempt;
+  Attempt transient{.failure = {}, .solution = situation.guess};
+  for (size_t period = 0; period < most_periods && attempt.status() == Status::newton_failed; ++period) {
+    transient = (period == 0 ? march_one_period : shoot_one_period)(situation.engine, situation.model,
+                                                                    situation.plan, transient.solution);
+    if (!transient.converged()) return is_settled(transient) ? transient : attempt;
+    attempt = situation.finish_from(transient.solution);
+  }
+  return attempt;
+}
+
+Attempt marching_with(const Situation& situation, const Stepping& stepping, Care care) {
+  Attempt marched =
+      march(situation.engine, situation.model, situation.plan, situation.guess, stepping, care);
   if (!marched.converged()) return noting_blow_up(std::move(marched));
   const Piecewise& x = marched.solution;
   if (!situation.plan.adapt)
     return situation.finish_from(transfer(x, situation.guess.shared_mesh(), x.space()));
+  if (const Piecewise thin = thinned(marched, situation.plan); !thin.empty()) {
+    constexpr size_t most_thin_meshes = 2;  // empirical
+    Plan brief = situation.plan;
+    brief.max_meshes = std::min(brief.max_meshes, most_thin_meshes);
+    if (Attempt attempt = adapt(situation.engine, situation.model, brief, thin); is_settled(attempt))
+      return attempt;
+  }
   Attempt attempt = situation.finish_from(x);
   // Each window was solved, so the whole can only fail by amplifying their errors, as chaos does.
   if (attempt.status() == Status::newton_failed) attempt.failure = {Cause::amplified_steps};
   return attempt;
+}
+
+Attempt marching(const Situation& situation, const Stepping& stepping) {
+  if (situation.plan.adapt && looks_periodic(situation.model)) return marching_periods(situation);
+  if (!can_march(situation.model)) return {};
+  Attempt first = marching_with(situation, stepping, Care::usual);
+  const bool has_stalled = first.status() == Status::newton_failed && !first.solution.empty();
+  if (!has_stalled && !first.failed_by(Cause::blow_up) && !first.failed_by(Cause::amplified_steps))
+    return first;
+  Attempt second = marching_with(situation, stepping, Care::utmost);
+  return is_settled(second) ? second : first;
 }
 
 struct Strategy {
@@ -346,7 +378,7 @@ struct Strategy {
 };
 
 constexpr std::array strategies{
-    Strategy{"integration until the transient had died", transient},
+    Strategy{"integration until the transient had died", after_transient},
     Strategy{"added diffusion", added_diffusion, 3},
     Strategy{"multiple shooting", multiple_shooting},
     Strategy{"another simple guess", simple_guess},
@@ -354,15 +386,16 @@ constexpr std::array strategies{
     Strategy{"a scattered guess", scattered_guesses},
 };
 
-/// The search that follows when the loop has failed from the guess. Without `strategies` it keeps to that.
+/// The search that follows when the loop has failed from the guess.
 Outcome search_on(Engine& engine, const Model& model, const Plan& plan, const Start& start,
-                  std::span<const Strategy> others, Outcome outcome) {
+                  bool with_strategies, Outcome outcome) {
   Search search(engine, model, plan, start.search_scheme);
   const Piecewise guess = first_iterate(model, search.plan(), start);
   const Situation situation{engine, model, search.plan(), start, guess, &search};
-  outcome.attempt = from_guess(situation, std::move(outcome.attempt));
-  if (!is_worth_another_start(outcome.attempt)) return outcome;
-  for (const Strategy& strategy : others) {
+  if (std::optional<Attempt> better = from_guess(situation, outcome.attempt))
+    outcome = {std::move(*better), {}};
+  if (!with_strategies || !is_worth_another_start(outcome.attempt)) return outcome;
+  for (const Strategy& strategy : strategies) {
     if (const char* only = getenv("G_ONLY"); only && strategy.name.find(only) == std::string_view::npos)
       continue;
     search.allot(strategy.weight);
@@ -373,26 +406,33 @@ Outcome search_on(Engine& engine, const Model& model, const Plan& plan, const St
   return outcome;
 }
 
+/// Without `stepping` it keeps to the guess.
 Outcome solve_nonlinear(Engine& engine, const Model& model, const Plan& plan, const Start& start,
-                        std::span<const Strategy> others) {
+                        const Stepping* stepping) {
   const Piecewise guess = first_iterate(model, plan, start);
   Plan hasty = plan;
   hasty.abandons_spurious = true;
   // What a second start on another mesh finds is a matter of luck, so that is left to the search.
   Plan direct = hasty;
   direct.abandons_crude = true;
-  Outcome outcome{adapt(engine, model, direct, guess), {}};
+  const std::optional<Attempt> first = stepping != nullptr
+                                           ? try_without_marching(engine, model, direct, guess, *stepping)
+                                           : adapt(engine, model, direct, guess);
+  Outcome outcome{first.value_or(Attempt()), {}};
   const bool is_guessed = start.function || start.earlier != nullptr;
   if (!is_worth_another_start(outcome.attempt) && !(is_guessed && has_collapsed(outcome.attempt, guess)))
     return outcome;
-  const bool was_abandoned = outcome.attempt.failed_by(Cause::spurious_solution);
-  if (!others.empty() && !outcome.attempt.converged()) {
-    Attempt attempt = marching({engine, model, hasty, start, guess, nullptr});
-    if (attempt.status() == Status::singular || !is_worth_another_start(attempt))
-      return {std::move(attempt), "time stepping"};
-    if (says_more(attempt, outcome.attempt)) outcome.attempt = std::move(attempt);
+  const bool was_abandoned = !first || first->failed_by(Cause::spurious_solution);
+  if (stepping != nullptr && !outcome.attempt.converged()) {
+    Plan own = hasty;
+    own.scheme = stepping->scheme;
+    Attempt attempt = marching({engine, model, own, start, guess, nullptr}, *stepping);
+    const bool is_too_sensitive = can_march(model) && attempt.status() == Status::singular;
+    if (is_too_sensitive || !is_worth_another_start(attempt))
+      return {std::move(attempt), "time stepping", true};
+    if (says_more(attempt, outcome.attempt)) outcome = {std::move(attempt), {}, true};
   }
-  outcome = search_on(engine, model, hasty, start, others, std::move(outcome));
+  outcome = search_on(engine, model, hasty, start, stepping != nullptr, std::move(outcome));
   if (was_abandoned && is_worth_another_start(outcome.attempt) && outcome.attempt.status() != Status::blow_up)
     outcome = {adapt(engine, model, plan, guess), {}};
   return outcome;
@@ -403,12 +443,13 @@ Outcome solve_nonlinear(Engine& engine, const Model& model, const Plan& plan, co
 Outcome solve_from_guess(Engine& engine, const Model& model, const Plan& plan, const Start& start) {
   if (model.linear || start.earlier != nullptr)
     return {adapt(engine, model, plan, first_iterate(model, plan, start)), {}};
-  return solve_nonlinear(engine, model, plan, start, {});
+  return solve_nonlinear(engine, model, plan, start, nullptr);
 }
 
-Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start) {
-  if (model.linear) return solve_from_guess(engine, model, plan, start);
-  return solve_nonlinear(engine, model, plan, start, strategies);
+Outcome solve_with_strategies(Engine& engine, const Model& model, const Plan& plan, const Start& start,
+                              const Stepping& stepping) {
+  return model.linear ? solve_from_guess(engine, model, plan, start)
+                      : solve_nonlinear(engine, model, plan, start, &stepping);
 }
 
 }  // namespace bvpkit::detail
