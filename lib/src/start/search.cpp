@@ -42,9 +42,8 @@ void Search::allot(double weight) {
 }
 
 Plan Search::easier_plan() const {
-  Plan plan = plan_;
-  plan.accuracy = plan_.accuracy.clamped(easier_tolerance_, easier_tolerance_);
-  plan.is_intermediate = true;
+  Plan plan = plan_.as_intermediate();
+  plan.accuracy = plan.accuracy.clamped(0, easier_tolerance_);
   return plan;
 }
 

@@ -98,7 +98,8 @@ Attempt continue_from(const Situation& situation, Attempt last, StepControl& ste
   while (last.converged() && !steps.arrived() && !steps.stuck() && !situation.search->is_spent()) {
     Attempt next = step(steps.next(), last.solution);
     // The errors of the last solution may be what has left the domain, and then no step is short enough.
-    if (next.failed_by(Cause::not_finite) && situation.search->tighten()) next = step(steps.next(), last.solution);
+    if (next.failed_by(Cause::not_finite) && situation.search->tighten())
+      next = step(steps.next(), last.solution);
     steps.record(next.converged());
     if (is_settled(next)) last = std::move(next);
   }
@@ -340,8 +341,7 @@ Attempt marching_periods(const Situation& situation) {
 }
 
 Attempt marching_with(const Situation& situation, const Stepping& stepping, Care care) {
-  Attempt marched =
-      march(situation.engine, situation.model, situation.plan, situation.guess, stepping, care);
+  Attempt marched = march(situation.engine, situation.model, situation.plan, situation.guess, stepping, care);
   if (!marched.converged()) return noting_blow_up(std::move(marched));
   const Piecewise& x = marched.solution;
   if (!situation.plan.adapt)
@@ -379,8 +379,8 @@ struct Strategy {
 
 constexpr std::array strategies{
     Strategy{"integration until the transient had died", after_transient},
-    Strategy{"added diffusion", added_diffusion, 3},
     Strategy{"multiple shooting", multiple_shooting},
+    Strategy{"added diffusion", added_diffusion, 3},
     Strategy{"another simple guess", simple_guess},
     Strategy{"a growing interval", growing_interval, 2},
     Strategy{"a scattered guess", scattered_guesses},
