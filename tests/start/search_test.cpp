@@ -89,7 +89,7 @@ TEST_CASE("bad bounds on a parameter are refused") {
   CHECK(solve_file(file_with("format = 2\n", "p = [1, 3]")).converged());
   CHECK(solve_file(file_with("format = 1\n", "y = [-1, 3]")).converged());
   const Shape shape{.interval = {0, 1}, .orders = {1}, .parameter_bounds = {{0, 1, 2}}};
-  const auto equations = [](auto, const auto& x, auto& f) { f[0] = x[0]; };
+  const auto equations = [](auto, const auto& x, auto& f) { f[0] = x(0, 1); };
   CHECK_REFUSES(Problem(shape, equations, [](const auto&, auto&) {}), "bounded parameter 0");
 }
 

@@ -12,13 +12,14 @@ constexpr double search_tolerance = 1e-4;
 /// That of an easier problem on the way starts at the first figure, and tightens by the second down to the
 /// third. Empirical.
 constexpr double loosest_easier = 1e-3, tightening = 0.03, tightest_easier = 1e-7;
-/// In units of one coefficient of a small system in one Newton step. Set so that all strategies together give
-/// up on a scalar problem within half a second.
-constexpr double usual_budget = 1.5e6;
+/// Work is in units of one coefficient of a small system in one Newton step. The usual budget is set so that
+/// all strategies together give up on a scalar problem within half a second. A larger system gets a share for
+/// each coefficient of an interval, up to a limit, and any system gets a few steps on its first mesh.
+constexpr double budget_per_row = 5e4, largest_budget = 8e5, least_steps = 10;
 /// Work that led somewhere counts with this share, so that a long continuation can go on.
-constexpr double share_of_progress = 0.2;
-/// A coefficient costs twice as much in a system with so many of them in an interval. Measured.
-constexpr double doubling_rows = 60;
+constexpr double share_of_progress = 0.25;
+/// With so many coefficients in an interval, their elimination costs as much as all else. Measured.
+constexpr double doubling_rows = 80;
 /// The estimate and the next mesh cost about as much as so many Newton steps.
 constexpr double steps_per_estimate = 4;
 
@@ -30,14 +31,17 @@ Accuracy accuracy_of_search(const Accuracy& asked) {
 
 Search::Search(Engine& engine, const Model& model, const Plan& asked, std::shared_ptr<const Scheme> scheme)
     : engine_(engine), model_(model), asked_(asked), plan_(asked) {
+  if (asked.adapt) plan_.accuracy = accuracy_of_search(asked.accuracy);
+  if (asked.adapt && scheme) plan_.scheme = std::move(scheme);
+  rows_ = static_cast<double>(Space{model.layout, plan_.scheme->stages()}.rows());
+  usual_budget_ = std::min(budget_per_row * rows_, largest_budget);
+  if (!engine.history.empty())
+    usual_budget_ = std::max(usual_budget_, least_steps * work_of_step(engine.history.front()));
   allot(1);
-  if (!asked.adapt) return;
-  plan_.accuracy = accuracy_of_search(asked.accuracy);
-  if (scheme) plan_.scheme = std::move(scheme);
 }
 
 void Search::allot(double weight) {
-  left_ = weight * usual_budget;
+  left_ = weight * usual_budget_;
   easier_tolerance_ = loosest_easier;
 }
 
@@ -90,17 +94,17 @@ Attempt Search::refine(const Piecewise& x, Damping damping) {
   return attempt;
 }
 
+double Search::work_of_step(const MeshStep& on) const {
+  const auto intervals = static_cast<double>(on.mesh.size() - 1);
+  // Integrals couple every interval with every other, in a matrix that is eliminated far more efficiently.
+  const double coupling = model_.kernels.empty() ? 0 : rows_ * intervals / doubling_rows;
+  return intervals * rows_ * (1 + coupling + whole_power(rows_ / doubling_rows, 2));
+}
+
 double Search::work_since(size_t first_mesh) const {
-  const auto rows = static_cast<double>(Space{model_.layout, plan_.scheme->stages()}.rows());
   double work = 0;
-  for (size_t m = first_mesh; m < engine_.history.size(); ++m) {
-    const MeshStep& step = engine_.history[m];
-    const auto intervals = static_cast<double>(step.mesh.size() - 1);
-    // Integrals couple every interval with every other.
-    const double coupled = model_.kernels.empty() ? rows : rows * intervals;
-    work += (static_cast<double>(step.newton_iterations) + steps_per_estimate) * intervals * rows *
-            (1 + coupled / doubling_rows);
-  }
+  for (const MeshStep& mesh : std::span(engine_.history).subspan(first_mesh))
+    work += (static_cast<double>(mesh.newton_iterations) + steps_per_estimate) * work_of_step(mesh);
   return work;
 }
 

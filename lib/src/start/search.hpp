@@ -32,6 +32,7 @@ class Search {
   bool tighten();
 
  private:
+  [[nodiscard]] double work_of_step(const MeshStep& on) const;
   [[nodiscard]] double work_since(size_t first_mesh) const;
   Attempt refine(const Piecewise& x, Damping damping);
 
@@ -39,7 +40,9 @@ class Search {
   const Model& model_;
   const Plan& asked_;
   Plan plan_;
-  double left_ = 0, easier_tolerance_ = 0;
+  /// The coefficients in an interval.
+  double rows_ = 0;
+  double usual_budget_ = 0, left_ = 0, easier_tolerance_ = 0;
 };
 
 }  // namespace bvpkit::detail

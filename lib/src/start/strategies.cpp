@@ -3,6 +3,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
+#include <iterator>
 #include <utility>
 
 #include "adapt/layers.hpp"
@@ -112,6 +113,8 @@ Attempt continue_from(const Situation& situation, Attempt last, StepControl& ste
   return last;
 }
 
+bool is_guessed(const Start& start) { return start.function || start.earlier != nullptr; }
+
 /// Whether another start could change the outcome.
 bool is_worth_another_start(const Attempt& attempt) {
   return attempt.status() == Status::newton_failed || attempt.status() == Status::not_finite ||
@@ -140,25 +143,31 @@ Piecewise finer_guess(const Situation& situation) {
   return first_iterate(situation.model, as_it_is, finer);
 }
 
+/// Where Newton's method starts, and how it steps.
+struct Way {
+  const Piecewise* x;
+  Damping damping;
+};
+
+std::array<Way, 4> bold_ways(const Piecewise& coarse, const Piecewise& fine) {
+  return {{{&fine, Damping::limited},
+           {&coarse, Damping::limited},
+           {&coarse, Damping::leaping},
+           {&fine, Damping::leaping}}};
+}
+
 /// Newton's method from the same guess in other ways, the most cautious first. A solution that has lost the
 /// shape of the guess is kept only if none is nearer to it. Nothing if `first` remains the best.
-std::optional<Attempt> from_guess(const Situation& situation, const Attempt& first) {
+std::optional<Attempt> from_guess(const Situation& situation, const Attempt& first, bool is_bold) {
   const Piecewise& coarse = situation.guess;
   const Piecewise fine = finer_guess(situation);
-  const bool has_guess = situation.start.function || situation.start.earlier != nullptr;
+  const bool has_guess = is_guessed(situation.start);
   // The polynomial that fits the conditions may lie where the equations degenerate.
   const Piecewise plain =
       has_guess ? Piecewise() : first_iterate(situation.model, situation.plan, situation.start, {0, false});
-  const Piecewise none;
-  const std::array<std::pair<const Piecewise*, Damping>, 7> ways{{
-      {situation.plan.adapt ? &coarse : &none, Damping::monotone},
-      {&fine, Damping::monotone},
-      {&plain, Damping::monotone},
-      {&fine, Damping::limited},
-      {&coarse, Damping::limited},
-      {&coarse, Damping::leaping},
-      {&fine, Damping::leaping},
-  }};
+  std::vector<Way> ways{{&fine, Damping::monotone}, {&plain, Damping::monotone}};
+  if (situation.plan.adapt) ways.insert(ways.begin(), {&coarse, Damping::monotone});
+  if (is_bold) std::ranges::copy(bold_ways(coarse, fine), std::back_inserter(ways));
   std::optional<Attempt> better;
   for (const auto& [x, damping] : ways) {
     if (x->empty()) continue;
@@ -174,6 +183,17 @@ std::optional<Attempt> from_guess(const Situation& situation, const Attempt& fir
     }
   }
   return better;
+}
+
+/// Without a guess to stay near, these wait for the strategies that succeed more often.
+Attempt bolder_steps(const Situation& situation) {
+  if (is_guessed(situation.start)) return {};
+  const Piecewise fine = finer_guess(situation);
+  Attempt attempt;
+  for (const auto& [x, damping] : bold_ways(situation.guess, fine)) {
+    if (!is_settled(attempt) && !x->empty()) attempt = situation.solve_from(*x, damping);
+  }
+  return attempt;
 }
 
 Attempt after_transient(const Situation& situation) {
@@ -379,10 +399,11 @@ struct Strategy {
 
 constexpr std::array strategies{
     Strategy{"integration until the transient had died", after_transient},
-    Strategy{"multiple shooting", multiple_shooting},
     Strategy{"added diffusion", added_diffusion, 3},
     Strategy{"another simple guess", simple_guess},
-    Strategy{"a growing interval", growing_interval, 2},
+    Strategy{"bolder steps", bolder_steps, 0.5},
+    Strategy{"multiple shooting", multiple_shooting},
+    Strategy{"a growing interval", growing_interval},
     Strategy{"a scattered guess", scattered_guesses},
 };
 
@@ -392,12 +413,11 @@ Outcome search_on(Engine& engine, const Model& model, const Plan& plan, const St
   Search search(engine, model, plan, start.search_scheme);
   const Piecewise guess = first_iterate(model, search.plan(), start);
   const Situation situation{engine, model, search.plan(), start, guess, &search};
-  if (std::optional<Attempt> better = from_guess(situation, outcome.attempt))
+  if (std::optional<Attempt> better =
+          from_guess(situation, outcome.attempt, is_guessed(start) || !with_strategies))
     outcome = {std::move(*better), {}};
   if (!with_strategies || !is_worth_another_start(outcome.attempt)) return outcome;
   for (const Strategy& strategy : strategies) {
-    if (const char* only = getenv("G_ONLY"); only && strategy.name.find(only) == std::string_view::npos)
-      continue;
     search.allot(strategy.weight);
     Attempt attempt = strategy.attempt(situation);
     if (!is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
@@ -419,8 +439,8 @@ Outcome solve_nonlinear(Engine& engine, const Model& model, const Plan& plan, co
                                            ? try_without_marching(engine, model, direct, guess, *stepping)
                                            : adapt(engine, model, direct, guess);
   Outcome outcome{first.value_or(Attempt()), {}};
-  const bool is_guessed = start.function || start.earlier != nullptr;
-  if (!is_worth_another_start(outcome.attempt) && !(is_guessed && has_collapsed(outcome.attempt, guess)))
+  if (!is_worth_another_start(outcome.attempt) &&
+      !(is_guessed(start) && has_collapsed(outcome.attempt, guess)))
     return outcome;
   const bool was_abandoned = !first || first->failed_by(Cause::spurious_solution);
   if (stepping != nullptr && !outcome.attempt.converged()) {
