@@ -6,6 +6,7 @@
 
 #include "support/manufactured.hpp"
 #include "support/natural.hpp"
+#include "support/natural_machines.hpp"
 #include "support/natural_spectra.hpp"
 
 namespace {
@@ -49,6 +50,7 @@ struct Family {
 constexpr std::array families{
     Family{"manufactured", with_closed_form<support::manufacture>, 1},
     Family{"natural", natural, 2},
+    Family{"machines", with_closed_form<support::natural_machine>, 20},
     Family{"spectra", spectrum, 20},
 };
 
