@@ -61,8 +61,8 @@ TEST_CASE("stability: a thousand waves get their mesh at once, and the history s
 }
 
 TEST_CASE("stability: a fast wave that nothing excites need not be resolved in an initial value problem") {
-  const Result result =
-      check_promise(typed("0;1", "y", "1e-14*y'' + y = 1 + t", "y(0) = 1;y'(0) = 1", exact_y("1 + t")));
+  const Result result = check_promise(
+      typed("0;1", "y;v", "1e-7*y' = v;1e-7*v' = 1 + t - y", "y(0) = 1;v(0) = 1e-7", exact_y("1 + t")));
   CHECK(result.solution.intervals() < 100);
 }
 

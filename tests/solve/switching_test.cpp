@@ -58,5 +58,6 @@ TEST_CASE("a solution that slides along a switch, or a switch on a fixed mesh, i
   const Result fixed = solve_file(typed("0;1", "y", "y' = if(y < 0.3, 1, 1.001)", "y(0) = 0"),
                                   {.tolerance = 1e-2, .adapt = false});
   CHECK(fixed.status == Status::tolerance_not_met);
-  check_mentions(fixed.message, "jump near t = 0.3");
+  check_mentions(fixed.message, "jump near");
+  CHECK(std::abs(fixed.place.value_or(0) - 0.3) < 1e-3);
 }

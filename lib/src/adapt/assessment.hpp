@@ -60,6 +60,8 @@ struct EdgeFindings {
   EdgeVerdict verdict = EdgeVerdict::none;
   std::optional<double> place{};
   size_t condition = 0;
+  /// The edges at which the changes were seen to die out.
+  std::vector<double> with_limit{};
 };
 
 /// The facts about one mesh from which the loop decides. Errors are in units of the tolerance.

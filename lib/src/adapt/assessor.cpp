@@ -63,18 +63,48 @@ MeshAssessment Assessor::solve_and_assess(Piecewise& x, const History& history) 
   const double target = plan_.is_intermediate ? 1 : acceptable_error;
   if (facts.error > target && plan_.adapt) {
     facts.graded = remesher_.for_layers(x, estimator_.result().difference.whole);
-    // The modes along a nonlinear solution that is far off mean little, unless nothing else helps.
-    const bool is_lost =
-        facts.difference * rules_.tolerance > lost_error && (model_.linear || history.stalls > 0);
-    if (!facts.graded && is_lost && !plan_.is_intermediate) {
-      facts.stability = stability_.examine(x, estimator_, intervals_of(singular_edges(x)),
-                                           StabilityCheck::Extent::waves, 0);
-    }
+    if (!facts.graded && !plan_.is_intermediate) question_large_error(x, history, facts);
   }
   if (plan_.is_intermediate && facts.error <= target) question_intermediate(x, history, facts);
   if (facts.is_verified && !facts.graded && !facts.has_objection()) question(x, history, facts);
   if (facts.is_verified && facts.error > target) facts.place = unrefinable_source(x.mesh());
   return facts;
+}
+
+/// A cause that equidistribution cannot find may keep the error large.
+void Assessor::question_large_error(const Piecewise& x, const History& history, MeshAssessment& facts) {
+  const auto examine = [&](StabilityCheck::Extent extent) {
+    facts.stability =
+        stability_.examine(x, estimator_, intervals_of(singular_edges(x)), extent, e_folds_after(history));
+  };
+  // The modes along a nonlinear solution that is far off mean little, unless nothing else helps.
+  if ((model_.linear || history.stalls > 0) && is_lost(facts)) {
+    examine(StabilityCheck::Extent::waves);
+    if (!facts.has_objection() && model_.linear &&
+        (history.stalls >= 2 || history.refusals(Need::growth) > 0))
+      examine(StabilityCheck::Extent::growth);
+  }
+  if (history.refusals(Need::singular_point) > 0) facts.singular_point = singular_point();
+}
+
+/// Whether the difference is a large share of an unknown, however small that is.
+bool Assessor::is_lost(const MeshAssessment& facts) {
+  if (facts.difference * rules_.tolerance > lost_error) return true;
+  if (facts.difference <= 1) return false;
+  std::vector<double> errors;
+  std::vector<double> sizes;
+  measure_sizes(estimator_.error(), errors);
+  measure_sizes(estimator_.reference(), sizes);
+  return std::any_of(plan_.accuracy.demands.begin(), plan_.accuracy.demands.end(),
+                     [&](const ToleranceFor& demand) {
+                       return errors[demand.unknown] >
+                              std::max(lost_error * sizes[demand.unknown], demand.tolerance.absolute);
+                     });
+}
+
+std::optional<double> Assessor::singular_point() {
+  return find_singular_point(model_, estimator_.reference(), plan_.mesh.fixed,
+                             find_dips(model_, estimator_.reference()).breakpoints, system_.sampler);
 }
 
 /// The questions beyond the estimate. Only the edges can add to a large error what the loop needs to know.
@@ -110,9 +140,7 @@ void Assessor::question_contraction(MeshAssessment& facts) {
 void Assessor::question_intermediate(const Piecewise& x, const History& history, MeshAssessment& facts) {
   facts.changes_branch = changes_branch(model_, x, plan_.accuracy, system_.sampler);
   if (!model_.is_initial_value_problem() || !plan_.adapt) return;
-  facts.singular_point =
-      find_singular_point(model_, estimator_.reference(), plan_.mesh.fixed,
-                          find_dips(model_, estimator_.reference()).breakpoints, system_.sampler);
+  facts.singular_point = singular_point();
   facts.stability = stability_.examine(x, estimator_, intervals_of(singular_edges(x)),
                                        StabilityCheck::Extent::growth, e_folds_after(history));
 }
@@ -122,7 +150,7 @@ void Assessor::look_between_samples(const Piecewise& x, MeshAssessment& facts) {
   // An adaptive mesh has resolved the data from the start.
   if (plan_.adapt) std::erase_if(arguments, [](const SharpArgument& sharp) { return sharp.is_datum(); });
   const double spacing = model_.form.length() / static_cast<double>(plan_.resolution);
-  facts.missed_features = find_missed_features(arguments, estimator_, spacing);
+  facts.missed_features = find_missed_features(arguments, estimator_, model_.edges, spacing);
   for (const RefinementPoint& layer : find_hidden_layers(model_, x, estimator_.reference(), plan_.accuracy,
                                                          acceptable_error, system_.sampler))
     facts.missed_features.push_back(layer);

@@ -23,6 +23,9 @@ class Assessor {
   bool estimate(const Piecewise& x, MeshAssessment& facts);
   void verify(MeshAssessment& facts);
   void question(const Piecewise& x, const History& history, MeshAssessment& facts);
+  void question_large_error(const Piecewise& x, const History& history, MeshAssessment& facts);
+  bool is_lost(const MeshAssessment& facts);
+  std::optional<double> singular_point();
   void question_contraction(MeshAssessment& facts);
   void question_intermediate(const Piecewise& x, const History& history, MeshAssessment& facts);
   void look_between_samples(const Piecewise& x, MeshAssessment& facts);

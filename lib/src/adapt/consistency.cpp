@@ -9,13 +9,16 @@ namespace {
 
 /// A pole is sampled at this share of its interval from it. Closer in, a removable one is lost in rounding.
 constexpr double pole_share = 1e-7;
+/// What lies within so many of its widths of an edge is the formula's change there, and no peak.
+constexpr double edge_widths = 4;
 /// A switch is about to switch if it does when the unknowns change by this share of their scales.
 constexpr double near_share = 1e-8;
 
 }  // namespace
 
 std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument> arguments,
-                                                  ErrorEstimator& estimator, double spacing) {
+                                                  ErrorEstimator& estimator, std::span<const double> edges,
+                                                  double spacing) {
   const Mesh& mesh = estimator.reference().mesh();
   std::vector<RefinementPoint> missed;
   for (const SharpArgument& sharp : arguments) {
@@ -24,8 +27,9 @@ std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument>
     for (const RefinementPoint& point : features.refinements) {
       // A peak that moves with the unknowns is resolved as one of the data is. A node on its flank would make
       // the discrete equations so sensitive that a tiny step removes any defect.
-      const bool is_peak = sharp.kind != SharpArgument::Kind::branches && point.place > mesh[1] &&
-                           point.place < mesh[mesh.intervals() - 1];
+      const auto edge = std::lower_bound(edges.begin(), edges.end(), point.place - edge_widths * point.width);
+      const bool is_peak = sharp.kind != SharpArgument::Kind::branches && edge != edges.end() &&
+                           *edge > point.place + edge_widths * point.width;
       if (point.width < spacing && estimator.has_defect_at(point.place, point.width, !is_peak))
         missed.push_back(point);
     }

@@ -11,7 +11,8 @@ namespace bvpkit::detail {
 /// The features of these arguments along the reference solution at which its defect is larger than the
 /// samples of `ErrorEstimator::verify` showed. Features wider than `spacing` had samples.
 std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument> arguments,
-                                                  ErrorEstimator& estimator, double spacing);
+                                                  ErrorEstimator& estimator, std::span<const double> edges,
+                                                  double spacing);
 
 /// Whether a switch that depends on the solution is about to switch all across some interval of `x`.
 bool lies_on_kink(std::span<const SharpArgument> arguments, const Piecewise& x,

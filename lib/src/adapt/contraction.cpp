@@ -1,6 +1,9 @@
 #include "adapt/contraction.hpp"
 
 #include <algorithm>
+#include <numeric>
+
+#include "adapt/rounding.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -48,7 +51,16 @@ double lasting_step(DiscreteSystem& system, const Accuracy& accuracy, ErrorEstim
   measure_sizes(step, changes);
   for (size_t j = 0; j < sizes.size(); ++j) sizes[j] = std::max(sizes[j], changes[j]);
   const double second = step_from(next);
-  return second > largest_contraction * first ? second : 0;
+  if (second <= largest_contraction * first) return 0;
+  // Terms that cancel inside a formula leave more rounding than the estimate has simulated.
+  std::vector<size_t> intervals(reference.mesh().intervals());
+  std::iota(intervals.begin(), intervals.end(), 0);
+  next.set_zero();
+  add_formula_rounding(system.model(), reference, intervals, next);
+  system.solve(next);
+  measure_sizes(next, changes);
+  for (size_t j = 0; j < changes.size(); ++j) changes[j] += estimator.rounding_errors()[j];
+  return relative_size(step, sizes, accuracy, changes);
 }
 
 Accuracy accuracy_to_rounding(Accuracy accuracy, const ErrorEstimator& estimator) {

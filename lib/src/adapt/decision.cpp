@@ -46,6 +46,8 @@ Cause cause_of(Breakdown breakdown) {
 }
 
 Decision after_breakdown(const MeshAssessment& mesh, const History& history, const Rules& rules) {
+  if (mesh.breakdown == Breakdown::singular_matrix && rules.is_linear && history.growth_place)
+    return Decision::fail(Cause::unstable_mode, history.growth_place);  // what was resolved of it overflows
   Decision decision = Decision::fail(cause_of(mesh.breakdown), mesh.place);
   // No mesh makes a linear equation finite, and without any solution another start is the better remedy.
   const bool is_final = rules.is_linear ? mesh.breakdown == Breakdown::not_finite : !history.has_solution;
@@ -133,8 +135,10 @@ Decision on_large_error(const MeshAssessment& mesh, const History& history, cons
       history.stalls >= 4 && is_accurate && mesh.intervals >= 16 * history.intervals_at_progress;
   if (history.best_error > acceptable_error && (is_rounding || is_flat))
     return Decision::fail(Cause::rounding);
-  if (mesh.place) return Decision::fail(is_accurate ? Cause::too_steep : Cause::blow_up, mesh.place);
-  return reduce_error(mesh);
+  if (!mesh.place) return reduce_error(mesh);
+  const bool is_bounded = is_accurate || std::count(history.edges_with_limit.begin(),
+                                                    history.edges_with_limit.end(), *mesh.place) > 0;
+  return Decision::fail(is_bounded ? Cause::too_steep : Cause::blow_up, mesh.place);
 }
 
 Decision on_estimate(const MeshAssessment& mesh, const History& history, const Rules& rules) {
@@ -158,6 +162,8 @@ void History::record(const MeshAssessment& mesh) {
   ++meshes;
   is_best_last = false;
   if (!mesh.is_estimated) return;
+  if (mesh.stability.unresolved == Unresolved::growth) growth_place = mesh.stability.place;
+  edges_with_limit.insert(edges_with_limit.end(), mesh.edges.with_limit.begin(), mesh.edges.with_limit.end());
   if (mesh.is_verified) {
     conditioning = mesh.conditioning;
     singular_meshes += looks_singular(mesh) && mesh.stability.unresolved != Unresolved::waves ? 1U : 0U;

@@ -87,6 +87,11 @@ struct History {
   /// Whether a verification has shown more than the difference did.
   bool distrusts_difference = false;
 
+  /// Where the last mode that was wrongly pinned starts to grow.
+  std::optional<double> growth_place{};
+  /// The singular edges at which the solution was seen to have a limit.
+  std::vector<double> edges_with_limit{};
+
   size_t retries = 0, singular_meshes = 0;
   /// How many meshes were refused for each need.
   std::array<size_t, static_cast<size_t>(Need::isolation) + 1> refused{};

@@ -42,6 +42,7 @@ bool LimitStep::take(DiscreteSystem& system, const Accuracy& accuracy, std::span
   const std::vector<double> no_floors(scales.size());
   Piecewise terms_before;
   measure_terms(system, solution, no_floors, terms_before);
+  measure_sizes(solution, sizes);
   solution.set_sum(solution, -1, correction);
   measure_terms(system, solution, no_floors, rounding_errors);
   rounding_errors.set_sum(rounding_errors, 1, terms_before);
@@ -55,11 +56,9 @@ bool LimitStep::take(DiscreteSystem& system, const Accuracy& accuracy, std::span
 
 Increments::Increments(const Accuracy& accuracy, const LimitStep& step, std::span<const size_t> intervals,
                        bool grows) {
-  const auto& [solution, correction, rounding_errors, noise] = step;
+  const auto& [solution, correction, rounding_errors, noise, sizes] = step;
   if (intervals.size() < 3) return;
   std::vector<double> changes(intervals.size() - 1);
-  std::vector<double> sizes;
-  measure_sizes(solution, sizes);
   for (const auto& [unknown, derivative, tolerance] : accuracy.demands) {
     // Next to a zero, a piece still carries the rounding of the larger one that it was cut from.
     const double size = derivative == 0 && !grows ? sizes[unknown] : 0;

@@ -23,6 +23,8 @@ struct LimitStep {
   /// What rounding errors alone would make of the correction, and that in units of the tolerance.
   Piecewise rounding_errors;
   ErrorProfile noise;
+  /// Of the unknowns before the step.
+  std::vector<double> sizes;
 };
 
 /// How a correction goes on changing towards a singular end or infinity, along intervals whose widths form a

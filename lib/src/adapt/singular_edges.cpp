@@ -195,7 +195,10 @@ class EdgeExamination {
       // A free mode is itself a cause of noise, and shows only at the second depth.
       was_noisy = was_noisy || is_noisy;
       if (was_noisy && depth == depths[0]) continue;
-      if (was_noisy) break;
+      if (was_noisy) {
+        watch_limits(step);
+        break;
+      }
       if (evaluate(step) && !may_be_void && depth > depths[0]) break;
     }
     return std::move(findings_);
@@ -228,6 +231,19 @@ class EdgeExamination {
       const bool is_end = edges_[e].place == (edges_[e].is_left_end ? mesh_[0] : mesh_.points().back());
       Piecewise work(step.mesh(), step.solution.space());
       if (is_end && !CutSystem(system_, cuts, work).is_rightly_pinned()) refuse_conditions(edges_[e]);
+    }
+  }
+
+  /// A step that is too noisy for an error can still show whether far larger changes die out.
+  void watch_limits(const DeepStep& step) {
+    for (size_t e = 0; e < edges_.size(); ++e) {
+      if (step.decades(e).size() < least_verdict_depth) continue;
+      const Increments increments(accuracy_, step, step.decades(e), false);
+      if (increments.ratio > 0 && increments.remainder < unbounded)
+        findings_.with_limit.push_back(edges_[e].place);
+      if (increments.remainder < unbounded || findings_.verdict != EdgeVerdict::none) continue;
+      findings_.verdict = EdgeVerdict::no_limit;
+      findings_.place = edges_[e].place;
     }
   }
 
@@ -291,6 +307,8 @@ class EdgeExamination {
         found.place = edge.place;
       };
       if (is_deep && increments.remainder == unbounded) conclude(EdgeVerdict::no_limit);
+      if (is_deep && increments.ratio > 0 && increments.remainder < unbounded)
+        found.with_limit.push_back(edge.place);
       const bool is_unmet = miss && miss->has_plateau && (decades.size() >= plateau_depth || is_at_floor);
       if (is_unmet) conclude(EdgeVerdict::unmet_condition), found.condition = miss->condition;
       if (is_at_floor && increments.remainder > 1 && increments.remainder < unbounded)

@@ -155,12 +155,21 @@ Form with_moving_switches(Form form, const SwitchPattern& pattern) {
     while (y.size() > 1) y = derivative_by(t, y);
     return y[0];
   };
+  // With the factor dt/ds, the Jacobian feels the jump even at an iterate that has no corner yet.
+  Numbers factors;
+  for (const Number& equation : form.equations) {
+    const std::vector<NodeId> unknowns = nodes_of(Op::unknown, {&equation, 1});
+    const bool is_differential =
+        std::any_of(unknowns.begin(), unknowns.end(), [&](NodeId id) { return graph[id].b > 0; });
+    factors.push_back(is_differential && !switches_in({&equation, 1}, false).empty() ? t[1] : Number(1));
+  }
   form.equations =
       rewrite(form.equations, leaves, {}, [&](NodeId id, const Numbers& /*image*/) -> std::optional<Number> {
         const auto index = index_in(pattern.switches, id);
         if (!index) return std::nullopt;
         return stretches.joined([&](size_t k) { return Number(pattern.states[k][*index] != 0 ? 1 : 0); });
       });
+  for (size_t e = 0; e < factors.size(); ++e) form.equations[e] *= factors[e];
   return form;
 }
 

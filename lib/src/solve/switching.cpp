@@ -20,9 +20,9 @@ constexpr size_t most_switching_places = 300;
 constexpr size_t most_switching_rounds = 8;
 /// The error of a switching point may use this share of the tolerance, which acceptance leaves over.
 constexpr double share_of_play = 0.1;
-/// The widths of smoothed switches, as shares of their arguments, and the tolerance of such a start.
+/// The widths of smoothed switches, as shares of their arguments, and the tolerance of a start.
 constexpr std::array smoothing_shares{1.0, 0.3, 0.1, 0.03, 0.01, 1e-3};
-constexpr double smoothed_tolerance = 1e-3;
+constexpr double rough_tolerance = 1e-3;
 
 /// `x` with each piece stretched so that the places of a pattern go to `targets`. Empty if they change order.
 Piecewise stretched_to(const std::vector<double>& targets, const SwitchPattern& pattern, const Piecewise& x) {
@@ -61,13 +61,24 @@ class SwitchedSolve {
     if (switches_.empty())
       return solve_form(engine_, std::move(original), shape_, options_, std::move(start));
     const Piecewise guess = first_iterate(*preparation_.start.source, preparation_.plan, preparation_.start);
+    const auto is_final = [](const std::optional<Result>& result) {
+      return result && (result->converged() || result->status == Status::cancelled);
+    };
     std::optional<Result> found = follow_from(guess);
-    if (found && (found->converged() || found->status == Status::cancelled))
-      return finished(std::move(*found));
+    if (is_final(found)) return finished(std::move(*found));
+    // An ordinary solve closes in on a jump too slowly for a tight tolerance.
+    if (Options rough = roughened(); can_move() && rough.tolerance.relative > options_.tolerance.relative) {
+      rough.strategies = false;
+      Result first = counted_in(solve_form(engine_, original, shape_, rough, start));
+      if (first.status == Status::cancelled) return finished(std::move(first));
+      if (spans_interval(first)) found = follow_from(Access::data(first.solution).values);
+      if (is_final(found)) return finished(std::move(*found));
+    }
 
     Result plain = counted_in(solve_form(engine_, std::move(original), shape_, options_, std::move(start)));
     if (plain.status == Status::cancelled) return finished(std::move(plain));
     jump_.reset();
+    found.reset();
     if (spans_interval(plain)) {
       const SolutionData& data = Access::data(plain.solution);
       found = follow_from(data.values);
@@ -83,6 +94,13 @@ class SwitchedSolve {
 
  private:
   [[nodiscard]] bool can_move() const { return options_.adapt && preparation_.start.source->kernels.empty(); }
+
+  [[nodiscard]] Options roughened() const {
+    Options rough = options_;
+    rough.tolerance_for.clear();
+    const double asked = std::max(rough.tolerance.absolute, rough.tolerance.relative);
+    return tightened(rough, std::max(1.0, rough_tolerance / asked));
+  }
 
   [[nodiscard]] bool spans_interval(const Result& result) const {
     return !result.solution.empty() &&
@@ -174,10 +192,7 @@ class SwitchedSolve {
 
   /// Smooth switches let Newton's method find the pattern itself.
   std::optional<Result> follow_from_smoothed(Piecewise x) {
-    Options rough = options_;
-    rough.tolerance_for.clear();
-    rough = tightened(
-        rough, std::max(1.0, smoothed_tolerance / (rough.tolerance.absolute + rough.tolerance.relative)));
+    Options rough = roughened();
     for (const double share : smoothing_shares) {
       std::vector<double> widths = argument_sizes(form_, switches_, x);
       for (double& width : widths) width *= share;
