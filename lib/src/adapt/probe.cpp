@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "base/scatter.hpp"
+#include "collocation/quadrature.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -45,6 +46,27 @@ void Probe::add_block(const Sampler& sampler) {
   }
 }
 
+void Probe::add_first_kind(const Piecewise& x, Sampler& sampler) {
+  const Form& form = model_.form;
+  const std::vector<Entry>& pattern = model_.equations.pattern();
+  const size_t interval = x.mesh().find(form.interval.left + form.length() / 2);
+  const Pack middle = broadcast(0.5);
+  for (size_t e = 0; e < pattern.size(); ++e) {
+    const auto [equation, input] = pattern[e];
+    if (input < x.layout().inputs() || model_.leading.shifts[equation] < max_order) continue;
+    const Kernel& kernel = model_.kernels[input - x.layout().inputs()];
+    double size = 0;
+    Quadrature(kernel, x, {}).integrate(interval, middle[0], [&](const auto&, size_t a, const Pack& weights) {
+      const auto [kind, index, derivative] = kernel.arguments[a];
+      if (kind == Kernel::Argument::Kind::inner)
+        size += sum(magnitude(weights)) * scales_[index] / whole_power(form.length(), derivative);
+    });
+    sampler.evaluate_interval(model_, x, interval, {&middle, 1}, true);
+    parabolas_.push_back({equation, kernel.is_causal ? form.interval.left : form.interval.right,
+                          weight_of(equation) * size * std::abs(sampler.partials(e)[0][0])});
+  }
+}
+
 void Probe::add_conditions(const DiscreteSystem& system, const Piecewise& x, std::span<const double> points) {
   const Layout& layout = x.layout();
   const auto& [samples, program] = model_.conditions;
@@ -80,6 +102,15 @@ void Probe::solve(DiscreteSystem& system, size_t parts, Piecewise& response) con
       };
       std::fill_n(response.block(b) + space.first_stage_row(j), space.stages,
                   parts == 1 ? equations_[b * equations + j] : generate(in_parent));
+    }
+  }
+  for (const auto& [equation, origin, size] : parabolas_) {
+    for (size_t i = 0; i < response.mesh().intervals(); ++i) {
+      for (size_t q = 0; q < space.stages; ++q) {
+        const double t = response.mesh()[i] + system.scheme().grid().points()[q] * response.mesh().width(i);
+        response.at(i, space.first_stage_row(equation) + q) +=
+            size * whole_power((t - origin) / model_.form.length(), 2);
+      }
     }
   }
   std::copy(conditions_.begin(), conditions_.end(), response.tail());

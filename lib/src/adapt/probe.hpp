@@ -19,6 +19,8 @@ class Probe {
 
   /// Adds the equations in the next block, for which `sampler` has just evaluated `Basis::thirds`.
   void add_block(const Sampler& sampler);
+  /// Adds the equations that hold unknowns only inside integrals, linearised at `x`.
+  void add_first_kind(const Piecewise& x, Sampler& sampler);
   /// Adds the conditions that read one of these points, or all if there are none. `system` was linearised at
   /// `x`.
   void add_conditions(const DiscreteSystem& system, const Piecewise& x, std::span<const double> points = {});
@@ -45,6 +47,13 @@ class Probe {
   /// For each block and equation, and for each condition.
   Packs equations_;
   std::vector<double> conditions_;
+  /// An equation of the first kind changes by size * ((t - origin) / length)^2. Its response would be unbounded
+  /// at a jump, or if the change did not vanish where the integral does.
+  struct Parabola {
+    size_t equation;
+    double origin, size;
+  };
+  std::vector<Parabola> parabolas_;
 };
 
 }  // namespace bvpkit::detail

@@ -1,59 +1,57 @@
 #include "adapt/ridges.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
 
-#include "adapt/features.hpp"
+#include "model/differentiate.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
-/// The features in s of an integrand at one t. A jump or a kink has width 0.
-std::vector<RefinementPoint> features_at(const Form& form, const Number& integrand, double t) {
-  constexpr size_t most_features = 30;
-  const Interval reach{t - 1.01 * form.length(), t + 1.01 * form.length()};  // a ridge may enter only later
-  const Number slice = rewrite(integrand, [&](const Node& leaf) -> std::optional<Number> {
-    if (leaf.op != Op::variable) return std::nullopt;
-    return leaf.c == static_cast<NodeId>(Scope::inner) ? form.graph->variable() : t;
+/// An expression in t and s, at s = `curve`.
+Number along_curve(const Number& expression, const Number& curve) {
+  return rewrite(expression, [&](const Node& leaf) {
+    const bool is_s = leaf.op == Op::variable && leaf.c == static_cast<NodeId>(Scope::inner);
+    return is_s ? std::optional(curve) : std::nullopt;
   });
-  Features features = find_features(sharp_arguments({&slice, 1}), reach);
-  std::vector<RefinementPoint>& refinements = features.refinements;
-  std::erase_if(refinements, [&](const RefinementPoint& point) { return point.width > form.length() / 64; });
-  for (const double place : features.breakpoints) refinements.push_back({place, 0});
-  std::erase_if(refinements,
-                [&](const RefinementPoint& point) { return std::abs(point.place - t) > form.length(); });
-  return refinements.size() <= most_features ? refinements : std::vector<RefinementPoint>();
+}
+
+/// The curves in (t, s) across which the integral of an argument's function can change abruptly.
+Numbers curves_for(const Form& form, const Node& integral, const Number& argument) {
+  Graph& graph = *form.graph;
+  Numbers curves{graph.number(integral.b), graph.number(integral.c)};
+  curves.insert(curves.end(), form.breakpoints.begin(), form.breakpoints.end());
+  // The crest of a parabola, on which lies any peak that is narrow in both variables.
+  const Number s = graph.variable(Scope::inner);
+  const Number slope = partial(argument, s);
+  const Number bend = partial(slope, s);
+  if (Graph::is_constant(bend) && bend.value() != 0) curves.push_back(-along_curve(slope, 0) / bend);
+  return curves;
 }
 
 }  // namespace
 
-std::vector<Ridge> find_ridges(const Form& form) {
-  std::vector<Ridge> ridges;
-  if (!form.graph->has_integrals()) return ridges;
-  const double first = form.interval.left + 0.4713 * form.length();
-  const double gap = 0.0291 * form.length();
-  const double rounding = 1e-12 * (form.length() + std::abs(first));
+Features find_ridge_ends(const Form& form) {
+  if (!form.graph->has_integrals()) return {};
+  Graph& graph = *form.graph;
+  std::vector<SharpArgument> slices;
   for (const NodeId id : nodes_of(Op::integral, form.equations)) {
-    const Number integrand = form.graph->number((*form.graph)[id].a);
-    const std::array found{features_at(form, integrand, first), features_at(form, integrand, first + gap),
-                           features_at(form, integrand, first + 2 * gap)};
-    for (const RefinementPoint& start : found[0]) {
-      for (const RefinementPoint& end : found[2]) {
-        const auto is_between = [&](const RefinementPoint& middle) {
-          return std::abs(middle.place - (start.place + end.place) / 2) < rounding;
+    const Node integral = graph[id];
+    const Numbers limits{graph.number(integral.b), graph.number(integral.c)};
+    for (const SharpArgument& sharp : sharp_arguments(limits)) slices.push_back(sharp);
+    for (const SharpArgument& sharp : sharp_arguments(Numbers{graph.number(integral.a)})) {
+      if (!sharp.is_datum()) continue;
+      for (const Number& curve : curves_for(form, integral, sharp.argument)) {
+        const Number slice = along_curve(sharp.argument, curve);
+        const auto is_known = [&](const SharpArgument& other) {
+          return other.kind == sharp.kind && Graph::same(other.argument, slice);
         };
-        double slope = (end.place - start.place) / (2 * gap);
-        if (std::abs(slope - std::round(slope)) * gap < rounding) slope = std::round(slope);
-        const Ridge ridge{slope, start.place - slope * first, std::min(start.width, end.width)};
-        const bool is_diagonal_kink = slope == 1 && std::abs(ridge.offset) < rounding && ridge.width == 0;
-        if (!is_diagonal_kink && std::any_of(found[1].begin(), found[1].end(), is_between))
-          ridges.push_back(ridge);
+        if (!Graph::is_constant(slice) && std::none_of(slices.begin(), slices.end(), is_known))
+          slices.push_back({sharp.kind, slice});
       }
     }
   }
-  return ridges;
+  return find_features(slices, form.interval);
 }
 
 }  // namespace bvpkit::detail

@@ -1,12 +1,11 @@
 #pragma once
 
-#include <vector>
-
-#include "model/form.hpp"
+#include "adapt/features.hpp"
 
 namespace bvpkit::detail {
 
-/// The straight lines along which the formulas of the kernels jump, kink or peak.
-std::vector<Ridge> find_ridges(const Form& form);
+/// The features in t of the integrals: where a ridge of a kernel meets a limit or a breakpoint, and where a
+/// kernel is sharp in t. A weakly singular kernel makes the solution singular at those places.
+Features find_ridge_ends(const Form& form);
 
 }  // namespace bvpkit::detail

@@ -65,6 +65,7 @@ StabilityFindings StabilityCheck::examine(const Piecewise& x, ErrorEstimator& es
     findings.ringing[i] = survey[i].ringing;
   }
   for (const size_t i : skipped) probe.ignored.push_back({mesh[i], mesh[i + 1]});
+  probe.add_first_kind(x, system_.sampler);
   probe.add_conditions(system_, reference);
   probe.solve(system_, parts, response);
   if (!knows_modes) resolve_response(probe, response, mesh, findings);

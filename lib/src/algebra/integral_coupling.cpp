@@ -42,16 +42,16 @@ void Coupling::note_known(size_t interval, const Piecewise& known) {
 }
 
 /// The moments of the weights against the Legendre polynomials give the derivatives by the coefficients.
-void Coupling::add_panel(const Quadrature::Panel& panel, const Kernel::Argument& argument,
-                         const Pack& weights) {
+void Coupling::add_points(size_t interval, const Pack& positions, const Kernel::Argument& argument,
+                          const Pack& weights) {
   const size_t order = x_.layout().order(argument.index);
   const size_t size = order + x_.space().stages;
   const double* const terms =
       Basis::of(x_.space().stages).legendre_terms(order).data() + argument.derivative * size * size;
   double* const gradient =
-      &gradient_[panel.interval * x_.space().rows() + x_.space().first_row(argument.index)];
-  const Pack centred = 2 * Quadrature::positions(panel) - broadcast(1);
-  Pack current = (1 / whole_power(x_.mesh().width(panel.interval), argument.derivative)) * weights;
+      &gradient_[interval * x_.space().rows() + x_.space().first_row(argument.index)];
+  const Pack centred = 2 * positions - broadcast(1);
+  Pack current = (1 / whole_power(x_.mesh().width(interval), argument.derivative)) * weights;
   Pack before = broadcast(0);
   for (size_t l = 0; l + argument.derivative < size; ++l) {
     const double moment = sum(current);
@@ -59,8 +59,8 @@ void Coupling::add_panel(const Quadrature::Panel& panel, const Kernel::Argument&
     const double share = 1 / static_cast<double>(l + 1);
     before = std::exchange(current, (2 - share) * (centred * current) - (1 - share) * before);
   }
-  first_touched_ = std::min(first_touched_, panel.interval);
-  last_touched_ = std::max(last_touched_, panel.interval);
+  first_touched_ = std::min(first_touched_, interval);
+  last_touched_ = std::max(last_touched_, interval);
 }
 
 double Coupling::differentiate(size_t kernel, size_t interval, double position, const Piecewise* known) {
@@ -77,9 +77,9 @@ double Coupling::differentiate(size_t kernel, size_t interval, double position, 
         if (arguments[a].kind == Kind::parameter) {
           gradient_[body + arguments[a].index] += sum(weights);
         } else if (arguments[a].kind == Kind::outer) {
-          add_panel({interval, position, position, Quadrature::unnumbered}, arguments[a], weights);
+          add_points(interval, broadcast(position), arguments[a], weights);
         } else if (known == nullptr || panel.interval >= interval) {
-          add_panel(panel, arguments[a], weights);
+          add_points(panel.interval, panel.positions(x_.mesh()), arguments[a], weights);
         } else if (panel.number == Quadrature::unnumbered) {
           effect += weights * Quadrature::sample(*known, panel, arguments[a]);
         } else {

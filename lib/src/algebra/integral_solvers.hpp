@@ -5,7 +5,8 @@
 
 #include "algebra/sparse_system.hpp"
 #include "collocation/factorisation.hpp"
-#include "collocation/quadrature.hpp"
+#include "collocation/fineness.hpp"
+#include "collocation/kernel.hpp"
 
 namespace bvpkit::detail {
 

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <memory>
+#include <optional>
+#include <span>
 #include <vector>
 
 #include "collocation/layout.hpp"
@@ -8,9 +11,12 @@
 
 namespace bvpkit::detail {
 
+class RidgeFinder;
+
 /// An integral in the equations, compiled.
 struct Kernel {
-  /// Throws `InvalidInput` if a limit lies outside the interval, or if the integrand is unbounded at s = t.
+  /// Throws `InvalidInput` if a limit lies outside the interval, or if the kernel is not integrable across a
+  /// curve such as s = t.
   Kernel(const Form& form, const Number& integral);
 
   /// What the integrand depends on, besides t and s.
@@ -19,21 +25,46 @@ struct Kernel {
     Kind kind;
     size_t index, derivative;
   };
-  static constexpr size_t first_argument = 2;
   std::vector<Argument> arguments;
 
-  /// Its inputs are t, s and the arguments.
+  /// The inputs of the integrand. Near a singularity s has lost the digits of its distance, so that is given
+  /// too: the gap is s - t, and the offset is s less the anchor, the nearest singular place.
+  static constexpr size_t t_input = 0, s_input = 1, gap_input = 2, anchor_input = 3, offset_input = 4,
+                          first_argument = 5;
   Program integrand;
   /// From t to the lower and the upper limit.
   Program limits;
+  std::shared_ptr<const RidgeFinder> ridges;
+
   /// Whether the integral never reaches beyond t.
   bool is_causal = false;
-  /// Those of the form, and last the diagonal, where many kernels have a kink.
-  std::vector<Ridge> ridges;
+  /// The least p with which the integrand goes like |t - s|^p. A logarithm gives a little less than 0.
+  double diagonal_exponent = unbounded;
+  /// Whether the integrand is unbounded at some s other than t and 0.
+  bool is_unbounded_elsewhere = false;
+  /// A fixed s at which the integral exists only if the unknowns vanish there.
+  std::optional<double> pole;
+
+  [[nodiscard]] bool is_unbounded_on_diagonal() const;
+
+  /// The p with which the integrand goes like |s - place|^p at s = place + offset, for generic values of the
+  /// unknowns. NaN if it is 0 there, or has no value.
+  [[nodiscard]] double exponent_at(double t, double place, double offset,
+                                   std::span<const double> parameters) const;
 
  private:
+  struct Singularity {
+    double t, place, side;
+  };
+
   void inspect_limits(const Form& form);
-  void inspect_diagonal(const Form& form);
+  [[nodiscard]] std::vector<Singularity> sample_singularities(const Form& form) const;
+  void inspect_singularities(const Form& form, std::span<const Singularity> singularities);
+  [[nodiscard]] double width_of_diagonal(const Form& form) const;
+  [[nodiscard]] Pack generic_values(double t, double place, const Pack& offsets,
+                                    std::span<const double> parameters) const;
+
+  std::vector<double> generic_arguments_;
 };
 
 /// The integrals in the equations, in the order of their inputs.

@@ -75,6 +75,14 @@ Model::Model(Form source)
       linear(form.is_linear()),
       edges(edges_of(form)) {
   for (const Number& integral : integrals_in(form)) kernels.emplace_back(form, integral);
+  // Where an Abel integral holds the highest derivative, as in Caputo's, the other terms may vanish.
+  for (const Kernel& kernel : kernels) {
+    const auto leads = [&](const Kernel::Argument& own) {
+      return own.kind == Kernel::Argument::Kind::inner && own.derivative > leading.orders[own.index];
+    };
+    if (kernel.is_unbounded_on_diagonal() && std::any_of(kernel.arguments.begin(), kernel.arguments.end(), leads))
+      leading.varying.clear();
+  }
 }
 
 bool Model::is_initial_value_problem() const {

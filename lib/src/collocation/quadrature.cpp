@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
-#include <utility>
 
 #include "base/dispatch.hpp"
+#include "base/lazy_table.hpp"
 #include "collocation/lane_rule.hpp"
 
 namespace bvpkit::detail {
@@ -13,102 +13,195 @@ namespace {
 using Kind = Kernel::Argument::Kind;
 constexpr size_t batch = 32;
 
+/// A panel half as long as its distance from a pole has the Bernstein radius 9.9, so eight Gauss points leave
+/// 9.9^-16 = 1e-16. The same grading in u leaves less than that of exp(-k u), whatever k is.
+constexpr double plain_grading = 0.5;
+/// There are rules for the solution, for its reference and for the verification.
+constexpr size_t levels = 3;
+/// The rule in u ends where the rest is so many e-folds below the whole, which is rounding. Otherwise it ends
+/// at the second figure, or at the least distance, and the rest is taken for a pure power.
+constexpr double negligible_e_folds = 37, deepest_e_folds = 92, least_distance = 1e-300;
+/// Below this exponent there is no integral unless the unknowns vanish, and then it needs no rule of its own.
+constexpr double least_exponent = -0.9999;
+
+double grading_of(size_t level) { return plain_grading / (1 + 0.2 * static_cast<double>(level)); }
+
+const Quadrature::Rule& gauss_rule() {
+  static const Quadrature::Rule rule{lane_rule().nodes, lane_rule().weights};
+  return rule;
+}
+
+/// The panels in u, from 0 on.
+struct LogarithmicRules {
+  struct Step {
+    /// The panel, and one point at its end that stands for all that follows.
+    Quadrature::Rule panel, rest;
+    double end;
+  };
+
+  static const LogarithmicRules& of(size_t level) {
+    static const LazyTable<LogarithmicRules, levels> all;
+    return all.get(level, [&] { return LogarithmicRules(level); });
+  }
+
+  explicit LogarithmicRules(size_t level) {
+    const double depth = deepest_e_folds * (1 + 0.5 * static_cast<double>(level));
+    for (double from = 0; from < depth; from = steps.back().end) {
+      const double to = std::min(depth, from + grading_of(level) * std::max(1.0, from));
+      const Pack nodes = generate([&](size_t l) { return std::exp(-from - (to - from) * lane_rule().nodes[l]); });
+      steps.push_back({{nodes, (to - from) * (nodes * lane_rule().weights)},
+                       {broadcast(std::exp(-to)), Pack{std::exp(-to)}},
+                       to});
+    }
+  }
+
+  std::vector<Step> steps;
+};
+
 }  // namespace
 
 Quadrature::Quadrature(const Kernel& kernel, const Piecewise& x, Fineness fineness)
-    : kernel_(kernel), x_(x), rows_(kernel.integrand.rows() * batch), weights_(batch) {
+    : kernel_(kernel),
+      x_(x),
+      level_(std::min(fineness.extra_panels, levels - 1)),
+      grading_(grading_of(level_)),
+      rows_(kernel.integrand.rows() * batch) {
   const Mesh& mesh = x.mesh();
   const size_t least_panels = 1 + (x.space().stages + 1) / lanes + fineness.extra_panels;
+  ends_.push_back(mesh[0]);
   for (size_t i = 0; i < mesh.intervals(); ++i) {
     const double panels = std::max(static_cast<double>(least_panels),
                                    std::ceil(lane_rule().widest_gap() * mesh.width(i) / fineness.spacing));
-    for (size_t p = 0; p < static_cast<size_t>(panels); ++p) {
-      numbered_.push_back(
-          {i, static_cast<double>(p) / panels, static_cast<double>(p + 1) / panels, numbered_.size()});
-      ends_.push_back(mesh[i] + numbered_.back().from * mesh.width(i));
+    for (size_t p = 1; p <= static_cast<size_t>(panels); ++p) {
+      const double share = static_cast<double>(p) / panels;
+      const double end = share < 1 ? mesh[i] + share * mesh.width(i) : mesh[i + 1];
+      const double length = end - ends_.back();
+      numbered_.push_back({i, numbered_.size(), &gauss_rule(), ends_.back(), length, length});
+      ends_.push_back(end);
     }
   }
-  ends_.push_back(mesh.points().back());
-  const size_t inputs = kernel.integrand.inputs();
-  table_.resize(numbered_.size() * inputs, broadcast(0));
-  for (const Panel& panel : numbered_) load(panel, &table_[panel.number * inputs], 1);
-}
-
-Pack Quadrature::positions(const Panel& panel) {
-  return broadcast(panel.from) + (panel.to - panel.from) * lane_rule().nodes;
+  const size_t count = kernel.arguments.size();
+  table_.resize(numbered_.size() * count);
+  for (size_t a = 0; a < count; ++a) {
+    if (kernel.arguments[a].kind != Kind::inner) continue;
+    for (const Panel& panel : numbered_) table_[panel.number * count + a] = sample(x, panel, kernel.arguments[a]);
+  }
 }
 
 Pack Quadrature::sample(const Piecewise& x, const Panel& panel, const Kernel::Argument& argument) {
   const auto series = x.series(panel.interval, argument.index, argument.derivative);
-  const Pack at = positions(panel);
+  const Pack at = panel.positions(x.mesh());
   Pack values;
   kernels().sum_series(series.term.data(), series.size, &at, 1,
                        1 / whole_power(x.mesh().width(panel.interval), argument.derivative), &values);
   return values;
 }
 
-/// The weights take the place of t.
-void Quadrature::load(const Panel& panel, Pack* column, size_t stride) const {
-  const double width = x_.mesh().width(panel.interval);
-  column[0] = (width * (panel.to - panel.from)) * lane_rule().weights;
-  column[stride] = broadcast(x_.mesh()[panel.interval]) + width * positions(panel);
-  for (size_t a = 0; a < kernel_.arguments.size(); ++a) {
-    if (kernel_.arguments[a].kind == Kind::inner)
-      column[(Kernel::first_argument + a) * stride] = sample(x_, panel, kernel_.arguments[a]);
+/// Sets the inputs that depend on s.
+void Quadrature::load(const Panel& panel, double t, Pack* column, size_t stride) const {
+  const Program& program = kernel_.integrand;
+  if (program.uses(Kernel::s_input)) column[Kernel::s_input * stride] = panel.offsets(0);
+  if (program.uses(Kernel::gap_input)) column[Kernel::gap_input * stride] = panel.offsets(t);
+  if (program.uses(Kernel::offset_input) || program.uses(Kernel::anchor_input)) {
+    double anchor = ridges_.front().place;
+    double nearest = unbounded;
+    for (const RidgePoint& ridge : sharp_) {
+      const double distance = std::abs(panel.origin - ridge.place + panel.length / 2);
+      if (ridge.is_singular && distance < nearest) nearest = distance, anchor = ridge.place;
+    }
+    column[Kernel::anchor_input * stride] = broadcast(anchor);
+    column[Kernel::offset_input * stride] = panel.offsets(anchor);
+  }
+  const size_t count = kernel_.arguments.size();
+  for (size_t a = 0; a < count; ++a) {
+    if (kernel_.arguments[a].kind != Kind::inner) continue;
+    column[(Kernel::first_argument + a) * stride] =
+        panel.number == unnumbered ? sample(x_, panel, kernel_.arguments[a]) : table_[panel.number * count + a];
   }
 }
 
-/// Cuts at the limits and at the ridges, and grades towards those that have a width.
-void Quadrature::choose_panels(double low, double high, double t) {
-  cuts_.assign({low, high});
-  for (const auto& [slope, offset, width] : kernel_.ridges) {
-    const double place = slope * t + offset;
-    cuts_.push_back(place);
-    for (double distance = width; distance > 0 && distance < high - low; distance *= 2)
-      cuts_.insert(cuts_.end(), {place - distance, place + distance});
+/// To the right. A singularity at `from` itself sets no limit, nor does that of `ignored`.
+double Quadrature::longest_step(double from, const RidgePoint* ignored) const {
+  double step = unbounded;
+  for (const RidgePoint& ridge : sharp_) {
+    const double distance = ridge.place > from ? (ridge.place - from) / (1 + grading_) : from - ridge.place;
+    const bool counts_as_singular = ridge.is_singular && distance > 0 && (ignored == nullptr || ignored->place != ridge.place);
+    step = std::min(step, counts_as_singular ? distance : std::max(distance, ridge.width));
   }
-  std::erase_if(cuts_, [&](double cut) { return cut < low || cut > high; });
-  std::sort(cuts_.begin(), cuts_.end());
+  return grading_ * step;
+}
+
+/// Adds the panels between a singularity and `place + length`.
+void Quadrature::close_in(size_t interval, double t, double place, double length) {
+  const std::vector<LogarithmicRules::Step>& steps = LogarithmicRules::of(level_).steps;
+  const double size = std::abs(length);
+  auto last = steps.begin();
+  while (last + 1 != steps.end() && size * (last + 1)->rest.nodes[0] > least_distance) ++last;
+  const double exponent = kernel_.exponent_at(t, place, length * last->rest.nodes[0], x_.parameters());
+  if (exponent < least_exponent) {
+    chosen_.push_back({interval, unnumbered, &gauss_rule(), place, length, size});
+    return;
+  }
+  // The integral of d^p from 0 is d^p d / (1 + p).
+  const double power = std::isnan(exponent) ? 1 : 1 + exponent;
+  for (auto step = steps.begin();; ++step) {
+    chosen_.push_back({interval, unnumbered, &step->panel, place, length, size});
+    // The unknowns may vanish at the generic values, and a high power says nothing of the next ones.
+    if (!std::isnan(exponent) && std::min(power, 1.0) * step->end > negligible_e_folds) return;
+    if (step == last) break;
+  }
+  chosen_.push_back({interval, unnumbered, &last->rest, place, length, size / power});
+}
+
+void Quadrature::choose_panels(double low, double high, double t) {
+  kernel_.ridges->find(t, low, high, x_.parameters(), ridges_);
+  sharp_.clear();
+  std::copy_if(ridges_.begin(), ridges_.end(), std::back_inserter(sharp_),
+               [](const RidgePoint& ridge) { return ridge.is_singular || ridge.width < unbounded; });
   chosen_.clear();
-  const Mesh& mesh = x_.mesh();
   auto number =
       static_cast<size_t>(std::upper_bound(ends_.begin() + 1, ends_.end() - 1, low) - ends_.begin()) - 1;
-  double from = low;
-  for (auto cut = cuts_.begin(); from < high;) {
-    while (*cut <= from) ++cut;
-    const double to = std::min(*cut, ends_[number + 1]);
+  const RidgePoint* ahead = ridges_.data();
+  for (double from = low; from < high;) {
+    while (ahead->place <= from) ++ahead;
+    while (ends_[number + 1] <= from) ++number;
+    const bool leaves = (ahead - 1)->place == from && (ahead - 1)->is_singular;
+    double to = std::min(ahead->place, ends_[number + 1]);
+    const bool arrives = !leaves && ahead->is_singular && to == ahead->place && to - from <= longest_step(from, ahead);
+    if (const double step = longest_step(from, nullptr); !arrives && from + step < to) {
+      // Two equal panels are better than a long one and a sliver.
+      to = std::max(from + std::min(step, (to - from) / 2), std::nextafter(from, to));
+    }
     const size_t interval = numbered_[number].interval;
-    if (from == ends_[number] && to == ends_[number + 1]) {
+    if (leaves || arrives) {
+      close_in(interval, t, leaves ? from : to, leaves ? to - from : from - to);
+    } else if (from == ends_[number] && to == ends_[number + 1]) {
       chosen_.push_back(numbered_[number]);
     } else {
-      chosen_.push_back({interval, mesh.position(interval, from), mesh.position(interval, to), unnumbered});
+      chosen_.push_back({interval, unnumbered, &gauss_rule(), from, to - from, to - from});
     }
-    if (to == ends_[number + 1]) ++number;
     from = to;
   }
 }
 
 double Quadrature::integrate(size_t interval, double position, const Visitor& visitor) {
   const Mesh& mesh = x_.mesh();
-  const double t = std::min(mesh[interval] + position * mesh.width(interval), mesh[interval + 1]);
+  const double t = position == 1 ? mesh[interval + 1]
+                                 : std::min(mesh[interval] + position * mesh.width(interval), mesh[interval + 1]);
   const PointEvaluation limits(kernel_.limits, {&t, 1}, false);
   if (std::isunordered(limits.value(0), limits.value(1))) return not_a_number;
-  const auto [low, high] = std::minmax({limits.value(0), limits.value(1)});
   const double sign = limits.value(0) <= limits.value(1) ? 1 : -1;
-  choose_panels(std::max(low, ends_.front()), std::min(high, ends_.back()), t);
+  const double low = std::max(std::min(limits.value(0), limits.value(1)), ends_.front());
+  const double high = std::min(std::max(limits.value(0), limits.value(1)), ends_.back());
+  if (!(low < high)) return 0;
+  choose_panels(low, high, t);
 
   const Program& program = kernel_.integrand;
   Pack total = broadcast(0);
   for (size_t first = 0; first < chosen_.size(); first += batch) {
     const size_t count = std::min(batch, chosen_.size() - first);
-    for (size_t p = 0; p < count; ++p) {
-      const Panel& panel = chosen_[first + p];
-      if (panel.number == unnumbered) load(panel, &rows_[p], count);
-      for (size_t i = 0; i < program.inputs() && panel.number != unnumbered; ++i) {
-        rows_[i * count + p] = table_[panel.number * program.inputs() + i];
-      }
-      weights_[p] = sign * std::exchange(rows_[p], broadcast(t));
-    }
+    if (program.uses(Kernel::t_input)) std::fill_n(&rows_[Kernel::t_input * count], count, broadcast(t));
+    for (size_t p = 0; p < count; ++p) load(chosen_[first + p], t, &rows_[p], count);
     for (size_t a = 0; a < kernel_.arguments.size(); ++a) {
       const auto [kind, index, derivative] = kernel_.arguments[a];
       if (kind == Kind::inner) continue;
@@ -117,11 +210,15 @@ double Quadrature::integrate(size_t interval, double position, const Visitor& vi
       std::fill_n(&rows_[(Kernel::first_argument + a) * count], count, broadcast(value));
     }
     program.run(rows_.data(), count, static_cast<bool>(visitor));
-    for (size_t p = 0; p < count; ++p) total += weights_[p] * rows_[program.value_row(0) * count + p];
+    const auto weighted = [&](size_t row, size_t p) {
+      const Panel& panel = chosen_[first + p];
+      return ((sign * panel.scale) * panel.rule->weights) * rows_[row * count + p];
+    };
+    for (size_t p = 0; p < count; ++p) total += weighted(program.value_row(0), p);
     for (size_t e = 0; visitor && e < program.pattern().size(); ++e) {
       for (size_t p = 0; p < count; ++p) {
         visitor(chosen_[first + p], program.pattern()[e].input - Kernel::first_argument,
-                weights_[p] * rows_[program.partial_row(e) * count + p]);
+                weighted(program.partial_row(e), p));
       }
     }
   }

@@ -3,30 +3,41 @@
 #include <functional>
 #include <vector>
 
+#include "collocation/fineness.hpp"
 #include "collocation/kernel.hpp"
 #include "collocation/piecewise.hpp"
+#include "collocation/ridge_finder.hpp"
 
 namespace bvpkit::detail {
 
-/// How finely intervals are divided for the quadrature. A finer rule shows the error of a coarser one.
-struct Fineness {
-  size_t extra_panels = 0;
-  /// The longest gap between points.
-  double spacing = unbounded;
-};
-
 /// The composite Gauss rule for one kernel along a piecewise polynomial. Each panel is one pack of points.
+///
+/// Panels are cut at the kernel's ridges and graded towards them. The last stretch h to a singularity is
+/// integrated in u = log(h / distance), in which any power or logarithm of the distance is smooth and decays.
 class Quadrature {
  public:
   /// `kernel` and `x` must outlive it.
   Quadrature(const Kernel& kernel, const Piecewise& x, Fineness fineness);
 
+  /// Within [0, 1].
+  struct Rule {
+    Pack nodes, weights;
+  };
+
+  /// Its points are origin + length * nodes, and its weights scale * weights.
   struct Panel {
     size_t interval;
-    /// Within the interval, from 0 to 1.
-    double from, to;
     /// The panels that do not depend on t are numbered by increasing place. The others have none.
     size_t number;
+    const Rule* rule;
+    double origin, length, scale;
+
+    /// Of its points from a place, to all their digits if that is the origin.
+    [[nodiscard]] Pack offsets(double place) const { return broadcast(origin - place) + length * rule->nodes; }
+    /// Within the interval, from 0 to 1.
+    [[nodiscard]] Pack positions(const Mesh& mesh) const {
+      return (1 / mesh.width(interval)) * offsets(mesh[interval]);
+    }
   };
   static constexpr size_t unnumbered = ~size_t{0};
 
@@ -36,7 +47,6 @@ class Quadrature {
   /// The integral at a position of an interval. With a visitor, also its derivatives.
   double integrate(size_t interval, double position, const Visitor& visitor = {});
 
-  [[nodiscard]] static Pack positions(const Panel& panel);
   /// A derivative of an unknown of any piecewise polynomial on this mesh, at the points of a panel.
   [[nodiscard]] static Pack sample(const Piecewise& x, const Panel& panel, const Kernel::Argument& argument);
   [[nodiscard]] const std::vector<Panel>& numbered_panels() const { return numbered_; }
@@ -44,16 +54,23 @@ class Quadrature {
 
  private:
   void choose_panels(double low, double high, double t);
-  void load(const Panel& panel, Pack* column, size_t stride) const;
+  [[nodiscard]] double longest_step(double from, const RidgePoint* ignored) const;
+  void close_in(size_t interval, double t, double place, double length);
+  void load(const Panel& panel, double t, Pack* column, size_t stride) const;
 
   const Kernel& kernel_;
   const Piecewise& x_;
+  size_t level_;
+  /// The longest panel, as a share of its distance from a ridge.
+  double grading_;
   std::vector<Panel> numbered_, chosen_;
-  /// The ends of the numbered panels, and the places where the chosen ones are cut.
-  std::vector<double> ends_, cuts_;
-  /// For each numbered panel: the weights, s, and the arguments.
+  /// The ends of the numbered panels.
+  std::vector<double> ends_;
+  /// At the current t: all ridges, and those towards which the panels are graded.
+  std::vector<RidgePoint> ridges_, sharp_;
+  /// For each numbered panel, the arguments.
   Packs table_;
-  Packs rows_, weights_;
+  Packs rows_;
 };
 
 }  // namespace bvpkit::detail

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/dispatch.hpp"
+#include "collocation/quadrature.hpp"
 
 namespace bvpkit::detail {
 

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "collocation/fineness.hpp"
 #include "collocation/model.hpp"
-#include "collocation/quadrature.hpp"
 
 namespace bvpkit::detail {
 

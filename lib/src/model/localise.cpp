@@ -14,20 +14,30 @@ namespace {
 
 class Localiser {
  public:
-  explicit Localiser(Form& form) : form_(form), graph_(*form.graph) {}
+  Localiser(Form& form, const KernelTest& stays_kernel)
+      : form_(form), graph_(*form.graph), stays_kernel_(stays_kernel) {}
 
   Additions run() {
     const auto keep = [](const Node&) { return std::nullopt; };
     const auto replace = [this](const Number& integrand, const Number& lower, const Number& upper) {
       return as_unknown(integrand, lower, upper);
     };
+    // A condition cannot hold a kernel, so that goes into the equation w' = integral.
+    const auto as_mean = [this](const Number& integrand, const Number& lower, const Number& upper) {
+      const Number integral = graph_.integral(integrand, lower, upper);
+      if (!is_localisable(integral) || !Graph::is_constant(lower) || !Graph::is_constant(upper)) return integral;
+      const size_t unknown = form_.add_unknown(1);
+      integrated_.push_back({unknown, integral});
+      return graph_.sample(form_.interval.right, unknown, 0) / form_.length();
+    };
     form_.equations = rewrite(form_.equations, keep, replace);
-    form_.conditions = rewrite(form_.conditions, keep, replace);
+    form_.conditions = rewrite(rewrite(form_.conditions, keep, replace), keep, as_mean);
     if (!nodes_of(Op::integral, form_.conditions).empty()) {
       throw InvalidInput(
           "an integral in a condition must have constant limits, and an integrand in its own variable");
     }
-    for (const auto& [unknown, integrand] : additions_.antiderivatives) {
+    integrated_.insert(integrated_.begin(), additions_.antiderivatives.begin(), additions_.antiderivatives.end());
+    for (const auto& [unknown, integrand] : integrated_) {
       form_.equations.push_back(graph_.unknown(unknown, 1) - integrand);
       form_.add_closing(graph_.sample(form_.interval.left, unknown, 0));
     }
@@ -38,19 +48,14 @@ class Localiser {
   }
 
  private:
-  [[nodiscard]] bool is_fixed_or_variable(const Number& limit) const {
-    return Graph::is_constant(limit) || Graph::same(limit, graph_.variable());
-  }
-
   Number as_unknown(const Number& integrand, const Number& lower, const Number& upper) {
-    if (Graph::same(lower, upper)) return 0;
-    bool is_free = is_fixed_or_variable(lower) && is_fixed_or_variable(upper);
+    if (Graph::same(lower, upper) || Graph::equals(integrand, 0)) return 0;
+    const Number integral = graph_.integral(integrand, lower, upper);
+    if (!is_localisable(integral) || (stays_kernel_ && stays_kernel_(integral))) return integral;
     Number moved = rewrite(integrand, [&](const Node& leaf) -> std::optional<Number> {
       if (leaf.op != Op::variable && leaf.op != Op::unknown) return std::nullopt;
-      is_free = is_free && leaf.c == static_cast<NodeId>(Scope::inner);
       return leaf.op == Op::variable ? graph_.variable() : graph_.unknown(leaf.a, leaf.b);
     });
-    if (!is_free) return graph_.integral(integrand, lower, upper);
     if (Graph::is_constant(lower) && Graph::is_constant(upper)) {  // the integrand need not exist elsewhere
       const auto [low, high] = std::minmax({inside(lower), inside(upper)});
       if (low > form_.interval.left) moved = select(graph_.variable() < low, 0, moved);
@@ -86,16 +91,32 @@ class Localiser {
 
   Form& form_;
   Graph& graph_;
+  const KernelTest& stays_kernel_;
   Additions additions_;
+  /// All unknowns that were added, with their derivatives.
+  std::vector<Additions::Antiderivative> integrated_;
   std::map<NodeId, size_t> unknowns_;
   std::set<double> points_;
 };
 
 }  // namespace
 
-Additions localise(Form& form) {
+bool is_localisable(const Number& integral) {
+  Graph& graph = *Graph::owner(integral);
+  const Node node = graph[graph.id(integral)];
+  for (const Number& limit : {graph.number(node.b), graph.number(node.c)}) {
+    if (!Graph::is_constant(limit) && !Graph::same(limit, graph.variable())) return false;
+  }
+  const std::vector<NodeId> nodes = graph.reachable(Numbers{graph.number(node.a)});
+  return std::none_of(nodes.begin(), nodes.end(), [&](NodeId id) {
+    const Node& leaf = graph[id];
+    return (leaf.op == Op::variable || leaf.op == Op::unknown) && leaf.c == static_cast<NodeId>(Scope::outer);
+  });
+}
+
+Additions localise(Form& form, const KernelTest& stays_kernel) {
   const bool is_local = !form.graph->has_integrals() && nodes_of(Op::sample, form.equations).empty();
-  return is_local ? Additions() : Localiser(form).run();
+  return is_local ? Additions() : Localiser(form, stays_kernel).run();
 }
 
 }  // namespace bvpkit::detail

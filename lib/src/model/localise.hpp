@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "model/form.hpp"
@@ -23,8 +24,14 @@ struct Additions {
   std::vector<Held> held;
 };
 
+/// Whether an integral's integrand is free of the variable, and its limits are that or constants.
+bool is_localisable(const Number& integral);
+
+/// Says of such an integral that it needs the quadrature of a kernel all the same.
+using KernelTest = std::function<bool(const Number& integral)>;
+
 /// Keeps the Jacobian sparse. An integral whose integrand is free of the variable becomes an unknown of first
 /// order, and an unknown at a fixed point in the equations becomes a parameter.
-Additions localise(Form& form);
+Additions localise(Form& form, const KernelTest& stays_kernel = {});
 
 }  // namespace bvpkit::detail

@@ -53,6 +53,15 @@ void check_surplus(const Preparation& preparation, const Attempt& attempt, Resul
                    counted(preparation.needed(), "condition") + ".";
 }
 
+std::string note_on_poles(const Model& model) {
+  for (const Kernel& kernel : model.kernels) {
+    if (!kernel.pole) continue;
+    return " Note that a kernel is not integrable at s = " + text(*kernel.pole) +
+           ", so its integral diverges unless the solution vanishes there.";
+  }
+  return "";
+}
+
 }  // namespace
 
 Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& options, Start start) {
@@ -86,6 +95,7 @@ Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& 
   result.work = engine.work();
   result.history = std::move(engine.history);
   if (result.message.empty()) result.message = diagnose(result, attempt.failure, shape, options);
+  if (attempt.failure && !attempt.failed_by(Cause::cancelled)) result.message += note_on_poles(model);
   if (!attempt.solution.empty()) {
     result.solution = make_solution({std::move(attempt.solution),
                                      std::move(attempt.error),

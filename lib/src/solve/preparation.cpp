@@ -14,6 +14,7 @@
 #include "model/shape.hpp"
 #include "model/structural_reduction.hpp"
 #include "solve/continuous_algebraic.hpp"
+#include "solve/first_kind.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -26,20 +27,22 @@ bool has_algebraic(const Form& form) {
 
 Preparation::Preparation(Form form, const Shape& shape, const Options& options, Start guess)
     : plan(plan_of(options, shape)), start(std::move(guess)), shape_(shape) {
-  start.additions = localise(form);
+  const size_t differentiations = reduce_first_kind(form);
+  start.additions = localise(form, [&](const Number& integral) {
+    return inspect_integral(form, integral).is_unbounded_elsewhere;
+  });
   local_closing_ = form.closing;
   if (options.adapt) {
     add_features(find_features(form), form);
-    form.ridges = find_ridges(form);
-    for (const Ridge& ridge : form.ridges) {  // a kernel that is singular at a fixed s
-      if (ridge.slope == 0 && ridge.width == 0) add_features({{}, {ridge.offset}, {}}, form);
-    }
+    add_features(find_ridge_ends(form), form);
   }
   replace_model(std::move(form));
   start.source = model;
   analyse();
+  if (differentiations > 0) index = std::max<size_t>(index + 1, 2);
   if (options.adapt) add_hidden_divisions();
-  plan.scheme = scheme_of(options, plan.accuracy, is_reduced ? Nodes::radau : Nodes::gauss);
+  const bool needs_damping = is_reduced || is_abel_equation(model->form);
+  plan.scheme = scheme_of(options, plan.accuracy, needs_damping ? Nodes::radau : Nodes::gauss);
   degrees_of_freedom = needed() - shape.parameters.size();
   if (options.algebraic == Algebraic::continuous) use_continuous_space(options.closing);
 }
@@ -74,7 +77,8 @@ void Preparation::replace_model(Form form) {
 void Preparation::analyse() {
   const Form& form = model->form;
   index = has_algebraic(form) ? 1 : 0;
-  if (model->leading.is_triangular || dependent_rows(form, form.equations, leading_derivatives(form)).empty())
+  if (model->leading.is_triangular ||
+      dependent_rows(form, with_diagonal_terms(form), leading_derivatives(form)).empty())
     return;
   if (!has_total_derivative(form.equations)) {
     throw InvalidInput(

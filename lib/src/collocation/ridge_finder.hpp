@@ -1,0 +1,48 @@
+#pragma once
+
+// A kernel can be sharp in s only where the argument of one of its functions vanishes or turns round, or at a
+// limit. The arguments themselves are tame, so a few samples and Newton's method find those places at each t.
+
+#include <span>
+#include <vector>
+
+#include "model/form.hpp"
+#include "model/program.hpp"
+#include "model/sharp_arguments.hpp"
+
+namespace bvpkit::detail {
+
+/// A place in s where the quadrature is cut.
+struct RidgePoint {
+  double place;
+  /// Within which the kernel changes there. Infinite at a mere jump or kink.
+  double width = unbounded;
+  /// Whether a root, a logarithm or a division is taken of 0.
+  bool is_singular = false;
+};
+
+/// Finds where an integrand jumps, kinks, peaks or is singular, along any curves in (t, s).
+class RidgeFinder {
+ public:
+  RidgeFinder(const Form& form, const Number& integrand);
+
+  /// Those from `low` to `high`, in increasing order. They include these two, and t if it lies between.
+  void find(double t, double low, double high, std::span<const double> parameters,
+            std::vector<RidgePoint>& points) const;
+
+  /// What is known of s = t by other means than the formula.
+  RidgePoint diagonal{};
+
+ private:
+  /// From t, s, the gap and the parameters to an argument and its first two derivatives by s.
+  struct Argument {
+    SharpArgument::Kind kind;
+    Program program;
+    size_t packs;
+  };
+  class Slice;
+
+  std::vector<Argument> arguments_;
+};
+
+}  // namespace bvpkit::detail
