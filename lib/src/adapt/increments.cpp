@@ -24,10 +24,20 @@ double mean_of(const Piecewise& x, size_t interval, size_t unknown, size_t deriv
   return series.size == 0 ? 0 : series.term[0] / whole_power(x.mesh().width(interval), derivative);
 }
 
+Piecewise solve_twice(DiscreteSystem& system, Piecewise& vector) {
+  constexpr double factor = 0.7;  // no power of 2
+  Piecewise difference;
+  difference.set_sum(vector, factor - 1, vector);
+  system.solve(difference);
+  system.solve(vector);
+  difference.set_sum(difference, -factor, vector);
+  return difference;
+}
+
 bool LimitStep::take(DiscreteSystem& system, const Accuracy& accuracy, std::span<const double> scales,
                      std::span<const size_t> added) {
   if (system.linearise(solution, scales, correction) != DiscreteSystem::Outcome::ready) return false;
-  system.solve(correction);
+  const Piecewise solver_errors = solve_twice(system, correction);
   // The two can cancel, and either can be the larger.
   const std::vector<double> no_floors(scales.size());
   Piecewise terms_before;
@@ -38,6 +48,7 @@ bool LimitStep::take(DiscreteSystem& system, const Accuracy& accuracy, std::span
   imitate_rounding(rounding_errors);
   add_formula_rounding(system.model(), solution, added, rounding_errors);
   system.solve(rounding_errors);
+  rounding_errors.set_sum(rounding_errors, 1, solver_errors);
   noise.measure(accuracy, rounding_errors, solution);
   return correction.is_finite();
 }
@@ -47,7 +58,11 @@ Increments::Increments(const Accuracy& accuracy, const LimitStep& step, std::spa
   const auto& [solution, correction, rounding_errors, noise] = step;
   if (intervals.size() < 3) return;
   std::vector<double> changes(intervals.size() - 1);
+  std::vector<double> sizes;
+  measure_sizes(solution, sizes);
   for (const auto& [unknown, derivative, tolerance] : accuracy.demands) {
+    // Next to a zero, a piece still carries the rounding of the larger one that it was cut from.
+    const double size = derivative == 0 && !grows ? sizes[unknown] : 0;
     double last = 0;
     double allowed = 0;
     for (size_t n = 0; n < intervals.size(); ++n) {
@@ -56,8 +71,8 @@ Increments::Increments(const Accuracy& accuracy, const LimitStep& step, std::spa
       if (n == 0 || grows) allowed = own_allowed;
       const double error = mean_of(correction, intervals[n], unknown, derivative) / allowed;
       const double simulated = over_noise * noise.whole[intervals[n]] * own_allowed / allowed;
-      const double rounding =
-          simulated + over_noise * epsilon * value / allowed + share_of_correction * std::abs(error);
+      const double rounding = simulated + over_noise * epsilon * std::max(value, size) / allowed +
+                              share_of_correction * std::abs(error);
       if (n > 0 && std::abs(error - last) > rounding)
         changes[n - 1] = std::max(changes[n - 1], std::abs(error - last));
       last = error;
