@@ -30,7 +30,9 @@ double e_folds_after(const History& history) {
 
 std::vector<size_t> intervals_of(std::span<const SingularEdge> edges) {
   std::vector<size_t> intervals;
-  for (const SingularEdge& edge : edges) intervals.push_back(edge.interval);
+  for (const SingularEdge& edge : edges) {
+    if (!edge.is_probed) intervals.push_back(edge.interval);
+  }
   return intervals;
 }
 

@@ -11,6 +11,9 @@ namespace {
 
 /// A mode that passes undamped has all its amplitude in the last Legendre terms.
 constexpr double resolved_share = 0.03;
+/// The power with which an integral sets in is measured at this share of the interval. A ramp has the second
+/// figure more, so that its response starts like a root: with less a logarithmic kernel is never resolved.
+constexpr double ramp_onset = 1e-8, ramp_margin = 0.5;
 
 /// Unequal weights, so that no symmetry hides a mode.
 double weight_of(size_t index) { return 1 + 0.4 * scatter(index); }
@@ -46,24 +49,36 @@ void Probe::add_block(const Sampler& sampler) {
   }
 }
 
-void Probe::add_first_kind(const Piecewise& x, Sampler& sampler) {
+void Probe::add_integrals(DiscreteSystem& system, const Piecewise& x) {
+  system_ = &system;
   const Form& form = model_.form;
+  const Mesh& mesh = x.mesh();
   const std::vector<Entry>& pattern = model_.equations.pattern();
-  const size_t interval = x.mesh().find(form.interval.left + form.length() / 2);
-  const Pack middle = broadcast(0.5);
   for (size_t e = 0; e < pattern.size(); ++e) {
     const auto [equation, input] = pattern[e];
-    if (input < x.layout().inputs() || model_.leading.shifts[equation] < max_order) continue;
+    if (input < x.layout().inputs()) continue;
+    const bool is_first_kind = model_.leading.shifts[equation] == max_order;
+    if (!is_first_kind && model_.leading.shifts[equation] > 0) continue;
     const Kernel& kernel = model_.kernels[input - x.layout().inputs()];
-    double size = 0;
-    Quadrature(kernel, x, {}).integrate(interval, middle[0], [&](const auto&, size_t a, const Pack& weights) {
-      const auto [kind, index, derivative] = kernel.arguments[a];
-      if (kind == Kernel::Argument::Kind::inner)
-        size += sum(magnitude(weights)) * scales_[index] / whole_power(form.length(), derivative);
-    });
-    sampler.evaluate_interval(model_, x, interval, {&middle, 1}, true);
-    parabolas_.push_back({equation, kernel.is_causal ? form.interval.left : form.interval.right,
-                          weight_of(equation) * size * std::abs(sampler.partials(e)[0][0])});
+    const double origin = kernel.is_causal ? form.interval.left : form.interval.right;
+    Quadrature quadrature(kernel, x, {});
+    const auto term_at = [&, e](double share) {
+      const double t = origin + (kernel.is_causal ? share : -share) * form.length();
+      const size_t interval = mesh.find(t);
+      const Pack position = broadcast(mesh.position(interval, t));
+      double size = 0;
+      quadrature.integrate(interval, position[0], [&](const Quadrature::Panel&, size_t a, const Pack& weights) {
+        const auto [kind, index, derivative] = kernel.arguments[a];
+        if (kind == Kernel::Argument::Kind::inner)
+          size += sum(magnitude(weights)) * scales_[index] / whole_power(form.length(), derivative);
+      });
+      system.sampler.evaluate_interval(model_, x, interval, {&position, 1}, true);
+      return size * std::abs(system.sampler.partials(e)[0][0]);
+    };
+    const double size = weight_of(equation) * std::fmax(term_at(0.47), term_at(0.97));
+    const double onset = is_first_kind ? std::log10(term_at(10 * ramp_onset) / term_at(ramp_onset)) : 0;
+    const double exponent = is_first_kind ? ramp_margin + (std::isfinite(onset) ? std::max(onset, 0.0) : 1) : 0;
+    if (std::isfinite(size)) ramps_.push_back({equation, origin, size, exponent});
   }
 }
 
@@ -104,12 +119,12 @@ void Probe::load(size_t parts, Piecewise& response) const {
                   parts == 1 ? equations_[b * equations + j] : generate(in_parent));
     }
   }
-  for (const auto& [equation, origin, size] : parabolas_) {
+  for (const auto& [equation, origin, size, exponent] : ramps_) {
     for (size_t i = 0; i < response.mesh().intervals(); ++i) {
       for (size_t q = 0; q < space.stages; ++q) {
-        const double t = response.mesh()[i] + system.scheme().grid().points()[q] * response.mesh().width(i);
+        const double t = response.mesh()[i] + system_->scheme().grid().points()[q] * response.mesh().width(i);
         response.at(i, space.first_stage_row(equation) + q) +=
-            size * whole_power((t - origin) / model_.form.length(), 2);
+            size * std::pow(std::abs(t - origin) / model_.form.length(), exponent);
       }
     }
   }

@@ -19,8 +19,9 @@ class Probe {
 
   /// Adds the equations in the next block, for which `sampler` has just evaluated `Basis::thirds`.
   void add_block(const Sampler& sampler);
-  /// Adds the equations that hold unknowns only inside integrals, linearised at `x`.
-  void add_first_kind(const Piecewise& x, Sampler& sampler);
+  /// Adds the terms that are integrals, linearised at `x`. They are loaded at
+  /// the nodes that `system` has at the time.
+  void add_integrals(DiscreteSystem& system, const Piecewise& x);
   /// Adds the conditions that read one of these points, or all if there are none. `system` was linearised at
   /// `x`.
   void add_conditions(const DiscreteSystem& system, const Piecewise& x, std::span<const double> points = {});
@@ -48,13 +49,14 @@ class Probe {
   /// For each block and equation, and for each condition.
   Packs equations_;
   std::vector<double> conditions_;
-  /// An equation of the first kind changes by size * ((t - origin) / length)^2. Its response would be unbounded
-  /// at a jump, or if the change did not vanish where the integral does.
-  struct Parabola {
+  /// For an integral, an equation changes by size * |t - origin|^exponent, in units of the length. The exponent is
+  /// 0 except in one of the first kind, whose response is unbounded unless the change vanishes with the integral.
+  struct Ramp {
     size_t equation;
-    double origin, size;
+    double origin, size, exponent;
   };
-  std::vector<Parabola> parabolas_;
+  std::vector<Ramp> ramps_;
+  const DiscreteSystem* system_ = nullptr;
 };
 
 }  // namespace bvpkit::detail

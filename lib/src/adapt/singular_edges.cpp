@@ -64,7 +64,7 @@ class DeepStep : public LimitStep {
     std::vector<double> points = base.points();
     std::vector<std::vector<double>> added(edges.size());
     for (size_t e = 0; e < edges.size(); ++e) {
-      const auto [place, interval, is_left_end] = edges[e];
+      const auto [place, interval, is_left_end, is_probed] = edges[e];
       const size_t own = base.find(place) - (is_left_end || place == base.points().back() ? 0 : 1);
       double distance = base.width(own) / 10;
       for (; added[e].size() < depth && distance >= shortest_width(place, least_width); distance /= 10)
@@ -232,7 +232,10 @@ class EdgeExamination {
       if (is_unmet) conclude(EdgeVerdict::unmet_condition), found.condition = miss->condition;
       if (is_at_floor && increments.remainder > 1 && increments.remainder < unbounded)
         conclude(EdgeVerdict::too_steep);
-      is_final = is_final && (is_at_floor || (increments.has_settled && (!miss || is_unmet)));
+      // With kernels a step costs the square of its intervals, so the series stands for the deeper ones.
+      const bool has_faded =
+          !model_.kernels.empty() && decades.size() >= plateau_depth && increments.remainder < aimed_error;
+      is_final = is_final && (is_at_floor || ((increments.has_settled || has_faded) && (!miss || is_unmet)));
 
       source.error = 0;
       for (const size_t i : decades) source.error = std::max(source.error, profile.whole[i]);
@@ -284,10 +287,10 @@ std::vector<SingularEdge> find_singular_edges(const Model& model, const Piecewis
   const std::vector<double>& known = model.form.singularities;
   std::vector<SingularEdge> found;
   const auto consider = [&](const SingularEdge& edge) {
-    if (std::binary_search(known.begin(), known.end(), edge.place) ||
-        (!smoothness.empty() && smoothness[edge.interval] != Smoothness::smooth) ||
-        degenerates(model, x, edge, sampler))
-      found.push_back(edge);
+    const bool is_degenerate = degenerates(model, x, edge, sampler);
+    if (is_degenerate || std::binary_search(known.begin(), known.end(), edge.place) ||
+        (!smoothness.empty() && smoothness[edge.interval] != Smoothness::smooth))
+      found.push_back({edge.place, edge.interval, edge.is_left_end, !is_degenerate && !model.kernels.empty()});
   };
   for (const double place : model.edges) {
     const size_t interval = mesh.find(place);

@@ -20,6 +20,9 @@ struct SingularEdge {
   /// The interval on that side.
   size_t interval;
   bool is_left_end;
+  /// Whether the equations stay regular there, and have integrals. Their modes may then set out from this very
+  /// interval, and nothing but the probe shows them.
+  bool is_probed = false;
 };
 
 /// Those at which the formulas are known to be singular, at which the equations degenerate along `x`, or next to

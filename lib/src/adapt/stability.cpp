@@ -65,7 +65,7 @@ StabilityFindings StabilityCheck::examine(const Piecewise& x, ErrorEstimator& es
     findings.ringing[i] = survey[i].ringing;
   }
   for (const size_t i : skipped) probe.ignored.push_back({mesh[i], mesh[i + 1]});
-  probe.add_first_kind(x, system_.sampler);
+  probe.add_integrals(system_, x);
   probe.add_conditions(system_, reference);
   probe.load(parts, response);
   system_.solve(response);

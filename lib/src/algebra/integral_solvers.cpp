@@ -35,9 +35,9 @@ class IntegralSolver : public Factorisation {
   std::optional<Entries> entries_;
   std::optional<Coupling> coupling_;
   size_t intervals_ = 0, rows_ = 0;
+  std::span<const Kernel> kernels_;
 
  private:
-  std::span<const Kernel> kernels_;
   const Piecewise& x_;
   Fineness fineness_;
 };
@@ -53,24 +53,53 @@ class WholeSolver final : public IntegralSolver {
   }
 
   void solve(Piecewise& vector) override {
-    if (sparse_ != nullptr) return sparse_->solve(*entries_, vector);
     Matrix values = zero_matrix(entries_->size(), 1);
     entries_->gather(vector, {values.data(), entries_->size()});
-    values = factors_->solve(values);
+    if (sparse_ != nullptr) {
+      sparse_->solve({values.data(), entries_->size()});
+    } else {
+      values = factors_->solve(values);
+    }
+    for (size_t c = 0; c < units_.size(); ++c) at(values, c, 0) *= units_[c];
     entries_->scatter({values.data(), entries_->size()}, vector);
   }
 
  private:
-  void allocate(const JacobianShape& /*shape*/) override {
+  /// A coefficient is h^d times a derivative. Where a kernel reads that derivative, the columns of the shortest
+  /// intervals would outweigh all others in every row, and so spoil the choice of pivots.
+  void choose_units(const JacobianShape& shape) {
+    std::vector<size_t> highest(shape.layout().unknowns());
+    for (const Kernel& kernel : kernels_) {
+      for (const auto& [kind, index, derivative] : kernel.arguments) {
+        if (kind == Kernel::Argument::Kind::inner) highest[index] = std::max(highest[index], derivative);
+      }
+    }
+    const Mesh& mesh = *shape.mesh;
+    units_.clear();
+    for (size_t i = 0; i < intervals_; ++i) {
+      const double share = mesh.width(i) / (mesh.points().back() - mesh[0]);
+      for (size_t j = 0; j < highest.size(); ++j) {
+        for (size_t c = 0; c < shape.layout().order(j) + shape.space.stages; ++c)
+          units_.push_back(whole_power(share, std::min(c, highest[j])));
+      }
+    }
+    units_.resize(entries_->size(), 1);
+  }
+
+  void allocate(const JacobianShape& shape) override {
+    choose_units(shape);
     if (sparse_ != nullptr) return sparse_->begin(entries_->size());
     matrix_ = zero_matrix(entries_->size(), entries_->size());
   }
 
   EntrySink sink() override {
-    if (sparse_ != nullptr) return sparse_->sink();
-    return [this](size_t row, size_t column, double value) { at(matrix_, row, column) += value; };
+    return [this](size_t row, size_t column, double value) {
+      if (sparse_ != nullptr) return sparse_->add(row, column, value * units_[column]);
+      at(matrix_, row, column) += value * units_[column];
+    };
   }
 
+  std::vector<double> units_;
   Matrix matrix_;
   std::optional<DenseLu> factors_;
 };

@@ -23,8 +23,8 @@ constexpr double inspected_depth = 1e-40, measured_e_folds = 8;
 /// Exponents are told apart from 0 and -1 by this. At the inspected depth a logarithm adds -0.011.
 constexpr double exponent_margin = 1e-4;
 /// The antiderivative of d^p loses epsilon^(1 + p) to the rounding of its variable. From this p on that is
-/// below 1e-14.
-constexpr double harmless_exponent = -0.1;
+/// below 1e-14. At 0 nothing is lost, but beyond the inverse root the mesh must span too many decades.
+constexpr double harmless_exponent = -0.1, harmless_exponent_at_zero = -0.51;
 
 double slice_at(const Form& form, size_t index) {
   const double share = (static_cast<double>(index) + 0.5 + 0.3 * scatter(index)) / inspected_slices;
@@ -35,12 +35,6 @@ Interval range_at(const Program& limits, double t, const Interval& interval) {
   const PointEvaluation ends(limits, {&t, 1}, false);
   return {nearest_in(interval, std::min(ends.value(0), ends.value(1))),
           nearest_in(interval, std::max(ends.value(0), ends.value(1)))};
-}
-
-[[noreturn]] void reject_as_divergent(const std::string& place, double exponent) {
-  throw InvalidInput("the kernel of an integral is not integrable at " + place +
-                     ": it is singular like the distance to the power " + text(exponent, 2) +
-                     ", and the power must exceed -1. Principal values and finite parts are not supported");
 }
 
 }  // namespace
@@ -135,18 +129,14 @@ void Kernel::inspect_singularities(const Form& form, std::span<const Singularity
     }
   }
   if (diagonal_exponent < exponent_margin - 1) reject_as_divergent("s = t", diagonal_exponent);
-  const auto is_end = [&](double place) { return place == form.interval.left || place == form.interval.right; };
-  const bool has_unknowns = std::any_of(arguments.begin(), arguments.end(),
-                                        [](const Argument& own) { return own.kind == Argument::Kind::inner; });
   for (const auto& [t, place, side] : singularities) {
     const double exponent = exponent_at(t, place, side * depth, form.parameters);
-    if (!(exponent < exponent_margin - 1)) {
-      is_unbounded_elsewhere = is_unbounded_elsewhere || (place != 0 && exponent < harmless_exponent);
-    } else if (!is_end(t)) {  // where two singularities can meet, as in t / (t + s)^2
-      if (!is_end(place) || !has_unknowns) reject_as_divergent("s = " + text(place), exponent);
-      pole = place;
-    }
+    needs_singular_rule = needs_singular_rule || exponent < (place == 0 ? harmless_exponent_at_zero : harmless_exponent);
+    // At an end two singularities can meet, as in t / (t + s)^2.
+    if (exponent < exponent_margin - 1 && t > form.interval.left && t < form.interval.right)
+      poles.push_back({place, exponent});
   }
+  needs_singular_rule = needs_singular_rule && poles.empty();
 }
 
 bool Kernel::is_unbounded_on_diagonal() const { return diagonal_exponent < -exponent_margin; }
@@ -207,6 +197,12 @@ double Kernel::width_of_diagonal(const Form& form) const {
     }
   }
   return width;
+}
+
+void reject_as_divergent(const std::string& place, double exponent) {
+  throw InvalidInput("the kernel of an integral is not integrable at " + place +
+                     ": it is singular like the distance to the power " + text(exponent, 2) +
+                     ", and the power must exceed -1. Principal values and finite parts are not supported");
 }
 
 Numbers integrals_in(const Form& form) {

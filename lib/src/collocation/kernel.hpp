@@ -1,8 +1,8 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "collocation/layout.hpp"
@@ -15,8 +15,7 @@ class RidgeFinder;
 
 /// An integral in the equations, compiled.
 struct Kernel {
-  /// Throws `InvalidInput` if a limit lies outside the interval, or if the kernel is not integrable across a
-  /// curve such as s = t.
+  /// Throws `InvalidInput` if a limit lies outside the interval, or if the kernel is not integrable at s = t.
   Kernel(const Form& form, const Number& integral);
 
   /// What the integrand depends on, besides t and s.
@@ -40,10 +39,14 @@ struct Kernel {
   bool is_causal = false;
   /// The least p with which the integrand goes like |t - s|^p. A logarithm gives a little less than 0.
   double diagonal_exponent = unbounded;
-  /// Whether the integrand is unbounded at some s other than t and 0.
-  bool is_unbounded_elsewhere = false;
-  /// A fixed s at which the integral exists only if the unknowns vanish there.
-  std::optional<double> pole;
+  /// Whether the integrand is integrable, but so singular off the diagonal that a differential equation for
+  /// its antiderivative would lose digits.
+  bool needs_singular_rule = false;
+  /// Where it is not integrable off the diagonal, at some values of t.
+  struct Pole {
+    double place, exponent;
+  };
+  std::vector<Pole> poles;
 
   [[nodiscard]] bool is_unbounded_on_diagonal() const;
 
@@ -66,6 +69,9 @@ struct Kernel {
 
   std::vector<double> generic_arguments_;
 };
+
+/// Throws the `InvalidInput` for a kernel that goes like a power of the distance from a place, -1 or less.
+[[noreturn]] void reject_as_divergent(const std::string& place, double exponent);
 
 /// The integrals in the equations, in the order of their inputs.
 Numbers integrals_in(const Form& form);

@@ -103,11 +103,11 @@ void Quadrature::load(const Panel& panel, double t, Pack* column, size_t stride)
   if (program.uses(Kernel::s_input)) column[Kernel::s_input * stride] = panel.offsets(0);
   if (program.uses(Kernel::gap_input)) column[Kernel::gap_input * stride] = panel.offsets(t);
   if (program.uses(Kernel::offset_input) || program.uses(Kernel::anchor_input)) {
-    double anchor = ridges_.front().place;
+    double anchor = t;
     double nearest = unbounded;
     for (const RidgePoint& ridge : sharp_) {
       const double distance = std::abs(panel.origin - ridge.place + panel.length / 2);
-      if (ridge.is_singular && distance < nearest) nearest = distance, anchor = ridge.place;
+      if (ridge.is_anchor && distance < nearest) nearest = distance, anchor = ridge.place;
     }
     column[Kernel::anchor_input * stride] = broadcast(anchor);
     column[Kernel::offset_input * stride] = panel.offsets(anchor);

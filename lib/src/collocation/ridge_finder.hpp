@@ -19,6 +19,8 @@ struct RidgePoint {
   double width = unbounded;
   /// Whether a root, a logarithm or a division is taken of 0.
   bool is_singular = false;
+  /// Whether the distance from it must be given, since the gap s - t does not tell it.
+  bool is_anchor = false;
 };
 
 /// Finds where an integrand jumps, kinks, peaks or is singular, along any curves in (t, s).
@@ -38,7 +40,8 @@ class RidgeFinder {
   struct Argument {
     SharpArgument::Kind kind;
     Program program;
-    size_t packs;
+    size_t packs = 1;
+    bool vanishes_on_diagonal = false;
   };
   class Slice;
 

@@ -6,7 +6,9 @@
 #include "bvpkit/error.hpp"
 #include "collocation/solution_data.hpp"
 #include "solve/diagnosis.hpp"
+#include "solve/first_kind.hpp"
 #include "solve/impulses.hpp"
+#include "solve/poles.hpp"
 #include "solve/preparation.hpp"
 #include "start/strategies.hpp"
 
@@ -35,6 +37,7 @@ bool is_fault_of_nodes(Engine& engine, const Preparation& preparation, const Att
   if (attempt.status() != Status::not_finite && attempt.status() != Status::singular &&
       attempt.status() != Status::newton_failed)
     return false;
+  if (!scheme.has_node(0) && is_abel_equation(preparation.model->form)) return false;
   Plan plan = preparation.plan.as_intermediate();
   plan.scheme = Scheme::of(Nodes::gauss, scheme.stages());
   return adapt(engine, *preparation.model, plan, first_iterate(*preparation.model, plan, preparation.start))
@@ -51,15 +54,6 @@ void check_surplus(const Preparation& preparation, const Attempt& attempt, Resul
                    std::to_string(preparation.surplus_numbers[*missed] + 1) +
                    " contradicts the equations and the other conditions. The problem needs only " +
                    counted(preparation.needed(), "condition") + ".";
-}
-
-std::string note_on_poles(const Model& model) {
-  for (const Kernel& kernel : model.kernels) {
-    if (!kernel.pole) continue;
-    return " Note that a kernel is not integrable at s = " + text(*kernel.pole) +
-           ", so its integral diverges unless the solution vanishes there.";
-  }
-  return "";
 }
 
 }  // namespace

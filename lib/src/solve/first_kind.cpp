@@ -204,6 +204,19 @@ Number with_accurate_data(const Form& form, const Number& equation) {
   return result;
 }
 
+/// An Abel integral of bounded unknowns vanishes at its origin. That is a condition on the others in its
+/// equation, as on the integral itself in a Riemann-Liouville derivative.
+bool hides_condition(const Form& form, const Number& equation) {
+  const auto is_bounded_abel = [&](const Number& integral) {
+    const std::vector<NodeId> inside = nodes_of(Op::unknown, {&integral, 1});
+    const auto is_algebraic = [&](NodeId id) { return form.orders[(*form.graph)[id].a] == 0; };
+    return std::ranges::all_of(inside, is_algebraic) && is_of_abel_type(form, integral);
+  };
+  const Numbers integrals = integrals_of(equation);
+  return has_outer(Op::unknown, equation) && !integrals.empty() && std::ranges::all_of(integrals, is_bounded_abel) &&
+         differentiate({&equation, 1}, leading_derivatives(form)).pattern.empty();
+}
+
 bool determines_leading(const Form& form, const Numbers& equations) {
   return dependent_rows(form, equations, leading_derivatives(form)).empty();
 }
@@ -251,7 +264,10 @@ size_t reduce_first_kind(Form& form) {
       reject_reduction("in " + counted(count, "step") + ": the problem is ill-posed, or its equations are redundant");
     differentiate_combination(form, dependent[0]);
   }
-  for (Number& equation : form.equations) equation = with_accurate_data(form, equation);
+  for (Number& equation : form.equations) {
+    if (hides_condition(form, equation)) keep_value(form, equation);
+    equation = with_accurate_data(form, equation);
+  }
   return count;
 }
 

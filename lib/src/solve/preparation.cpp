@@ -15,6 +15,7 @@
 #include "model/structural_reduction.hpp"
 #include "solve/continuous_algebraic.hpp"
 #include "solve/first_kind.hpp"
+#include "solve/poles.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -28,8 +29,10 @@ bool has_algebraic(const Form& form) {
 Preparation::Preparation(Form form, const Shape& shape, const Options& options, Start guess)
     : plan(plan_of(options, shape)), start(std::move(guess)), shape_(shape) {
   const size_t differentiations = reduce_first_kind(form);
+  const bool is_algebraic = form.total_order() == 0;
   start.additions = localise(form, [&](const Number& integral) {
-    return inspect_integral(form, integral).is_unbounded_elsewhere;
+    const Kernel kernel = inspect_integral(form, integral);
+    return kernel.needs_singular_rule || (is_algebraic && !kernel.poles.empty());
   });
   local_closing_ = form.closing;
   if (options.adapt) {
@@ -38,6 +41,7 @@ Preparation::Preparation(Form form, const Shape& shape, const Options& options, 
   }
   replace_model(std::move(form));
   start.source = model;
+  check_poles(*model);
   analyse();
   if (differentiations > 0) index = std::max<size_t>(index + 1, 2);
   if (options.adapt) add_hidden_divisions();
