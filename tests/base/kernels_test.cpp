@@ -29,6 +29,21 @@ TEST_CASE("every instruction set computes what the C library does") {
   }
 }
 
+TEST_CASE("every instruction set takes roots of any size to rounding") {
+  support::Random random(2);
+  for (const Kernels* own : supported_kernels()) {
+    for (int round = 0; round < 200; ++round) {
+      Packs rows{generate([&](size_t l) { return l == 0 ? 1 : random.log_between(1e-299, 1e299); }),
+                 generate([&](size_t) { return random.between(-1, 1); }), broadcast(0)};
+      const Instruction instruction{Op::power, 2, 0, 1, 1};
+      own->run(&instruction, &instruction + 1, nullptr, rows.data(), 1);
+      CHECK(rows[2][0] == 1);
+      for (size_t l = 1; l < lanes; ++l)
+        CHECK(support::is_near(rows[2][l] / std::pow(rows[0][l], rows[1][l]), 1, 3 * epsilon));
+    }
+  }
+}
+
 TEST_CASE("every instruction set solves local systems that need different pivots in each lane") {
   support::Random random(1);
   for (size_t size = 2; size <= 14; ++size) {  // below, among and above the sizes that are unrolled

@@ -73,16 +73,19 @@ TEST_CASE("an integral condition alone stays sparse") {
 }
 
 TEST_CASE("what the integrals cannot do is refused with its cause") {
-  for (const char* kernel : {"1/sqrt(t - s)", "log(t - s)", "(t - s)^(-0.1)"}) {
+  for (const char* kernel : {"1/(t - s)", "1/sin(t - s)", "(t - s)^(-1.5)", "(t - s)^(-9.5)"}) {
     CHECK_REFUSES(
         solve_file(typed("0;1", "y", std::string("y' = integral(") + kernel + "*y(s), s, 0, t)", "y(0) = 1")),
-        "unbounded at s = t");
+        "not integrable at s = t");
   }
   CHECK_REFUSES(solve_file(problem_file("integral/fredholm"), {.intervals = 5000}),
                 "because of its integrals");
   CHECK_REFUSES(solve_file(typed("0;1", "y", "y' = integral(t*y(s), s, t - 1, t)", "y(0) = 1")),
                 "outside the interval");
-  CHECK_REFUSES(solve_file(typed("0;1", "y", "integral(exp(t - s)*y(s), s, 0, t) = t", "")), "index");
+  for (const char* integral : {"t*y(s)/s", "(1 + t)*y(s)/s^2", "y(s)/(s - 0.5)", "y(s)/(s - t/2)"}) {
+    CHECK_REFUSES(solve_file(typed("0;1", "y", std::string("y = 1 + integral(") + integral + ", s, 0, 1)", "")),
+                  "not integrable at s = 0");
+  }
 }
 
 TEST_CASE("an integral equation at an eigenvalue of its kernel is called singular") {

@@ -1,12 +1,16 @@
 #include "adapt/ridges.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "model/differentiate.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 namespace {
+
+/// A crest is level if its height changes by less than this share of the flanks', which is rounding.
+constexpr double level_share = 1e-14;
 
 /// An expression in t and s, at s = `curve`.
 Number along_curve(const Number& expression, const Number& curve) {
@@ -25,7 +29,14 @@ Numbers curves_for(const Form& form, const Node& integral, const Number& argumen
   const Number s = graph.variable(Scope::inner);
   const Number slope = partial(argument, s);
   const Number bend = partial(slope, s);
-  if (Graph::is_constant(bend) && bend.value() != 0) curves.push_back(-along_curve(slope, 0) / bend);
+  if (!Graph::is_constant(bend) || bend.value() == 0) return curves;
+  const Number crest = -along_curve(slope, 0) / bend;
+  const Number height = along_curve(argument, crest);
+  const auto height_at = [&](double share) {
+    return rewrite(height, [&](const Node&) { return Number(form.interval.left + share * form.length()); }).value();
+  };
+  const auto [low, high] = std::minmax({height_at(0.137), height_at(0.571), height_at(0.913)});
+  if (high - low > level_share * std::abs(bend.value()) * form.length() * form.length()) curves.push_back(crest);
   return curves;
 }
 

@@ -33,6 +33,8 @@ constexpr double most_response_noise = 1e-6;
 /// Where the error falls by less than this in a decade, the monitor would take many meshes, so the next one
 /// goes to the depth at which this share of the tolerance is left.
 constexpr double slow_ratio = 0.1, aimed_error = 0.1;
+/// A node counts as no nearer to the edge than this share of its interval, as rounding makes it in the shortest.
+constexpr double least_node = 0.005;
 /// Without room for a deeper mesh, the error of a rough edge counts as this multiple of the difference: that
 /// of t^0.1, of which two more stages remove a tenth.
 constexpr double unexamined_factor = 10;
@@ -174,7 +176,8 @@ class EdgeExamination {
 
  private:
   [[nodiscard]] bool is_rough(const SingularEdge& edge) const {
-    return estimator_.result().verified->smoothness[edge.interval] != Smoothness::smooth;
+    // An integral smooths the defect of a root.
+    return edge.is_probed || estimator_.result().verified->smoothness[edge.interval] != Smoothness::smooth;
   }
 
   /// Returns whether the response to the conditions at the edges is still growing.
@@ -217,8 +220,14 @@ class EdgeExamination {
       const SingularEdge& edge = edges_[e];
       const std::span<const size_t> decades = step.decades(e);
       EdgeFindings::Source& source = found.sources.emplace_back(findings_.sources[e]);
-      if (decades.size() < depths[0]) continue;
-      const Increments increments(accuracy_, step, decades, false);
+      if (decades.size() < depths[0]) {
+        strongest = std::max(strongest, edge.is_probed ? source.error : 0);
+        continue;
+      }
+      Increments increments(accuracy_, step, decades, false);
+      // Where the equations are regular, the innermost interval follows the solution down to its first node.
+      if (edge.is_probed && increments.remainder < unbounded)
+        increments.remainder *= std::pow(increments.ratio, -std::log10(system_.scheme().nodes().front() + least_node));
       const auto miss = find_miss(model_, step.solution, edge.place, decades, accuracy_.tolerance);
       const bool is_deep = decades.size() >= least_verdict_depth;
       const bool is_at_floor = step.is_at_floor[e] != 0;

@@ -28,6 +28,16 @@ Number if_close(const Tracked& a, const Number& near, const Number& plain) {
   return select(abs(a.change) < 0.5 * abs(a.base), near, plain);
 }
 
+/// log(value / base), to all digits whether the two are near or far apart.
+Number log_of_ratio(const Tracked& a) { return 2 * asinh(a.change / (2 * a.base * sqrt(a.value / a.base))); }
+
+Number change_of_power(const Tracked& own, const Tracked& a, const Tracked& b) {
+  const Number plain = own.value - own.base;
+  if (Graph::equals(a.base, 0)) return plain;
+  const Number change = own.base * expm1(b.change * log(a.value) + b.base * log_of_ratio(a));
+  return Graph::is_constant(a.base) ? change : if_close(a, change, plain);
+}
+
 Number change_by_slope(Op op, const Tracked& a, const Number& plain) {
   Number mean = 0;
   for (const double side : {-1.0, 1.0}) {
@@ -48,12 +58,10 @@ Number change_of(Op op, const Tracked& own, const Tracked& a, const Tracked& b) 
     case Op::divide: return (a.change - own.base * b.change) / b.value;
     case Op::sqrt: return Graph::equals(own.base, 0) ? plain : a.change / (own.value + own.base);
     case Op::abs: return if_close(a, sign(a.base) * a.change, plain);
-    case Op::power:
-      if (Graph::equals(a.base, 0)) return plain;
-      return if_close(a, own.base * expm1(b.change * log(a.value) + b.base * log1p(a.change / a.base)), plain);
+    case Op::power: return change_of_power(own, a, b);
     case Op::exp:
     case Op::expm1: return exp(a.base) * expm1(a.change);
-    case Op::log: return if_close(a, log1p(a.change / a.base), plain);
+    case Op::log: return log_of_ratio(a);
     case Op::log1p: return log1p(a.change / (1 + a.base));
     case Op::sin: return 2 * cos(a.base + half) * sin(half);
     case Op::cos: return -2 * sin(a.base + half) * sin(half);

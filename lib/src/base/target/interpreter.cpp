@@ -1,3 +1,6 @@
+#include <cstdint>
+#include <numbers>
+
 #include "base/target/batch.hpp"
 #include "base/target/target.hpp"
 
@@ -13,6 +16,19 @@ struct Operand {
 
 /// xsimd converts the argument of an exponential to an integer, which must not overflow.
 Batch clipped(const Batch& x, double limit) { return xsimd::clip(x, Batch(-limit), Batch(limit)); }
+
+/// x^b = 2^(b e) m^b with x = 2^e m and m near 1. The product b e is split so that it is exact, which leaves an
+/// error of about two units in the last place. For |b| < 1, as in a weakly singular kernel.
+Batch moderate_power(const Batch& x, const Batch& b) {
+  xsimd::batch<std::int64_t> exponent;
+  static_cast<void>(xsimd::frexp(x * Batch(std::numbers::sqrt2 / 2), exponent));
+  const Batch e = xsimd::to_float(exponent);
+  const Batch head = xsimd::nearbyint(b * Batch(0x1p30)) * Batch(0x1p-30);
+  const Batch whole = xsimd::nearbyint(head * e);
+  const Batch rest = (head * e - whole) + (b - head) * e;
+  return xsimd::ldexp(xsimd::exp(b * xsimd::log(xsimd::ldexp(x, -exponent)) + Batch(std::numbers::ln2) * rest),
+                      xsimd::to_int(whole));
+}
 
 /// Out of line, which keeps the loop over the cheap operations short.
 [[gnu::noinline]] void apply_function(Op op, double* target, const Operand& a, const Operand& b,
@@ -40,6 +56,15 @@ Batch clipped(const Batch& x, double limit) { return xsimd::clip(x, Batch(-limit
     case Op::sinh: return within(700, [](const Batch& x) { return xsimd::sinh(x); });
     case Op::cosh: return within(700, [](const Batch& x) { return xsimd::cosh(x); });
     case Op::tanh: return within(unbounded, [](const Batch& x) { return xsimd::tanh(clipped(x, 100)); });
+    case Op::power:
+      for (size_t i = 0; i < count; i += step) {
+        if (xsimd::all((a[i] > Batch(1e-300)) & (a[i] < Batch(1e300)) & (xsimd::abs(b[i]) < Batch(1.0)))) {
+          moderate_power(a[i], b[i]).store_unaligned(target + i);
+        } else {
+          one_by_one(i, i + step);
+        }
+      }
+      return;
     default: return one_by_one(0, count);
   }
 }
