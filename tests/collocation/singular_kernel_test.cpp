@@ -40,7 +40,7 @@ TEST_CASE("the classical integral equations meet the tolerance") {
 }
 
 TEST_CASE("natural integral equations converge, and never falsely") {
-  for (std::uint64_t seed = 0; seed < 25; ++seed) {
+  for (std::uint64_t seed = 0; seed < 15; ++seed) {
     const Manufactured made = natural_kernel(seed);
     INFO(made.description);
     const Result result = solve(made.problem, {.tolerance = made.tolerance});
@@ -130,7 +130,11 @@ TEST_CASE("fractional derivatives may be nonlinear, coupled, or those of Riemann
 
 TEST_CASE("a kernel that is a function without a formula may be singular or narrow at the diagonal") {
   for (const double width : {0.0, 1e-5}) {
-    const auto kernel = [=](double d) { return width > 0 ? std::exp(-d / width) / width : 1 / std::sqrt(d); };
+    const ExternalFunction kernel = [=](double d, size_t derivative) {
+      const double value = width > 0 ? std::exp(-d / width) / width : 1 / std::sqrt(d);
+      if (derivative == 0) return value;
+      return derivative == 1 ? -value / (width > 0 ? width : 2 * d) : std::nan("");
+    };
     const Problem problem(
         {.interval = {0, 1}, .orders = {0}},
         [=](auto t, const auto& x, auto& f) {

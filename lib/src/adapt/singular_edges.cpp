@@ -242,9 +242,9 @@ class EdgeExamination {
       if (is_at_floor && increments.remainder > 1 && increments.remainder < unbounded)
         conclude(EdgeVerdict::too_steep);
       // With kernels a step costs the square of its intervals, so the series stands for the deeper ones.
-      const bool has_faded =
-          !model_.kernels.empty() && decades.size() >= plateau_depth && increments.remainder < aimed_error;
-      is_final = is_final && (is_at_floor || ((increments.has_settled || has_faded) && (!miss || is_unmet)));
+      const bool is_foreseen = !model_.kernels.empty() && decades.size() >= plateau_depth &&
+                               (increments.remainder < aimed_error || increments.remainder == unbounded);
+      is_final = is_final && (is_at_floor || ((increments.has_settled || is_foreseen) && (!miss || is_unmet)));
 
       source.error = 0;
       for (const size_t i : decades) source.error = std::max(source.error, profile.whole[i]);
