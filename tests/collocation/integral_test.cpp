@@ -83,8 +83,9 @@ TEST_CASE("what the integrals cannot do is refused with its cause") {
   CHECK_REFUSES(solve_file(typed("0;1", "y", "y' = integral(t*y(s), s, t - 1, t)", "y(0) = 1")),
                 "outside the interval");
   for (const char* integral : {"t*y(s)/s", "(1 + t)*y(s)/s^2", "y(s)/(s - 0.5)", "y(s)/(s - t/2)"}) {
-    CHECK_REFUSES(solve_file(typed("0;1", "y", std::string("y = 1 + integral(") + integral + ", s, 0, 1)", "")),
-                  "not integrable at s = 0");
+    CHECK_REFUSES(
+        solve_file(typed("0;1", "y", std::string("y = 1 + integral(") + integral + ", s, 0, 1)", "")),
+        "not integrable at s = 0");
   }
 }
 

@@ -55,7 +55,8 @@ TEST_CASE("a kernel keeps its digits at the diagonal, however it spells the dist
        {"0;1", "y = 1 + t + integral(y(s)/sqrt(t^2 - s^2), s, 0, t)/2", "", "1/(1 - pi/4) + 2*t"},
        {"1;2", "y + integral(y(s)/s/log(t/s)^0.8, s, 1, t) = 1 + 5*log(t)^0.2", "", "1"},
        {"0;1", "y + integral(exp(s)*y(s)/(exp(t) - exp(s))^0.75, s, 0, t) = 1 + 4*expm1(t)^0.25", "", "1"},
-       {"0;1", "y + integral(y(s)/cosh(s)^2/sqrt(tanh(t) - tanh(s)), s, 0, t) = 1 + 2*sqrt(tanh(t))", "", "1"},
+       {"0;1", "y + integral(y(s)/cosh(s)^2/sqrt(tanh(t) - tanh(s)), s, 0, t) = 1 + 2*sqrt(tanh(t))", "",
+        "1"},
        {"0;1", "y + integral(if(s < t, y(s)/sqrt(t - s), 0), s, 0, 1) = 1 + 2*sqrt(t)", "", "1"},
        {"0;1", "y + integral(y(s)*(t - s)^(-0.3 - t/2), s, 0, t) = 1 + t^(0.7 - t/2)/(0.7 - t/2)", "", "1"},
        {"0;1", "y + integral(y(s)^2*log(t - s), s, 0, t)/4 = 1 + (t*log(t) - t)/4", "", "1"}},
@@ -76,11 +77,14 @@ TEST_CASE("a kernel may be singular at a fixed place, at a limit or along a curv
 
 TEST_CASE("a narrow ridge is found along any curve, and a peak in both variables") {
   check_integral_cases(
-      {{"0;1", "y = 1 + integral(1e-4/(1e-8 + (s - t^2)^2)*y(s), s, 0, 1)/6 - (atan((1 - t^2)/1e-4) + atan(t^2/1e-4))/6",
+      {{"0;1",
+        "y = 1 + integral(1e-4/(1e-8 + (s - t^2)^2)*y(s), s, 0, 1)/6 - (atan((1 - t^2)/1e-4) + "
+        "atan(t^2/1e-4))/6",
         "", "1"},
        // The integral of exp(-x^4) is 2 Gamma(5/4).
-       {"0;1", "y = 1 - t/2 + t*integral(exp(-((s - 0.3 - sin(t)/3)/1e-4)^4)*y(s), s, 0, 1)/3.625609908221908e-4", "",
-        "1"},
+       {"0;1",
+        "y = 1 - t/2 + t*integral(exp(-((s - 0.3 - sin(t)/3)/1e-4)^4)*y(s), s, 0, 1)/3.625609908221908e-4",
+        "", "1"},
        {"0;1", "y = 1 + integral(exp(-((s - 0.3)^2 + (t - 0.6)^2)/1e-10)*y(s), s, 0, 1)/(1e-5*sqrt(pi))", "",
         "1 + exp(-(t - 0.6)^2/1e-10)"},
        {"0;1", "y = 1 - t^2 + integral(if(s < t^2, y(s), 0), s, 0, 1)", "", "1"}},
@@ -88,21 +92,22 @@ TEST_CASE("a narrow ridge is found along any curve, and a peak in both variables
 }
 
 TEST_CASE("a root at an end other than 0 is resolved as far as double precision goes, and no further") {
-  const ProblemFile file = typed("0;1", "y", "integral(2*s*y(s)/sqrt(s^2 - t^2), s, t, 1) = pi/2*(1 - t^2)", "",
-                                 "[exact]\ny = 'sqrt(1 - t^2)'");
+  const ProblemFile file = typed("0;1", "y", "integral(2*s*y(s)/sqrt(s^2 - t^2), s, t, 1) = pi/2*(1 - t^2)",
+                                 "", "[exact]\ny = 'sqrt(1 - t^2)'");
   check_promise(file, {.tolerance = 1e-5});
   CHECK(solve_file(file, {.tolerance = 2e-8}).status == Status::limited_by_rounding);
 }
 
 TEST_CASE("Volterra equations of the first kind are solved") {
-  check_integral_cases({{"0;3", "integral((t - s)^2*y(s), s, 0, t) = 2*(exp(t) - 1 - t) - t^2", "", "exp(t)"},
-                        {"0;1", "integral(exp(t - s + y(s)), s, 0, t) = t*exp(t)", "", "t"},
-                        {"0;1", "integral(exp(t - s)*y(s), s, t, 1) = 1 - exp(t - 1)", "", "1"},
-                        {"0;1", "integral(cos(t - s)*y'(s), s, 0, t) = sin(t)", "y(0) = 2", "2 + t"},
-                        {"0;1", "integral(sqrt(t - s)*y(s), s, 0, t) = pi/8*t^2", "", "sqrt(t)"},
-                        {"0;2", "integral(y(s)/sqrt(cos(s) - cos(t)), s, 0, t) = sqrt(8)*sin(t/2)", "", "sin(t)"},
-                        {"0;0.5", "integral(log(t - s)*y(s), s, 0, t) = t*log(t) - t", "", "1"}},
-                       1e-8);
+  check_integral_cases(
+      {{"0;3", "integral((t - s)^2*y(s), s, 0, t) = 2*(exp(t) - 1 - t) - t^2", "", "exp(t)"},
+       {"0;1", "integral(exp(t - s + y(s)), s, 0, t) = t*exp(t)", "", "t"},
+       {"0;1", "integral(exp(t - s)*y(s), s, t, 1) = 1 - exp(t - 1)", "", "1"},
+       {"0;1", "integral(cos(t - s)*y'(s), s, 0, t) = sin(t)", "y(0) = 2", "2 + t"},
+       {"0;1", "integral(sqrt(t - s)*y(s), s, 0, t) = pi/8*t^2", "", "sqrt(t)"},
+       {"0;2", "integral(y(s)/sqrt(cos(s) - cos(t)), s, 0, t) = sqrt(8)*sin(t/2)", "", "sin(t)"},
+       {"0;0.5", "integral(log(t - s)*y(s), s, 0, t) = t*log(t) - t", "", "1"}},
+      1e-8);
   check_promise(typed("0;1", "x;y", "x' = y;integral(exp(t - s)*y(s), s, 0, t) = t*exp(t)", "x(0) = 1",
                       "[exact]\nx = 'exp(t)'\ny = 'exp(t)'"));
 }
@@ -111,7 +116,8 @@ TEST_CASE("an equation of the first kind that no function solves is no success")
   CHECK_REFUSES(solve_integral_equation("integral(exp(t - s)*y(s), s, 0, t) = 1 + t"), "has no solution");
   CHECK_REFUSES(solve_integral_equation("integral(sin(t - s)*y(s), s, 0, t) = t"), "has no solution");
   CHECK_REFUSES(solve_integral_equation("integral(if(s < t/2, 2, 1)*y(s), s, 0, t) = t"), "may jump");
-  check_mentions(solve_integral_equation("integral(exp(t - s)*y(s), s, 0, t) = if(t > 0.4, 1, 0)").message, "impulse");
+  check_mentions(solve_integral_equation("integral(exp(t - s)*y(s), s, 0, t) = if(t > 0.4, 1, 0)").message,
+                 "impulse");
   CHECK(solve_integral_equation("integral(y(s)/sqrt(t - s), s, 0, t) = 1").status == Status::blow_up);
   // Any multiple of t may be added.
   CHECK(solve_integral_equation("integral((2*t - 3*s)*y(s), s, 0, t) = t^2/2").status == Status::singular);
@@ -119,13 +125,15 @@ TEST_CASE("an equation of the first kind that no function solves is no success")
 
 TEST_CASE("fractional derivatives may be nonlinear, coupled, or those of Riemann and Liouville") {
   check_integral_cases(
-      {{"0;2", "integral(y'(s)/sqrt(t - s), s, 0, t) = pi/2 + (sqrt(t) - 1)^2 - y^2", "y(0) = -1", "sqrt(t) - 1"},
+      {{"0;2", "integral(y'(s)/sqrt(t - s), s, 0, t) = pi/2 + (sqrt(t) - 1)^2 - y^2", "y(0) = -1",
+        "sqrt(t) - 1"},
        {"0;1", "(integral(y(s)/sqrt(t - s), s, 0, t))' + y = pi/2 + sqrt(t)", "", "sqrt(t)"}},
       1e-5);
-  check_promise(typed("0;3", "y;z",
-                      "integral(y'(s)/sqrt(pi*(t - s)), s, 0, t) = z;integral(z'(s)/sqrt(pi*(t - s)), s, 0, t) = -y",
-                      "y(0) = 1;z(0) = 0", "[exact]\ny = 'exp(-t)'"),
-                {.tolerance = 1e-4});
+  check_promise(
+      typed("0;3", "y;z",
+            "integral(y'(s)/sqrt(pi*(t - s)), s, 0, t) = z;integral(z'(s)/sqrt(pi*(t - s)), s, 0, t) = -y",
+            "y(0) = 1;z(0) = 0", "[exact]\ny = 'exp(-t)'"),
+      {.tolerance = 1e-4});
 }
 
 TEST_CASE("a kernel that is a function without a formula may be singular or narrow at the diagonal") {
@@ -151,7 +159,8 @@ TEST_CASE("a kernel that is a function without a formula may be singular or narr
 
 TEST_CASE("growth through a kernel from a seed below the tolerance is followed, or at least noticed") {
   check_integral_cases(
-      {{"0;1", "y = 1e-9 + 4.5*integral(y(s)/sqrt(pi*(t - s)), s, 0, t)", "", "1e-9*exp(20.25*t)*erfc(-4.5*sqrt(t))"},
+      {{"0;1", "y = 1e-9 + 4.5*integral(y(s)/sqrt(pi*(t - s)), s, 0, t)", "",
+        "1e-9*exp(20.25*t)*erfc(-4.5*sqrt(t))"},
        {"0;1", "integral((1 - 40*(t - s))*y(s)/sqrt(t - s), s, 0, t) = 2e-8*sqrt(t)", "", "1e-8*exp(20*t)"}},
       1e-3);
   for (const char* equation : {"y = 1e-20 + 300*integral(y(s)/sqrt(t - s), s, 0, t)",
@@ -160,6 +169,6 @@ TEST_CASE("growth through a kernel from a seed below the tolerance is followed, 
 }
 
 TEST_CASE("a Fredholm equation at an eigenvalue is singular, even if its data leave the eigenfunction out") {
-  CHECK(solve_integral_equation("y = sin(2*pi*t) + pi^2*integral(min(t, s)*(1 - max(t, s))*y(s), s, 0, 1)").status ==
-        Status::singular);
+  CHECK(solve_integral_equation("y = sin(2*pi*t) + pi^2*integral(min(t, s)*(1 - max(t, s))*y(s), s, 0, 1)")
+            .status == Status::singular);
 }

@@ -31,9 +31,9 @@ class KernelMaker {
 
   Manufactured make() {
     constexpr std::array families{
-        &KernelMaker::abel,         &KernelMaker::caputo,          &KernelMaker::fractional_oscillator,
-        &KernelMaker::abel_inverse, &KernelMaker::deconvolution,   &KernelMaker::logarithm,
-        &KernelMaker::weight,       &KernelMaker::diagonal_ridge,  &KernelMaker::curved_ridge,
+        &KernelMaker::relaxation,   &KernelMaker::relaxation,     &KernelMaker::fractional_oscillator,
+        &KernelMaker::abel_inverse, &KernelMaker::deconvolution,  &KernelMaker::logarithm,
+        &KernelMaker::weight,       &KernelMaker::diagonal_ridge, &KernelMaker::curved_ridge,
         &KernelMaker::seed_growth};
     return (this->*families[random_.below(families.size())])();
   }
@@ -49,7 +49,8 @@ class KernelMaker {
                       std::function<double(double)> exact) {
     named("L", length);
     std::ostringstream text;
-    text << "# seed " << seed_ << ", tolerance " << tolerance_ << "\ninterval = [0, \"L\"]\nunknowns = [\"y\"]\n"
+    text << "# seed " << seed_ << ", tolerance " << tolerance_
+         << "\ninterval = [0, \"L\"]\nunknowns = [\"y\"]\n"
          << "equations = [\"" << equation << "\"]\nconditions = [" << conditions << "]\n[constants]\n"
          << constants_.str();
     std::vector<double> checkpoints;
@@ -67,22 +68,16 @@ class KernelMaker {
     return named("c", sign * std::pow(random_.between(0.3, 5) / length, a));
   }
 
-  Manufactured abel() {
-    const double a = named("a", random_.between(0.25, 0.98));
-    const double length = random_.log_between(0.01, 100);
-    const double c = rate(a, length);
-    named("g", std::tgamma(a));
-    return stated(length, "y = 1 + c/g*integral((t - s)^(a - 1)*y(s), s, 0, t)", "",
-                  [=](double t) { return mittag_leffler(a, 1, c * std::pow(t, a)); });
-  }
-
-  Manufactured caputo() {
+  /// As Abel's equation of the second kind, or with Caputo's derivative.
+  Manufactured relaxation() {
     const double a = named("a", random_.between(0.25, 0.99));
     const double length = random_.log_between(0.01, 100);
     const double c = rate(a, length);
-    named("g", std::tgamma(1 - a));
-    return stated(length, "integral(y'(s)/(t - s)^a, s, 0, t)/g = c*y", "'y(0) = 1'",
-                  [=](double t) { return mittag_leffler(a, 1, c * std::pow(t, a)); });
+    const auto exact = [=](double t) { return mittag_leffler(a, 1, c * std::pow(t, a)); };
+    const bool is_abel = random_.below(2) == 0;
+    named("g", std::tgamma(is_abel ? a : 1 - a));
+    return is_abel ? stated(length, "y = 1 + c/g*integral((t - s)^(a - 1)*y(s), s, 0, t)", "", exact)
+                   : stated(length, "integral(y'(s)/(t - s)^a, s, 0, t)/g = c*y", "'y(0) = 1'", exact);
   }
 
   Manufactured fractional_oscillator() {
@@ -96,7 +91,8 @@ class KernelMaker {
     named("g", std::tgamma(2 - a));
     named("last", exact(length));
     return stated(length, "integral(y''(s)*(t - s)^(1 - a), s, 0, t)/g = c*y",
-                  random_.below(2) == 0 ? R"("y(0) = 1", "y'(0) = v")" : R"("y(0) = 1", "y(L) = last")", exact);
+                  random_.below(2) == 0 ? R"("y(0) = 1", "y'(0) = v")" : R"("y(0) = 1", "y(L) = last")",
+                  exact);
   }
 
   Manufactured abel_inverse() {
@@ -125,8 +121,9 @@ class KernelMaker {
     const double c = named("c", random_.between(-0.25, 3));
     const double n = named("n", static_cast<double>(1 + random_.below(6)));
     const double phase = named("p", random_.between(0, 3));
-    return stated(2 * std::numbers::pi, "y - c*integral(log(abs(2*sin((t - s)/2)))*y(s), s, 0, L) = cos(n*t + p)",
-                  "", [=](double t) { return std::cos(n * t + phase) / (1 + c * std::numbers::pi / n); });
+    return stated(2 * std::numbers::pi,
+                  "y - c*integral(log(abs(2*sin((t - s)/2)))*y(s), s, 0, L) = cos(n*t + p)", "",
+                  [=](double t) { return std::cos(n * t + phase) / (1 + c * std::numbers::pi / n); });
   }
 
   Manufactured weight() {
@@ -165,7 +162,8 @@ class KernelMaker {
   /// Its derivative is the logistic equation.
   Manufactured seed_growth() {
     const double seed = named("c", random_.log_between(1e-10, 1e-2));
-    return stated(random_.log_between(10, 300), "y = c*exp(-t) + integral(exp(s - t)*y(s)*(2 - y(s)), s, 0, t)", "",
+    return stated(random_.log_between(10, 300),
+                  "y = c*exp(-t) + integral(exp(s - t)*y(s)*(2 - y(s)), s, 0, t)", "",
                   [=](double t) { return 1 / (1 + (1 / seed - 1) * std::exp(-t)); });
   }
 

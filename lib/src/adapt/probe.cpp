@@ -67,17 +67,19 @@ void Probe::add_integrals(DiscreteSystem& system, const Piecewise& x) {
       const size_t interval = mesh.find(t);
       const Pack position = broadcast(mesh.position(interval, t));
       double size = 0;
-      quadrature.integrate(interval, position[0], [&](const Quadrature::Panel&, size_t a, const Pack& weights) {
-        const auto [kind, index, derivative] = kernel.arguments[a];
-        if (kind == Kernel::Argument::Kind::inner)
-          size += sum(magnitude(weights)) * scales_[index] / whole_power(form.length(), derivative);
-      });
+      quadrature.integrate(
+          interval, position[0], [&](const Quadrature::Panel&, size_t a, const Pack& weights) {
+            const auto [kind, index, derivative] = kernel.arguments[a];
+            if (kind == Kernel::Argument::Kind::inner)
+              size += sum(magnitude(weights)) * scales_[index] / whole_power(form.length(), derivative);
+          });
       system.sampler.evaluate_interval(model_, x, interval, {&position, 1}, true);
       return size * std::abs(system.sampler.partials(e)[0][0]);
     };
     const double size = weight_of(equation) * std::fmax(term_at(0.47), term_at(0.97));
     const double onset = is_first_kind ? std::log10(term_at(10 * ramp_onset) / term_at(ramp_onset)) : 0;
-    const double exponent = is_first_kind ? ramp_margin + (std::isfinite(onset) ? std::max(onset, 0.0) : 1) : 0;
+    const double exponent =
+        is_first_kind ? ramp_margin + (std::isfinite(onset) ? std::max(onset, 0.0) : 1) : 0;
     if (std::isfinite(size)) ramps_.push_back({equation, origin, size, exponent});
   }
 }

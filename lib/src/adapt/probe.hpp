@@ -49,8 +49,9 @@ class Probe {
   /// For each block and equation, and for each condition.
   Packs equations_;
   std::vector<double> conditions_;
-  /// For an integral, an equation changes by size * |t - origin|^exponent, in units of the length. The exponent is
-  /// 0 except in one of the first kind, whose response is unbounded unless the change vanishes with the integral.
+  /// For an integral, an equation changes by size * |t - origin|^exponent, in units of the length. The
+  /// exponent is 0 except in one of the first kind, whose response is unbounded unless the change vanishes
+  /// with the integral.
   struct Ramp {
     size_t equation;
     double origin, size, exponent;

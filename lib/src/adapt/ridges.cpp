@@ -33,10 +33,12 @@ Numbers curves_for(const Form& form, const Node& integral, const Number& argumen
   const Number crest = -along_curve(slope, 0) / bend;
   const Number height = along_curve(argument, crest);
   const auto height_at = [&](double share) {
-    return rewrite(height, [&](const Node&) { return Number(form.interval.left + share * form.length()); }).value();
+    return rewrite(height, [&](const Node&) { return Number(form.interval.left + share * form.length()); })
+        .value();
   };
   const auto [low, high] = std::minmax({height_at(0.137), height_at(0.571), height_at(0.913)});
-  if (high - low > level_share * std::abs(bend.value()) * form.length() * form.length()) curves.push_back(crest);
+  if (high - low > level_share * std::abs(bend.value()) * form.length() * form.length())
+    curves.push_back(crest);
   return curves;
 }
 

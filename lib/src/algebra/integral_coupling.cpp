@@ -48,8 +48,7 @@ void Coupling::add_points(size_t interval, const Pack& positions, const Kernel::
   const size_t size = order + x_.space().stages;
   const double* const terms =
       Basis::of(x_.space().stages).legendre_terms(order).data() + argument.derivative * size * size;
-  double* const gradient =
-      &gradient_[interval * x_.space().rows() + x_.space().first_row(argument.index)];
+  double* const gradient = &gradient_[interval * x_.space().rows() + x_.space().first_row(argument.index)];
   const Pack centred = 2 * positions - broadcast(1);
   Pack current = (1 / whole_power(x_.mesh().width(interval), argument.derivative)) * weights;
   Pack before = broadcast(0);

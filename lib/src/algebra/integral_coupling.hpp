@@ -33,7 +33,8 @@ class Coupling {
  private:
   /// Sets `gradient_` and returns the effect of the known coefficients.
   double differentiate(size_t kernel, size_t interval, double position, const Piecewise* known);
-  void add_points(size_t interval, const Pack& positions, const Kernel::Argument& argument, const Pack& weights);
+  void add_points(size_t interval, const Pack& positions, const Kernel::Argument& argument,
+                  const Pack& weights);
 
   Piecewise x_;
   const JacobianShape& shape_;

@@ -65,8 +65,8 @@ class WholeSolver final : public IntegralSolver {
   }
 
  private:
-  /// A coefficient is h^d times a derivative. Where a kernel reads that derivative, the columns of the shortest
-  /// intervals would outweigh all others in every row, and so spoil the choice of pivots.
+  /// A coefficient is h^d times a derivative. Where a kernel reads that derivative, the columns of the
+  /// shortest intervals would outweigh all others in every row, and so spoil the choice of pivots.
   void choose_units(const JacobianShape& shape) {
     std::vector<size_t> highest(shape.layout().unknowns());
     for (const Kernel& kernel : kernels_) {

@@ -27,7 +27,6 @@ FiniteEigenproblem::FiniteEigenproblem(const Form& form, const Shape& shape, con
                        "; its eigenfunctions are normalised for you");
   }
   pencil.a.breakpoints = pencil.b.breakpoints = preparation.model->form.breakpoints;
-  pencil.a.ridges = pencil.b.ridges = preparation.model->form.ridges;
   settings = {preparation.plan.mesh, options.intervals, shape.orders.size() - shape.auxiliary, form.length()};
 }
 

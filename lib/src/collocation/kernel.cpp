@@ -76,8 +76,9 @@ Kernel::Kernel(const Form& form, const Number& integral) {
   Number body = in_terms_of_gap(typed, form.interval);
   if (!singularities.empty()) {
     const Number& anchor = inputs[anchor_input];
-    const std::array from_anchor{Displacement{inputs[s_input], anchor, inputs[offset_input]},
-                                 Displacement{inputs[gap_input], anchor - inputs[t_input], inputs[offset_input]}};
+    const std::array from_anchor{
+        Displacement{inputs[s_input], anchor, inputs[offset_input]},
+        Displacement{inputs[gap_input], anchor - inputs[t_input], inputs[offset_input]}};
     body = without_cancellation(body, from_anchor, cancels_somewhere);
   }
   integrand = Program(graph, inputs, {&body, 1}, first_argument);
@@ -105,7 +106,9 @@ std::vector<Kernel::Singularity> Kernel::sample_singularities(const Form& form) 
   std::vector<RidgePoint> points;
   for (size_t i = 0; i < inspected_slices + 2; ++i) {
     const bool is_end = i >= inspected_slices;
-    const double t = !is_end ? slice_at(form, i) : i == inspected_slices ? form.interval.left : form.interval.right;
+    const double t = !is_end                 ? slice_at(form, i)
+                     : i == inspected_slices ? form.interval.left
+                                             : form.interval.right;
     const auto [low, high] = range_at(limits, t, form.interval);
     if (!(low < high)) continue;
     ridges->find(t, low, high, form.parameters, points);
@@ -131,7 +134,8 @@ void Kernel::inspect_singularities(const Form& form, std::span<const Singularity
   if (diagonal_exponent < exponent_margin - 1) reject_as_divergent("s = t", diagonal_exponent);
   for (const auto& [t, place, side] : singularities) {
     const double exponent = exponent_at(t, place, side * depth, form.parameters);
-    needs_singular_rule = needs_singular_rule || exponent < (place == 0 ? harmless_exponent_at_zero : harmless_exponent);
+    needs_singular_rule =
+        needs_singular_rule || exponent < (place == 0 ? harmless_exponent_at_zero : harmless_exponent);
     // At an end two singularities can meet, as in t / (t + s)^2.
     if (exponent < exponent_margin - 1 && t > form.interval.left && t < form.interval.right)
       poles.push_back({place, exponent});
@@ -186,7 +190,8 @@ double Kernel::width_of_diagonal(const Form& form) const {
       std::array<Pack, packs> rows;
       double size = 0;
       for (size_t p = 0; p < packs; ++p) {
-        rows[p] = generic_values(t, t, generate([&](size_t l) { return offset(p * lanes + l); }), form.parameters);
+        rows[p] =
+            generic_values(t, t, generate([&](size_t l) { return offset(p * lanes + l); }), form.parameters);
         size = std::max(size, largest(magnitude(rows[p])));
       }
       const double* const values = flat(rows.data());

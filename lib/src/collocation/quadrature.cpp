@@ -48,7 +48,8 @@ struct LogarithmicRules {
     const double depth = deepest_e_folds * (1 + 0.5 * static_cast<double>(level));
     for (double from = 0; from < depth; from = steps.back().end) {
       const double to = std::min(depth, from + grading_of(level) * std::max(1.0, from));
-      const Pack nodes = generate([&](size_t l) { return std::exp(-from - (to - from) * lane_rule().nodes[l]); });
+      const Pack nodes =
+          generate([&](size_t l) { return std::exp(-from - (to - from) * lane_rule().nodes[l]); });
       steps.push_back({{nodes, (to - from) * (nodes * lane_rule().weights)},
                        {broadcast(std::exp(-to)), Pack{std::exp(-to)}},
                        to});
@@ -84,7 +85,8 @@ Quadrature::Quadrature(const Kernel& kernel, const Piecewise& x, Fineness finene
   table_.resize(numbered_.size() * count);
   for (size_t a = 0; a < count; ++a) {
     if (kernel.arguments[a].kind != Kind::inner) continue;
-    for (const Panel& panel : numbered_) table_[panel.number * count + a] = sample(x, panel, kernel.arguments[a]);
+    for (const Panel& panel : numbered_)
+      table_[panel.number * count + a] = sample(x, panel, kernel.arguments[a]);
   }
 }
 
@@ -115,8 +117,9 @@ void Quadrature::load(const Panel& panel, double t, Pack* column, size_t stride)
   const size_t count = kernel_.arguments.size();
   for (size_t a = 0; a < count; ++a) {
     if (kernel_.arguments[a].kind != Kind::inner) continue;
-    column[(Kernel::first_argument + a) * stride] =
-        panel.number == unnumbered ? sample(x_, panel, kernel_.arguments[a]) : table_[panel.number * count + a];
+    column[(Kernel::first_argument + a) * stride] = panel.number == unnumbered
+                                                        ? sample(x_, panel, kernel_.arguments[a])
+                                                        : table_[panel.number * count + a];
   }
 }
 
@@ -125,7 +128,8 @@ double Quadrature::longest_step(double from, const RidgePoint* ignored) const {
   double step = unbounded;
   for (const RidgePoint& ridge : sharp_) {
     const double distance = ridge.place > from ? (ridge.place - from) / (1 + grading_) : from - ridge.place;
-    const bool counts_as_singular = ridge.is_singular && distance > 0 && (ignored == nullptr || ignored->place != ridge.place);
+    const bool counts_as_singular =
+        ridge.is_singular && distance > 0 && (ignored == nullptr || ignored->place != ridge.place);
     step = std::min(step, counts_as_singular ? distance : std::max(distance, ridge.width));
   }
   return grading_ * step;
@@ -167,7 +171,8 @@ void Quadrature::choose_panels(double low, double high, double t) {
     while (ends_[number + 1] <= from) ++number;
     const bool leaves = (ahead - 1)->place == from && (ahead - 1)->is_singular;
     double to = std::min(ahead->place, ends_[number + 1]);
-    const bool arrives = !leaves && ahead->is_singular && to == ahead->place && to - from <= longest_step(from, ahead);
+    const bool arrives =
+        !leaves && ahead->is_singular && to == ahead->place && to - from <= longest_step(from, ahead);
     if (const double step = longest_step(from, nullptr); !arrives && from + step < to) {
       // Two equal panels are better than a long one and a sliver.
       to = std::max(from + std::min(step, (to - from) / 2), std::nextafter(from, to));
@@ -186,8 +191,9 @@ void Quadrature::choose_panels(double low, double high, double t) {
 
 double Quadrature::integrate(size_t interval, double position, const Visitor& visitor) {
   const Mesh& mesh = x_.mesh();
-  const double t = position == 1 ? mesh[interval + 1]
-                                 : std::min(mesh[interval] + position * mesh.width(interval), mesh[interval + 1]);
+  const double t = position == 1
+                       ? mesh[interval + 1]
+                       : std::min(mesh[interval] + position * mesh.width(interval), mesh[interval + 1]);
   const PointEvaluation limits(kernel_.limits, {&t, 1}, false);
   if (std::isunordered(limits.value(0), limits.value(1))) return not_a_number;
   const double sign = limits.value(0) <= limits.value(1) ? 1 : -1;

@@ -33,7 +33,9 @@ class Quadrature {
     double origin, length, scale;
 
     /// Of its points from a place, to all their digits if that is the origin.
-    [[nodiscard]] Pack offsets(double place) const { return broadcast(origin - place) + length * rule->nodes; }
+    [[nodiscard]] Pack offsets(double place) const {
+      return broadcast(origin - place) + length * rule->nodes;
+    }
     /// Within the interval, from 0 to 1.
     [[nodiscard]] Pack positions(const Mesh& mesh) const {
       return (1 / mesh.width(interval)) * offsets(mesh[interval]);

@@ -189,7 +189,8 @@ class RidgeFinder::Slice {
 
   void note(const Jet& jet, bool is_root, std::vector<RidgePoint>& points) {
     const bool may_be_singular = argument_.kind == Sharpness::divides;
-    const RidgePoint singularity{jet.place, unbounded, true, jet.place != t_ || !argument_.vanishes_on_diagonal};
+    const RidgePoint singularity{jet.place, unbounded, true,
+                                 jet.place != t_ || !argument_.vanishes_on_diagonal};
     if (argument_.kind == Sharpness::switches && is_root) return join({jet.place}, points);
     if (may_be_singular && (is_root || jet.of[0] == 0)) return join(singularity, points);
     const double scale = scale_of(argument_.kind, jet.of[0]);
@@ -230,13 +231,15 @@ RidgeFinder::RidgeFinder(const Form& form, const Number& integrand) {
     if (is_repeated || Graph::equals(slope, 0) || !nodes_of(Op::unknown, {&value, 1}).empty()) continue;
     const Number bend = partial(slope, s);
     const Numbers outputs{in_terms_of_gap(value, form.interval), slope, bend};
-    Argument& argument = arguments_.emplace_back(Argument{kind, Program(graph, inputs, outputs, inputs.size())});
+    Argument& argument =
+        arguments_.emplace_back(Argument{kind, Program(graph, inputs, outputs, inputs.size())});
     const Number on_diagonal = rewrite(outputs[0], [&](const Node& leaf) -> std::optional<Number> {
       if (leaf.op != Op::variable) return std::nullopt;
       return leaf.c == static_cast<NodeId>(gap_scope) ? 0 : form.interval.left + 0.4713 * form.length();
     });
     argument.vanishes_on_diagonal = Graph::equals(on_diagonal, 0);
-    if (Graph::equals(partial(bend, s), 0) && nodes_of(Op::less, {&slope, 1}).empty()) continue;  // a parabola
+    if (Graph::equals(partial(bend, s), 0) && nodes_of(Op::less, {&slope, 1}).empty())
+      continue;  // a parabola
     size_t turns = 0;
     for (const double share : {0.03, 0.41, 0.97}) {
       const double t = form.interval.left + share * form.length();

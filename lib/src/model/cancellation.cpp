@@ -14,8 +14,8 @@ namespace {
 
 /// A result below this share of its operands is what a few roundings leave of 0.
 constexpr double cancelled_share = 2 * epsilon;
-/// Up to this change of the argument, two Gauss points integrate the slope of a function such as tanh to 1e-15.
-/// Beyond it a plain difference keeps 13 digits.
+/// Up to this change of the argument, two Gauss points integrate the slope of a function such as tanh to
+/// 1e-15. Beyond it a plain difference keeps 13 digits.
 constexpr double short_change = 1e-3;
 
 /// An operation's value, its value at the base, and their difference.
@@ -111,7 +111,8 @@ Tracked track_arithmetic(const Node& node, const std::vector<Tracked>& image, co
   const Tracked b = node.op < Op::copy ? image[node.b] : Tracked();
   const Tracked c = node.op == Op::select ? image[node.c] : Tracked();
   const Number value = Graph::apply(node.op, a.value, b.value, c.value);
-  const bool is_still = Graph::equals(a.change, 0) && Graph::equals(b.change, 0) && Graph::equals(c.change, 0);
+  const bool is_still =
+      Graph::equals(a.change, 0) && Graph::equals(b.change, 0) && Graph::equals(c.change, 0);
   if (is_still || node.dependence > Dependence::data) return {value, value, 0};
   Tracked own{value, Graph::apply(node.op, a.base, b.base, c.base), 0};
   own.change = change_of(node.op, own, a, b);

@@ -1,7 +1,8 @@
 #pragma once
 
-// Formulas such as t^2 - s^2, log(t / s) or 1 - exp(-t) lose their digits where they vanish. Here each operation
-// carries its change from that place instead, which needs no subtraction: the change of a * b is da * b + a0 * db.
+// Formulas such as t^2 - s^2, log(t / s) or 1 - exp(-t) lose their digits where they vanish. Here each
+// operation carries its change from that place instead, which needs no subtraction: the change of a * b is da
+// * b + a0 * db.
 
 #include <functional>
 #include <span>

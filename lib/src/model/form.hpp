@@ -16,11 +16,6 @@ struct Sample {
   size_t unknown, derivative;
 };
 
-/// A line s = slope * t + offset at which a kernel changes within `width`, or at once if that is 0.
-struct Ridge {
-  double slope, offset, width;
-};
-
 /// A problem as expressions. Transforms turn one form into another, and add their own unknowns and
 /// parameters after the existing ones.
 struct Form {
@@ -36,8 +31,6 @@ struct Form {
   Numbers conditions;
   /// How many of the last conditions transforms have added.
   size_t closing = 0;
-  /// Where the quadrature is cut, besides at s = t.
-  std::vector<Ridge> ridges{};
   /// The ends and breakpoints at which a formula is known to have a pole, a root or a logarithm.
   std::vector<double> singularities{};
   /// How many of the last unknowns are the multipliers of index reduction. The last equations are their

@@ -25,7 +25,8 @@ class Localiser {
     // A condition cannot hold a kernel, so that goes into the equation w' = integral.
     const auto as_mean = [this](const Number& integrand, const Number& lower, const Number& upper) {
       const Number integral = graph_.integral(integrand, lower, upper);
-      if (!is_localisable(integral) || !Graph::is_constant(lower) || !Graph::is_constant(upper)) return integral;
+      if (!is_localisable(integral) || !Graph::is_constant(lower) || !Graph::is_constant(upper))
+        return integral;
       const size_t unknown = form_.add_unknown(1);
       integrated_.push_back({unknown, integral});
       return graph_.sample(form_.interval.right, unknown, 0) / form_.length();
@@ -36,7 +37,8 @@ class Localiser {
       throw InvalidInput(
           "an integral in a condition must have constant limits, and an integrand in its own variable");
     }
-    integrated_.insert(integrated_.begin(), additions_.antiderivatives.begin(), additions_.antiderivatives.end());
+    integrated_.insert(integrated_.begin(), additions_.antiderivatives.begin(),
+                       additions_.antiderivatives.end());
     for (const auto& [unknown, integrand] : integrated_) {
       form_.equations.push_back(graph_.unknown(unknown, 1) - integrand);
       form_.add_closing(graph_.sample(form_.interval.left, unknown, 0));

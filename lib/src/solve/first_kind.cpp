@@ -71,7 +71,8 @@ Number taken_at(Graph& graph, const Number& integrand, const Number& place) {
 /// What is left of an expression without its integrals, unknowns and parameters.
 Number data_of(const Number& expression) {
   return rewrite(
-      expression, [](const Node& leaf) { return leaf.op == Op::variable ? std::nullopt : std::optional<Number>(0); },
+      expression,
+      [](const Node& leaf) { return leaf.op == Op::variable ? std::nullopt : std::optional<Number>(0); },
       [](const Number&, const Number&, const Number&) { return Number(0); });
 }
 
@@ -79,7 +80,8 @@ Number data_of(const Number& expression) {
 double origin_of(const Form& form, const Number& equation) {
   for (const Number& integral : integrals_of(equation)) {
     const auto [integrand, lower, upper] = parts_of(integral);
-    const bool reaches_right = Graph::equals(lower, form.interval.right) || Graph::equals(upper, form.interval.right);
+    const bool reaches_right =
+        Graph::equals(lower, form.interval.right) || Graph::equals(upper, form.interval.right);
     if (is_volterra(integral)) return reaches_right ? form.interval.right : form.interval.left;
   }
   return form.interval.left;
@@ -88,7 +90,8 @@ double origin_of(const Form& form, const Number& equation) {
 [[noreturn]] void reject_reduction(const std::string& reason) {
   throw InvalidInput(
       "the equations do not determine the highest derivatives, as in an equation of the first kind, so their "
-      "index must be reduced by differentiation; that is not possible " + reason);
+      "index must be reduced by differentiation; that is not possible " +
+      reason);
 }
 
 /// Leibniz's rule.
@@ -99,10 +102,12 @@ Number derivative_of_integral(const Form& form, const Number& integral) {
   const Kernel kernel = inspect_integral(form, integral);
   if (kernel.is_unbounded_on_diagonal()) reject_reduction("with a kernel that is unbounded at s = t");
   if (has_outer(Op::unknown, integrand)) reject_reduction("with an integrand that holds an unknown at t");
-  if (!has_total_derivative({&integrand, 1})) reject_reduction("with a function whose derivative is not known");
+  if (!has_total_derivative({&integrand, 1}))
+    reject_reduction("with a function whose derivative is not known");
   for (const SharpArgument& sharp : sharp_arguments({&integrand, 1})) {
     const bool is_at_limit = is_volterra(integral) && Graph::equals(taken_at(graph, sharp.argument, t), 0);
-    if (sharp.kind == SharpArgument::Kind::switches && has_outer(Op::variable, sharp.argument) && !is_at_limit)
+    if (sharp.kind == SharpArgument::Kind::switches && has_outer(Op::variable, sharp.argument) &&
+        !is_at_limit)
       reject_reduction("with a kernel that may jump as t changes");
   }
   const auto flux_at = [&](const Number& limit) -> Number {
@@ -153,11 +158,13 @@ void keep_value(Form& form, const Number& equation) {
   if (!Graph::is_constant(value)) {
     form.add_closing(value);
     if (form.closing > form.total_order() + form.parameters.size())
-      reject_reduction("since it leaves a condition that no degree of freedom can meet: the problem is ill-posed");
+      reject_reduction(
+          "since it leaves a condition that no degree of freedom can meet: the problem is ill-posed");
   } else if (!vanishes_at(form, data_of(equation), origin)) {
-    throw InvalidInput("an equation of the first kind has no solution: at " + text(origin) +
-                       " its integral vanishes, or a derivative of it does, but the rest of the equation does "
-                       "not. Only an impulse could meet it");
+    throw InvalidInput(
+        "an equation of the first kind has no solution: at " + text(origin) +
+        " its integral vanishes, or a derivative of it does, but the rest of the equation does "
+        "not. Only an impulse could meet it");
   }
 }
 
@@ -213,7 +220,8 @@ bool hides_condition(const Form& form, const Number& equation) {
     return std::ranges::all_of(inside, is_algebraic) && is_of_abel_type(form, integral);
   };
   const Numbers integrals = integrals_of(equation);
-  return has_outer(Op::unknown, equation) && !integrals.empty() && std::ranges::all_of(integrals, is_bounded_abel) &&
+  return has_outer(Op::unknown, equation) && !integrals.empty() &&
+         std::ranges::all_of(integrals, is_bounded_abel) &&
          differentiate({&equation, 1}, leading_derivatives(form)).pattern.empty();
 }
 
@@ -239,7 +247,8 @@ Numbers with_diagonal_terms(const Form& form) {
     const Number near_diagonal = graph.variable() + 0.05 * (lower + upper - 2 * graph.variable());
     return integral + taken_at(graph, integrand, near_diagonal);
   };
-  return rewrite(form.equations, [](const Node&) { return std::nullopt; }, with_term);
+  return rewrite(
+      form.equations, [](const Node&) { return std::nullopt; }, with_term);
 }
 
 bool is_abel_equation(const Form& form) {
@@ -253,7 +262,8 @@ bool is_abel_equation(const Form& form) {
 
 size_t reduce_first_kind(Form& form) {
   const Numbers integrals = integrals_in(form);
-  if (std::all_of(integrals.begin(), integrals.end(), is_localisable) || determines_leading(form, form.equations))
+  if (std::all_of(integrals.begin(), integrals.end(), is_localisable) ||
+      determines_leading(form, form.equations))
     return 0;
   size_t count = 0;
   for (;; ++count) {
@@ -261,7 +271,8 @@ size_t reduce_first_kind(Form& form) {
         dependent_rows(form, with_diagonal_terms(form), leading_derivatives(form));
     if (dependent.empty()) break;
     if (count == most_differentiations * form.equations.size())
-      reject_reduction("in " + counted(count, "step") + ": the problem is ill-posed, or its equations are redundant");
+      reject_reduction("in " + counted(count, "step") +
+                       ": the problem is ill-posed, or its equations are redundant");
     differentiate_combination(form, dependent[0]);
   }
   for (Number& equation : form.equations) {

@@ -20,7 +20,8 @@ bool holds_for_zero(std::span<const Number> expressions, double place) {
   const Numbers values = rewrite(
       expressions, [&](const Node& leaf) { return Number(leaf.op == Op::variable ? place : 0); },
       [](const Number&, const Number&, const Number&) { return Number(0); });
-  return std::ranges::all_of(values, [](const Number& value) { return std::abs(value.value()) < rounded_zero; });
+  return std::ranges::all_of(values,
+                             [](const Number& value) { return std::abs(value.value()) < rounded_zero; });
 }
 
 bool has_zero_at(const Model& model, const Kernel& kernel, const Kernel::Pole& pole) {
@@ -43,7 +44,8 @@ bool has_zero_at(const Model& model, const Kernel& kernel, const Kernel::Pole& p
   const auto is_algebraic = [&](const Kernel::Argument& argument) {
     return argument.kind == Kernel::Argument::Kind::parameter || form.orders[argument.index] == 0;
   };
-  return integral_vanishes && std::ranges::all_of(kernel.arguments, is_algebraic) && holds_for_zero(form.equations, pole.place);
+  return integral_vanishes && std::ranges::all_of(kernel.arguments, is_algebraic) &&
+         holds_for_zero(form.equations, pole.place);
 }
 
 }  // namespace

@@ -9,8 +9,8 @@
 
 namespace bvpkit::detail {
 
-/// Throws `InvalidInput` unless each is a simple pole at an end, where a condition or the equations themselves
-/// make the solution vanish.
+/// Throws `InvalidInput` unless each is a simple pole at an end, where a condition or the equations
+/// themselves make the solution vanish.
 void check_poles(const Model& model);
 
 /// What to add to the message of a failure. Empty without poles.

@@ -17,8 +17,8 @@ struct Operand {
 /// xsimd converts the argument of an exponential to an integer, which must not overflow.
 Batch clipped(const Batch& x, double limit) { return xsimd::clip(x, Batch(-limit), Batch(limit)); }
 
-/// x^b = 2^(b e) m^b with x = 2^e m and m near 1. The product b e is split so that it is exact, which leaves an
-/// error of about two units in the last place. For |b| < 1, as in a weakly singular kernel.
+/// x^b = 2^(b e) m^b with x = 2^e m and m near 1. The product b e is split so that it is exact, which leaves
+/// an error of about two units in the last place. For |b| < 1, as in a weakly singular kernel.
 Batch moderate_power(const Batch& x, const Batch& b) {
   xsimd::batch<std::int64_t> exponent;
   static_cast<void>(xsimd::frexp(x * Batch(std::numbers::sqrt2 / 2), exponent));
@@ -26,8 +26,9 @@ Batch moderate_power(const Batch& x, const Batch& b) {
   const Batch head = xsimd::nearbyint(b * Batch(0x1p30)) * Batch(0x1p-30);
   const Batch whole = xsimd::nearbyint(head * e);
   const Batch rest = (head * e - whole) + (b - head) * e;
-  return xsimd::ldexp(xsimd::exp(b * xsimd::log(xsimd::ldexp(x, -exponent)) + Batch(std::numbers::ln2) * rest),
-                      xsimd::to_int(whole));
+  return xsimd::ldexp(
+      xsimd::exp(b * xsimd::log(xsimd::ldexp(x, -exponent)) + Batch(std::numbers::ln2) * rest),
+      xsimd::to_int(whole));
 }
 
 /// Out of line, which keeps the loop over the cheap operations short.
