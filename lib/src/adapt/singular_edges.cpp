@@ -292,8 +292,9 @@ class EdgeExamination {
       if (is_at_floor && increments.remainder > 1 && increments.remainder < unbounded)
         conclude(EdgeVerdict::too_steep);
       // With kernels a step costs the square of its intervals, so the series stands for the deeper ones.
+      const bool has_blown_up = increments.remainder == unbounded && profile.worst > 1;
       const bool is_foreseen = !model_.kernels.empty() && decades.size() >= plateau_depth &&
-                               (increments.remainder < aimed_error || increments.remainder == unbounded);
+                               (increments.remainder < aimed_error || has_blown_up);
       is_final = is_final && (is_at_floor || ((increments.has_settled || is_foreseen) && (!miss || is_unmet)));
 
       source.error = 0;
