@@ -39,6 +39,8 @@ constexpr size_t irregular_parts = 8;
 /// Where the error falls by less than this in a decade, the monitor would take many meshes, so the next one
 /// goes to the depth at which this share of the tolerance is left.
 constexpr double slow_ratio = 0.1, aimed_error = 0.1;
+/// A node counts as no nearer to the edge than this share of its interval, as rounding makes it in the shortest.
+constexpr double least_node = 0.005;
 /// Without room for a deeper mesh, the error of a rough edge counts as this multiple of the difference: that
 /// of t^0.1, of which two more stages remove a tenth.
 constexpr double unexamined_factor = 10;
@@ -70,7 +72,7 @@ class DeepStep : public LimitStep {
     std::vector<double> points = base.points();
     std::vector<std::vector<double>> added(edges.size());
     for (size_t e = 0; e < edges.size(); ++e) {
-      const auto [place, interval, is_left_end] = edges[e];
+      const auto [place, interval, is_left_end, is_probed] = edges[e];
       const size_t own = base.find(place) - (is_left_end || place == base.points().back() ? 0 : 1);
       double distance = base.width(own) / 10;
       for (; added[e].size() < depth && distance >= shortest_width(place, least_width); distance /= 10)
@@ -206,7 +208,8 @@ class EdgeExamination {
 
  private:
   [[nodiscard]] bool is_rough(const SingularEdge& edge) const {
-    return estimator_.result().verified->smoothness[edge.interval] != Smoothness::smooth;
+    // An integral smooths the defect of a root.
+    return edge.is_probed || estimator_.result().verified->smoothness[edge.interval] != Smoothness::smooth;
   }
 
   void refuse_conditions(const SingularEdge& edge) {
@@ -294,8 +297,14 @@ class EdgeExamination {
       const SingularEdge& edge = edges_[e];
       const std::span<const size_t> decades = step.decades(e);
       EdgeFindings::Source& source = found.sources.emplace_back(findings_.sources[e]);
-      if (decades.size() < depths[0]) continue;
-      const Increments increments(accuracy_, step, decades, false);
+      if (decades.size() < depths[0]) {
+        strongest = std::max(strongest, edge.is_probed ? source.error : 0);
+        continue;
+      }
+      Increments increments(accuracy_, step, decades, false);
+      // Where the equations are regular, the innermost interval follows the solution down to its first node.
+      if (edge.is_probed && increments.remainder < unbounded)
+        increments.remainder *= std::pow(increments.ratio, -std::log10(system_.scheme().nodes().front() + least_node));
       const auto miss = find_miss(
           condition_trends(model_, step.solution, step.solution, edge.place, decades, accuracy_.tolerance),
           has_stalled_ ? std::clamp(miss_over_noise * step.noise.worst, least_miss, 1.0) : 1);
@@ -313,7 +322,11 @@ class EdgeExamination {
       if (is_unmet) conclude(EdgeVerdict::unmet_condition), found.condition = miss->condition;
       if (is_at_floor && increments.remainder > 1 && increments.remainder < unbounded)
         conclude(EdgeVerdict::too_steep);
-      is_final = is_final && (is_at_floor || (increments.has_settled && (!miss || is_unmet)));
+      // With kernels a step costs the square of its intervals, so the series stands for the deeper ones.
+      const bool has_blown_up = increments.remainder == unbounded && profile.worst > 1;
+      const bool is_foreseen = !model_.kernels.empty() && decades.size() >= plateau_depth &&
+                               (increments.remainder < aimed_error || has_blown_up);
+      is_final = is_final && (is_at_floor || ((increments.has_settled || is_foreseen) && (!miss || is_unmet)));
 
       source.error = 0;
       for (const size_t i : decades) source.error = std::max(source.error, profile.whole[i]);
@@ -366,10 +379,10 @@ std::vector<SingularEdge> find_singular_edges(const Model& model, const Piecewis
   const std::vector<double>& known = model.form.singularities;
   std::vector<SingularEdge> found;
   const auto consider = [&](const SingularEdge& edge) {
-    if (std::binary_search(known.begin(), known.end(), edge.place) ||
-        (!smoothness.empty() && smoothness[edge.interval] != Smoothness::smooth) ||
-        degenerates(model, x, edge, sampler))
-      found.push_back(edge);
+    const bool is_degenerate = degenerates(model, x, edge, sampler);
+    if (is_degenerate || std::binary_search(known.begin(), known.end(), edge.place) ||
+        (!smoothness.empty() && smoothness[edge.interval] != Smoothness::smooth))
+      found.push_back({edge.place, edge.interval, edge.is_left_end, !is_degenerate && !model.kernels.empty()});
   };
   for (const double place : model.edges) {
     const size_t interval = mesh.find(place);
