@@ -6,6 +6,7 @@
 
 #include "support/manufactured.hpp"
 #include "support/natural.hpp"
+#include "support/natural_kernels.hpp"
 #include "support/natural_machines.hpp"
 #include "support/natural_spectra.hpp"
 
@@ -51,6 +52,7 @@ constexpr std::array families{
     Family{"manufactured", with_closed_form<support::manufacture>, 1},
     Family{"natural", natural, 2},
     Family{"machines", with_closed_form<support::natural_machine>, 20},
+    Family{"kernels", with_closed_form<support::natural_kernel>, 100},
     Family{"spectra", spectrum, 20},
 };
 

@@ -298,7 +298,7 @@ class EdgeExamination {
       const std::span<const size_t> decades = step.decades(e);
       EdgeFindings::Source& source = found.sources.emplace_back(findings_.sources[e]);
       if (decades.size() < depths[0]) {
-        strongest = std::max(strongest, edge.is_probed ? source.error : 0);
+        strongest = std::max(strongest, source.error);
         continue;
       }
       Increments increments(accuracy_, step, decades, false);
