@@ -39,6 +39,9 @@ constexpr size_t irregular_parts = 8;
 /// Where the error falls by less than this in a decade, the monitor would take many meshes, so the next one
 /// goes to the depth at which this share of the tolerance is left.
 constexpr double slow_ratio = 0.1, aimed_error = 0.1;
+/// A node counts as no nearer to the edge than this share of its interval, as rounding makes it in the
+/// shortest.
+constexpr double least_node = 0.005;
 /// Without room for a deeper mesh, the error of a rough edge counts as this multiple of the difference: that
 /// of t^0.1, of which two more stages remove a tenth.
 constexpr double unexamined_factor = 10;
@@ -70,7 +73,7 @@ class DeepStep : public LimitStep {
     std::vector<double> points = base.points();
     std::vector<std::vector<double>> added(edges.size());
     for (size_t e = 0; e < edges.size(); ++e) {
-      const auto [place, interval, is_left_end] = edges[e];
+      const auto [place, interval, is_left_end, is_probed] = edges[e];
       const size_t own = base.find(place) - (is_left_end || place == base.points().back() ? 0 : 1);
       double distance = base.width(own) / 10;
       for (; added[e].size() < depth && distance >= shortest_width(place, least_width); distance /= 10)
@@ -195,7 +198,10 @@ class EdgeExamination {
       // A free mode is itself a cause of noise, and shows only at the second depth.
       was_noisy = was_noisy || is_noisy;
       if (was_noisy && depth == depths[0]) continue;
-      if (was_noisy) break;
+      if (was_noisy) {
+        watch_limits(step);
+        break;
+      }
       if (evaluate(step) && !may_be_void && depth > depths[0]) break;
     }
     return std::move(findings_);
@@ -203,7 +209,8 @@ class EdgeExamination {
 
  private:
   [[nodiscard]] bool is_rough(const SingularEdge& edge) const {
-    return estimator_.result().verified->smoothness[edge.interval] != Smoothness::smooth;
+    // An integral smooths the defect of a root.
+    return edge.is_probed || estimator_.result().verified->smoothness[edge.interval] != Smoothness::smooth;
   }
 
   void refuse_conditions(const SingularEdge& edge) {
@@ -228,6 +235,19 @@ class EdgeExamination {
       const bool is_end = edges_[e].place == (edges_[e].is_left_end ? mesh_[0] : mesh_.points().back());
       Piecewise work(step.mesh(), step.solution.space());
       if (is_end && !CutSystem(system_, cuts, work).is_rightly_pinned()) refuse_conditions(edges_[e]);
+    }
+  }
+
+  /// A step that is too noisy for an error can still show whether far larger changes die out.
+  void watch_limits(const DeepStep& step) {
+    for (size_t e = 0; e < edges_.size(); ++e) {
+      if (step.decades(e).size() < least_verdict_depth) continue;
+      const Increments increments(accuracy_, step, step.decades(e), false);
+      if (increments.ratio > 0 && increments.remainder < unbounded)
+        findings_.with_limit.push_back(edges_[e].place);
+      if (increments.remainder < unbounded || findings_.verdict != EdgeVerdict::none) continue;
+      findings_.verdict = EdgeVerdict::no_limit;
+      findings_.place = edges_[e].place;
     }
   }
 
@@ -278,8 +298,15 @@ class EdgeExamination {
       const SingularEdge& edge = edges_[e];
       const std::span<const size_t> decades = step.decades(e);
       EdgeFindings::Source& source = found.sources.emplace_back(findings_.sources[e]);
-      if (decades.size() < depths[0]) continue;
-      const Increments increments(accuracy_, step, decades, false);
+      if (decades.size() < depths[0]) {
+        strongest = std::max(strongest, source.error);
+        continue;
+      }
+      Increments increments(accuracy_, step, decades, false);
+      // Where the equations are regular, the innermost interval follows the solution down to its first node.
+      if (edge.is_probed && increments.remainder < unbounded)
+        increments.remainder *=
+            std::pow(increments.ratio, -std::log10(system_.scheme().nodes().front() + least_node));
       const auto miss = find_miss(
           condition_trends(model_, step.solution, step.solution, edge.place, decades, accuracy_.tolerance),
           has_stalled_ ? std::clamp(miss_over_noise * step.noise.worst, least_miss, 1.0) : 1);
@@ -291,11 +318,18 @@ class EdgeExamination {
         found.place = edge.place;
       };
       if (is_deep && increments.remainder == unbounded) conclude(EdgeVerdict::no_limit);
+      if (is_deep && increments.ratio > 0 && increments.remainder < unbounded)
+        found.with_limit.push_back(edge.place);
       const bool is_unmet = miss && miss->has_plateau && (decades.size() >= plateau_depth || is_at_floor);
       if (is_unmet) conclude(EdgeVerdict::unmet_condition), found.condition = miss->condition;
       if (is_at_floor && increments.remainder > 1 && increments.remainder < unbounded)
         conclude(EdgeVerdict::too_steep);
-      is_final = is_final && (is_at_floor || (increments.has_settled && (!miss || is_unmet)));
+      // With kernels a step costs the square of its intervals, so the series stands for the deeper ones.
+      const bool has_blown_up = increments.remainder == unbounded && profile.worst > 1;
+      const bool is_foreseen = !model_.kernels.empty() && decades.size() >= plateau_depth &&
+                               (increments.remainder < aimed_error || has_blown_up);
+      is_final =
+          is_final && (is_at_floor || ((increments.has_settled || is_foreseen) && (!miss || is_unmet)));
 
       source.error = 0;
       for (const size_t i : decades) source.error = std::max(source.error, profile.whole[i]);
@@ -348,10 +382,11 @@ std::vector<SingularEdge> find_singular_edges(const Model& model, const Piecewis
   const std::vector<double>& known = model.form.singularities;
   std::vector<SingularEdge> found;
   const auto consider = [&](const SingularEdge& edge) {
-    if (std::binary_search(known.begin(), known.end(), edge.place) ||
-        (!smoothness.empty() && smoothness[edge.interval] != Smoothness::smooth) ||
-        degenerates(model, x, edge, sampler))
-      found.push_back(edge);
+    const bool is_degenerate = degenerates(model, x, edge, sampler);
+    if (is_degenerate || std::binary_search(known.begin(), known.end(), edge.place) ||
+        (!smoothness.empty() && smoothness[edge.interval] != Smoothness::smooth))
+      found.push_back(
+          {edge.place, edge.interval, edge.is_left_end, !is_degenerate && !model.kernels.empty()});
   };
   for (const double place : model.edges) {
     const size_t interval = mesh.find(place);

@@ -6,7 +6,9 @@
 #include "bvpkit/error.hpp"
 #include "collocation/solution_data.hpp"
 #include "solve/diagnosis.hpp"
+#include "solve/first_kind.hpp"
 #include "solve/impulses.hpp"
+#include "solve/poles.hpp"
 #include "solve/preparation.hpp"
 #include "start/strategies.hpp"
 
@@ -35,6 +37,7 @@ bool is_fault_of_nodes(Engine& engine, const Preparation& preparation, const Att
   if (attempt.status() != Status::not_finite && attempt.status() != Status::singular &&
       attempt.status() != Status::newton_failed)
     return false;
+  if (!scheme.has_node(0) && is_abel_equation(preparation.model->form)) return false;
   Plan plan = preparation.plan;
   plan.scheme = Scheme::of(Nodes::gauss, scheme.stages());
   return adapt(engine, *preparation.model, plan, first_iterate(*preparation.model, plan, preparation.start))
@@ -47,8 +50,9 @@ std::optional<size_t> missed_surplus(const Preparation& preparation, const Attem
                             preparation.plan.accuracy.tolerance);
 }
 
-/// Gauss nodes never damp an error in a fast mode, and over many decades of time it swamps the slow ones. Radau
-/// nodes do, but they take the equations at the right end of an interval, where those must not be singular or switch.
+/// Gauss nodes never damp an error in a fast mode, and over many decades of time it swamps the slow ones.
+/// Radau nodes do, but they take the equations at the right end of an interval, where those must not be
+/// singular or switch.
 Stepping stepping_of(const Preparation& preparation, const Options& options) {
   const Form& form = preparation.model->form;
   const bool may_damp = options.adapt && options.algebraic != Algebraic::continuous &&
@@ -101,6 +105,7 @@ Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& 
   result.work = engine.work();
   result.history = std::move(engine.history);
   if (result.message.empty()) result.message = diagnose(result, attempt.failure, shape, options);
+  if (attempt.failure && !attempt.failed_by(Cause::cancelled)) result.message += note_on_poles(model);
   if (!attempt.solution.empty()) {
     result.solution = make_solution({std::move(attempt.solution),
                                      std::move(attempt.error),

@@ -1,5 +1,6 @@
 #include "start/search.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "collocation/transfer.hpp"
@@ -16,6 +17,8 @@ constexpr double loosest_easier = 1e-3, tightening = 0.03, tightest_easier = 1e-
 /// all strategies together give up on a scalar problem within half a second. A larger system gets a share for
 /// each coefficient of an interval, up to a limit, and any system gets a few steps on its first mesh.
 constexpr double budget_per_row = 5e4, largest_budget = 8e5, least_steps = 10;
+/// A solve that starts at all may take so many steps on a mesh.
+constexpr double least_iterations = 15;
 /// Work that led somewhere counts with this share, so that a long continuation can go on.
 constexpr double share_of_progress = 0.25;
 /// With so many coefficients in an interval, their elimination costs as much as all else. Measured.
@@ -36,7 +39,8 @@ Search::Search(Engine& engine, const Model& model, const Plan& asked, std::share
   rows_ = static_cast<double>(Space{model.layout, plan_.scheme->stages()}.rows());
   usual_budget_ = std::min(budget_per_row * rows_, largest_budget);
   if (!engine.history.empty())
-    usual_budget_ = std::max(usual_budget_, least_steps * work_of_step(engine.history.front()));
+    usual_budget_ =
+        std::max(usual_budget_, least_steps * work_of_step(engine.history.front().mesh.size() - 1));
   allot(1);
 }
 
@@ -62,6 +66,9 @@ Attempt Search::solve_from(const Piecewise& x, Damping damping) {
   const size_t first_mesh = engine_.history.size();
   Plan plan = plan_;
   plan.damping = damping;
+  const double affordable = std::max(least_iterations, left_ / work_of_step(x.mesh().intervals()));
+  if (affordable < static_cast<double>(plan.max_iterations))
+    plan.max_iterations = static_cast<size_t>(affordable);
   Attempt attempt = adapt(engine_, model_, plan, x);
   left_ -= work_since(first_mesh);
   if (!asked_.adapt || attempt.failed_by(Cause::cancelled)) return attempt;
@@ -70,7 +77,12 @@ Attempt Search::solve_from(const Piecewise& x, Damping damping) {
     return attempt;
   }
   // Any other verdict is about a solution, and only the tolerance that was asked for can give it.
-  return refine(attempt.converged() ? attempt.solution : x, damping);
+  if (!attempt.converged()) return refine(x, damping);
+  Attempt refined = refine(attempt.solution, damping);
+  if (refined.status() != Status::singular && refined.status() != Status::newton_failed) return refined;
+  // Every start that leads to this solution would be refined on the same meshes, which may be unlucky.
+  Attempt direct = refine(x, damping);
+  return direct.converged() || direct.failed_by(Cause::cancelled) ? direct : refined;
 }
 
 Attempt Search::solve_easier(const Model& easier, const Plan& plan, const Piecewise& x) {
@@ -94,8 +106,8 @@ Attempt Search::refine(const Piecewise& x, Damping damping) {
   return attempt;
 }
 
-double Search::work_of_step(const MeshStep& on) const {
-  const auto intervals = static_cast<double>(on.mesh.size() - 1);
+double Search::work_of_step(size_t mesh_intervals) const {
+  const auto intervals = static_cast<double>(mesh_intervals);
   // Integrals couple every interval with every other, in a matrix that is eliminated far more efficiently.
   const double coupling = model_.kernels.empty() ? 0 : rows_ * intervals / doubling_rows;
   return intervals * rows_ * (1 + coupling + whole_power(rows_ / doubling_rows, 2));
@@ -104,7 +116,8 @@ double Search::work_of_step(const MeshStep& on) const {
 double Search::work_since(size_t first_mesh) const {
   double work = 0;
   for (const MeshStep& mesh : std::span(engine_.history).subspan(first_mesh))
-    work += (static_cast<double>(mesh.newton_iterations) + steps_per_estimate) * work_of_step(mesh);
+    work += (static_cast<double>(mesh.newton_iterations) + steps_per_estimate) *
+            work_of_step(mesh.mesh.size() - 1);
   return work;
 }
 

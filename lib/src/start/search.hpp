@@ -32,7 +32,7 @@ class Search {
   bool tighten();
 
  private:
-  [[nodiscard]] double work_of_step(const MeshStep& on) const;
+  [[nodiscard]] double work_of_step(size_t mesh_intervals) const;
   [[nodiscard]] double work_since(size_t first_mesh) const;
   Attempt refine(const Piecewise& x, Damping damping);
 
