@@ -31,6 +31,10 @@ TEST_CASE("a hard problem has the same solution at every tolerance") {
   }
 }
 
+TEST_CASE("a faint wave far out is resolved, and not taken for rounding") {
+  check_classic("nls-blow-up", {.tolerance = 1e-7});
+}
+
 TEST_CASE("a table brings its mesh, with a layer that no uniform mesh samples") {
   constexpr double width = 1e-5;
   constexpr double place = 0.3137;

@@ -85,6 +85,8 @@ void Assessor::question_large_error(const Piecewise& x, const History& history, 
     if (!facts.has_objection() && model_.linear &&
         (history.stalls >= 2 || history.refusals(Need::growth) > 0))
       examine(StabilityCheck::Extent::growth);
+  } else if (history.stalls > 0 && facts.is_verified) {
+    examine(StabilityCheck::Extent::waves);  // a faint wave that is not resolved would pass for rounding
   }
   if (history.refusals(Need::singular_point) > 0) facts.singular_point = singular_point();
 }
