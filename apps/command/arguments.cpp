@@ -68,6 +68,9 @@ void add_scheme_options(CLI::App& app, Arguments& a) {
   app.add_flag("--no-strategies", a.no_strategies,
                "Try no other start if Newton's method fails from the guess");
   add_count(app, "--threads", a.threads, "For large meshes (default 1)");
+  add_value(app, "--time-limit", a.time_limit, "Stop after this time, with the best result so far",
+            read_number)
+      ->type_name("SECONDS");
 }
 
 void add_adaptive_options(CLI::App& app, Arguments& a) {
@@ -110,6 +113,17 @@ void add_solve(CLI::App& app, Arguments& a) {
       ->type_name("POINTS");
   add_text(solve, "--save", a.save, "Save the solution, to evaluate it or to start from it")
       ->type_name("OUT.json");
+}
+
+void add_solutions(CLI::App& app, Arguments& a) {
+  CLI::App& solutions = add_command(app, "solutions", "Look for several solutions of a nonlinear problem",
+                                    "  bvpkit solutions bratu.toml --count 2 --plot both.svg", a);
+  add_count(solutions, "--count", a.count, "Stop when this many are found")->required();
+  add_count(solutions, "--effort", a.effort, "Search this many times as long before giving up (default 1)");
+  add_adaptive_options(solutions, a);
+  add_outputs(solutions, a, "the solutions");
+  add_text(solutions, "--at", a.at, "Report them at the points in this file's first column")
+      ->type_name("POINTS");
 }
 
 void add_studies(CLI::App& app, Arguments& a) {
@@ -189,7 +203,7 @@ bool parse_arguments(int count, const char* const* words, Arguments& arguments) 
       "\nExamples:\n"
       "  bvpkit solve layer.toml --tol 1e-8 --plot layer.svg\n"
       "  bvpkit solve --help");
-  for (const auto add : {add_solve, add_eigen, add_follow, add_studies}) add(app, arguments);
+  for (const auto add : {add_solve, add_solutions, add_eigen, add_follow, add_studies}) add(app, arguments);
   try {
     app.parse(count, words);
   } catch (const CLI::Success& request) {

@@ -14,7 +14,7 @@ struct Arguments {
   bool json = false, verbose = false;
   std::string csv, plot, at, save, guess;
 
-  std::optional<double> tol, atol, rtol;
+  std::optional<double> tol, atol, rtol, time_limit;
   std::vector<std::string> tol_for;
   std::string nodes, estimator, linear_solver, algebraic, closing;
   std::size_t stages = 0, intervals = 0;
@@ -23,7 +23,7 @@ struct Arguments {
   std::string continue_from;
 
   std::vector<std::size_t> meshes{10, 20, 40, 80};
-  std::size_t count = 0;
+  std::size_t count = 0, effort = 1;
   std::optional<double> shift;
   std::size_t skip = 0;
   bool rightmost = false;

@@ -58,7 +58,10 @@ void print_table(const Study& study, std::size_t unknown, const std::string& nam
 int run_convergence(const Job& job) {
   job.refuse_eigenvalue();
   const Shape& shape = job.problem.shape();
-  const Study study = study_convergence(job.problem, job.arguments.meshes, job.options, job.file.exact());
+  Options options = job.options;
+  Stopwatch stopwatch(options);
+  const Study study = study_convergence(job.problem, job.arguments.meshes, options, job.file.exact());
+  stopwatch.stop();
   if (job.arguments.json) {
     Json json = json_head(study.status, study.message);
     json["rows"] = rows_as_json(study, shape);

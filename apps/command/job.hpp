@@ -31,6 +31,7 @@ struct Job {
 };
 
 int run_solve(const Job& job);
+int run_solutions(const Job& job);
 int run_check(const Job& job);
 int run_convergence(const Job& job);
 int run_eigen(const Job& job);

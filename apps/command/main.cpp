@@ -15,6 +15,7 @@ int run(const command::Arguments& arguments) {
   if (arguments.subcommand == "convergence") return command::run_convergence(job);
   if (arguments.subcommand == "eigen") return command::run_eigen(job);
   if (arguments.subcommand == "follow") return command::run_follow(job);
+  if (arguments.subcommand == "solutions") return command::run_solutions(job);
   return command::run_solve(job);
 }
 

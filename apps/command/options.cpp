@@ -83,6 +83,7 @@ Options options_of(const Arguments& a, const ProblemFile& file) {
   options.max_iterations = a.max_iterations.value_or(options.max_iterations);
   options.strategies = !a.no_strategies;
   options.threads = a.threads.value_or(options.threads);
+  options.time_limit = a.time_limit.value_or(options.time_limit);
   return options;
 }
 

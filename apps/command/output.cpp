@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "bvpkit/files.hpp"
 #include "bvpkit/text.hpp"
@@ -77,8 +78,11 @@ Stopwatch::Stopwatch(bvpkit::Options& options) {
     ++meshes_;
     if (seconds() > std::max(0.5, last_shown_ + 0.1)) {
       last_shown_ = seconds();
-      fmt::print(stderr, "\r{:.1f} s: mesh {}, {} intervals, error {:.2g} of the tolerance\033[K",
-                 last_shown_, meshes_, step.mesh.size() - 1, step.estimated_error);
+      const std::string error = std::isfinite(step.estimated_error)
+                                    ? fmt::format("error {:.2g} of the tolerance", step.estimated_error)
+                                    : "no estimate";
+      fmt::print(stderr, "\r{:.1f} s: mesh {}, {} intervals, {}\033[K", last_shown_, meshes_,
+                 step.mesh.size() - 1, error);
     }
     return true;
   };

@@ -9,6 +9,7 @@
 #include "history.hpp"
 #include "job.hpp"
 #include "output.hpp"
+#include "solve.hpp"
 #include "values.hpp"
 
 namespace command {
@@ -59,31 +60,6 @@ Columns tabulate(const Job& job, const Solution& solution, const std::vector<dou
   return columns;
 }
 
-Json as_json(const Job& job, const Result& result, double seconds, const std::vector<double>& points) {
-  const Solution& solution = result.solution;
-  Json json = json_head(result.status, result.message);
-  json["intervals"] = solution.empty() ? 0 : solution.intervals();
-  json["seconds"] = seconds;
-  json["estimated_error"] = result.estimated_error;
-  json["conditioning"] = result.conditioning;
-  json["index"] = result.index;
-  json["degrees_of_freedom"] = result.degrees_of_freedom;
-  if (result.place) json["place"] = *result.place;
-  if (!result.strategy.empty()) json["strategy"] = result.strategy;
-  json["work"] = {{"meshes", result.work.meshes},
-                  {"newton_iterations", result.work.newton_iterations},
-                  {"factorisations", result.work.factorisations},
-                  {"evaluations", result.work.evaluations}};
-  if (!solution.empty()) {
-    json["stages"] = solution.stages();
-    if (const auto error = true_error(job, solution)) json["true_error"] = *error;
-    json["parameters"] = json_by_name(job.file.parameter_names(), solution.parameters());
-    json["points"] = points;
-    json["solution"] = tabulate(job, solution, points).json(1);
-  }
-  return json;
-}
-
 void report_as_text(const Job& job, const Result& result, double seconds) {
   print_head(job.title(), result.status, result.message);
   const Solution& solution = result.solution;
@@ -107,6 +83,31 @@ void report_as_text(const Job& job, const Result& result, double seconds) {
 }
 
 }  // namespace
+
+Json result_as_json(const Job& job, const Result& result, double seconds, const std::vector<double>& points) {
+  const Solution& solution = result.solution;
+  Json json = json_head(result.status, result.message);
+  json["intervals"] = solution.empty() ? 0 : solution.intervals();
+  json["seconds"] = seconds;
+  json["estimated_error"] = result.estimated_error;
+  json["conditioning"] = result.conditioning;
+  json["index"] = result.index;
+  json["degrees_of_freedom"] = result.degrees_of_freedom;
+  if (result.place) json["place"] = *result.place;
+  if (!result.strategy.empty()) json["strategy"] = result.strategy;
+  json["work"] = {{"meshes", result.work.meshes},
+                  {"newton_iterations", result.work.newton_iterations},
+                  {"factorisations", result.work.factorisations},
+                  {"evaluations", result.work.evaluations}};
+  if (!solution.empty()) {
+    json["stages"] = solution.stages();
+    if (const auto error = true_error(job, solution)) json["true_error"] = *error;
+    json["parameters"] = json_by_name(job.file.parameter_names(), solution.parameters());
+    json["points"] = points;
+    json["solution"] = tabulate(job, solution, points).json(1);
+  }
+  return json;
+}
 
 int run_solve(const Job& job) {
   const Arguments& arguments = job.arguments;
@@ -132,7 +133,7 @@ int run_solve(const Job& job) {
     if (!arguments.save.empty()) save_solution(arguments.save, solution);
   }
   if (arguments.json) {
-    print_json(history.added_to(as_json(job, result, seconds, points)));
+    print_json(history.added_to(result_as_json(job, result, seconds, points)));
   } else {
     report_as_text(job, result, seconds);
     history.print();

@@ -65,6 +65,23 @@ TEST_CASE("the exit status tells a failed solve from wrong input") {
   }
 }
 
+TEST_CASE("solutions lists, tabulates and draws what it finds") {
+  const Shell shell;
+  const std::string bratu = "solutions data/problems/cash/t34.toml --set eps=1 --count 2 ";
+  const Run run =
+      shell.run(bratu + "--json --csv both.csv --plot both.svg --at " + shell.write("p.txt", "0.5\n"));
+  REQUIRE(run.status == 0);
+  const nlohmann::json solutions = run.json()["solutions"];
+  REQUIRE(solutions.size() == 2);
+  CHECK(is_near(solutions[0]["solution"]["y"][0], 0.1405392144, 2e-6));
+  CHECK(is_near(solutions[1]["solution"]["y"][0], 4.0914672462, 6e-6));
+  check_mentions(contents_of(shell.folder / "both.csv"), ",y_1,y_2");
+  check_mentions(contents_of(shell.folder / "both.svg"), "y_2");
+  const Run stopped = shell.run(bratu + "--json --time-limit 1e-300");
+  CHECK((stopped.status == 1 && stopped.json()["status"] == "timed_out"));
+  CHECK(shell.run(bratu + "--time-limit 0").status == 2);
+}
+
 TEST_CASE("a table that solve wrote serves as a guess") {
   const Shell shell;
   const std::string bratu = "solve data/problems/cash/t34.toml --set eps=1 ";

@@ -8,5 +8,6 @@
 #include "bvpkit/error.hpp"
 #include "bvpkit/follow.hpp"
 #include "bvpkit/leading_term.hpp"
+#include "bvpkit/solutions.hpp"
 #include "bvpkit/solve.hpp"
 #include "bvpkit/spline.hpp"

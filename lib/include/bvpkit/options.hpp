@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <functional>
+#include <limits>
 #include <string_view>
 #include <vector>
 
@@ -133,6 +134,10 @@ struct Options {
   /// Your own solver for the collocation equations, in place of `linear_solver`. If its answers plainly miss
   /// the equations, the solve throws `InvalidInput`.
   SparseSolverFactory sparse_solver{};
+
+  /// Seconds on the clock for the whole call, be it a solve, `solve_all` or an analysis. It then returns what
+  /// it has, with `Status::timed_out`. A call of your own functions is not interrupted.
+  double time_limit = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace bvpkit

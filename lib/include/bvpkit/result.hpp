@@ -45,6 +45,8 @@ enum class Status {
   /// A callable gives different values for the same arguments, or index reduction rests on a derivative of an
   /// `external` function that its values contradict. Do not use the solution.
   inconsistent_callable,
+  /// `Options::time_limit` was reached. No estimate of the error has been verified.
+  timed_out,
 };
 
 /// The enumerator's name, as in the command's JSON.

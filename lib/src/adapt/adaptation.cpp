@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "adapt/assessor.hpp"
+#include "base/deadline.hpp"
 #include "collocation/transfer.hpp"
 
 namespace bvpkit::detail {
@@ -25,14 +26,12 @@ Piecewise carried_to(const MeshPtr& mesh, const Piecewise& source, const Space& 
   return needs_values ? transfer(source, mesh, space) : Piecewise(mesh, space);
 }
 
-}  // namespace
-
-Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start) {
+/// `best` is kept up to date, since the time limit may strike anywhere.
+void run_loop(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start, Attempt& best) {
   const Rules rules = rules_of(model, plan);
   Remesher remesher(model, plan, engine.system.sampler);
   Assessor assessor(engine.newton, engine.estimator, engine.system, remesher, model, plan, rules);
   History history;
-  Attempt best;
   for (Piecewise x = start;;) {
     const size_t iterations = engine.newton.iterations;
     const MeshAssessment assessment = assessor.solve_and_assess(x, history);
@@ -44,8 +43,8 @@ Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecew
       mesh = remesher.next(decision, assessment, x.shared_mesh(), engine.estimator, history.stalls);
       if (!mesh) decision = beyond_limit(decision, assessment, remesher.interval_limit());
     }
-    if (!engine.report(
-            {x.mesh().points(), engine.newton.iterations - iterations, assessment.has_objection() ? unbounded : assessment.error, describe(decision)}))
+    if (!engine.report({x.mesh().points(), engine.newton.iterations - iterations,
+                        assessment.has_objection() ? unbounded : assessment.error, describe(decision)}))
       decision = Decision::fail(Cause::cancelled);
     history.record(decision);
 
@@ -62,15 +61,27 @@ Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecew
       std::swap(best.solution, x);
       std::swap(best.error, engine.estimator.error());
     }
+    best.estimate = history.best_error;
     if (next.empty()) {
       if (best.solution.empty() && (!model.linear || !plan.adapt)) best.solution = std::move(x);
       best.failure = decision.action == Action::fail ? std::optional(decision.failure) : std::nullopt;
-      best.estimate = history.best_error;
       best.conditioning = history.conditioning;
-      return best;
+      return;
     }
     x = std::move(next);
   }
+}
+
+}  // namespace
+
+Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start) {
+  Attempt best;
+  try {
+    run_loop(engine, model, plan, start, best);
+  } catch (const TimeIsUp&) {
+    best.failure = {Cause::cancelled};
+  }
+  return best;
 }
 
 }  // namespace bvpkit::detail

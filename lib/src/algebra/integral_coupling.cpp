@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "base/deadline.hpp"
+
 namespace bvpkit::detail {
 
 using Kind = Kernel::Argument::Kind;
@@ -91,6 +93,7 @@ double Coupling::differentiate(size_t kernel, size_t interval, double position, 
 
 void Coupling::emit(size_t interval, const Entries& entries, const EntrySink& sink, const Piecewise* known,
                     double* right_side) {
+  check_deadline();
   const Space& space = x_.space();
   for (size_t q = 0; q < space.stages; ++q) {
     for (size_t k = 0; k < quadratures_.size(); ++k) {

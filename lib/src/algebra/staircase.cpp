@@ -5,6 +5,8 @@
 #include <cmath>
 #include <type_traits>
 
+#include "base/deadline.hpp"
+
 namespace bvpkit::detail {
 namespace {
 
@@ -98,6 +100,7 @@ bool factor_flight(Sizes sizes, size_t steps, double* panel, std::uint16_t* pivo
       for (size_t c = 0; c < size; ++c) panel[r * width + c] = carry[r * rest + c];
       for (size_t c = size; c < rest; ++c) panel[r * width + size + c] = carry[r * rest + c];
     }
+    if constexpr (std::is_same_v<Sizes, AnySizes>) check_deadline();
     if (!eliminate(panel, rows, width, size, work, pivots)) return false;
     for (size_t r = 0; r < sizes.carried; ++r) {
       double* const row = panel + (size + r) * width + size;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <random>
 
+#include "base/deadline.hpp"
+
 namespace bvpkit::detail {
 namespace {
 
@@ -51,6 +53,7 @@ class Arnoldi {
 
   /// Removes the first columns from a vector, and returns how much of each it held. Twice is enough.
   Vector orthogonalise(Vector& vector, Index columns) const {
+    check_deadline();
     Vector shares = Vector::Zero(columns);
     for (int pass = 0; pass < 2; ++pass) {
       const Vector part = basis_.leftCols(columns).transpose() * vector;

@@ -6,14 +6,15 @@
 #include "bvpkit/solve.hpp"
 #include "collocation/solution_data.hpp"
 #include "solve/driver.hpp"
+#include "solve/time_limit.hpp"
 #include "start/drift.hpp"
 #include "start/step_control.hpp"
 
 namespace bvpkit {
+namespace {
 
-Result solve_by_continuation(const std::function<Problem(double)>& family, double from, double to,
-                             const Options& options) {
-  const detail::DefaultArithmetic arithmetic;
+Result solve_in_steps(const std::function<Problem(double)>& family, double from, double to,
+                      const Options& options) {
   using namespace detail;
   if (!std::isfinite(from) || !std::isfinite(to))
     throw InvalidInput("a continuation needs finite values to go from and to");
@@ -40,7 +41,7 @@ Result solve_by_continuation(const std::function<Problem(double)>& family, doubl
     add_work(last, next);
     const bool is_final = steps.next() == 1 && (next.status == Status::limited_by_rounding ||
                                                 next.status == Status::tolerance_not_met);
-    if (is_final || next.status == Status::cancelled) return next;
+    if (is_final || (next.status == Status::cancelled && !is_out_of_time())) return next;
     // As long as every step succeeds, the last solution is the safest guess.
     has_failed = has_failed || !next.converged();
     if (next.converged() && has_failed && options.adapt)
@@ -49,13 +50,24 @@ Result solve_by_continuation(const std::function<Problem(double)>& family, doubl
     if (!next.converged()) {
       next.solution = last.solution;
       next.estimated_error = unbounded;
-      if (!steps.stuck()) next.status = Status::converged;
+      if (is_out_of_time())
+        next.message = "The time limit was reached; the solution is the one at that value.";
+      if (!steps.stuck() && !is_out_of_time()) next.status = Status::converged;
     }
     last = std::move(next);
   }
   if (!last.converged())
     last.message = "The continuation stopped at " + text(value_at(steps.reached()), 8) + ". " + last.message;
   return last;
+}
+
+}  // namespace
+
+Result solve_by_continuation(const std::function<Problem(double)>& family, double from, double to,
+                             const Options& options) {
+  const detail::DefaultArithmetic arithmetic;
+  return detail::within_time_limit(options.time_limit,
+                                   [&] { return solve_in_steps(family, from, to, options); });
 }
 
 }  // namespace bvpkit

@@ -8,6 +8,7 @@
 #include "bvpkit/error.hpp"
 #include "bvpkit/solve.hpp"
 #include "collocation/solution_data.hpp"
+#include "solve/time_limit.hpp"
 
 namespace bvpkit {
 namespace {
@@ -54,11 +55,8 @@ void fit_orders(const StudyRow& before, StudyRow& row, double length) {
   }
 }
 
-}  // namespace
-
-Study study_convergence(const Problem& problem, const std::vector<size_t>& intervals, const Options& options,
-                        const Guess::Function& exact) {
-  const DefaultArithmetic arithmetic;
+Study study_meshes(const Problem& problem, const std::vector<size_t>& intervals, const Options& options,
+                   const Guess::Function& exact) {
   if (intervals.empty() || std::find(intervals.begin(), intervals.end(), 0) != intervals.end()) {
     throw InvalidInput("a convergence study needs meshes with at least one interval each");
   }
@@ -69,7 +67,8 @@ Study study_convergence(const Problem& problem, const std::vector<size_t>& inter
     const Result reference = solver.solve(problem, {.tolerance = reference_tolerance,
                                                     .guess = options.guess,
                                                     .linear_solver = options.linear_solver,
-                                                    .sparse_solver = options.sparse_solver});
+                                                    .sparse_solver = options.sparse_solver,
+                                                    .time_limit = options.time_limit});
     if (!reference.converged() && reference.status != Status::limited_by_rounding) {
       return {reference.status, "There is no solution to compare with. " + reference.message, {}};
     }
@@ -82,6 +81,9 @@ Study study_convergence(const Problem& problem, const std::vector<size_t>& inter
   for (const size_t count : intervals) {
     fixed.intervals = count;
     const Result result = solver.solve(problem, fixed);
+    if (is_out_of_time())
+      return {result.status, "The time limit was reached on the mesh of " + counted(count, "interval") + ".",
+              std::move(study.rows)};
     // A divergent scheme looks singular, and is still worth a row.
     const bool has_solution = !result.solution.empty() && !Access::data(result.solution).error.empty();
     if (!has_solution || result.status == Status::cancelled) {
@@ -94,6 +96,15 @@ Study study_convergence(const Problem& problem, const std::vector<size_t>& inter
     study.rows.push_back(std::move(row));
   }
   return study;
+}
+
+}  // namespace
+
+Study study_convergence(const Problem& problem, const std::vector<size_t>& intervals, const Options& options,
+                        const Guess::Function& exact) {
+  const DefaultArithmetic arithmetic;
+  return within_time_limit(options.time_limit,
+                           [&] { return study_meshes(problem, intervals, options, exact); });
 }
 
 }  // namespace bvpkit

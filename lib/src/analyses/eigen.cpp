@@ -7,10 +7,12 @@
 #include "analyses/eigen_infinite.hpp"
 #include "analyses/eigen_power_ends.hpp"
 #include "base/floating_point.hpp"
+#include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "model/record.hpp"
 #include "solve/infinite_reach.hpp"
 #include "solve/settings.hpp"
+#include "solve/time_limit.hpp"
 
 namespace bvpkit {
 namespace {
@@ -40,13 +42,17 @@ EigenResult eigen(const Problem& problem, const EigenRequest& request, const Opt
   detail::validate(options, shape);
   const detail::Form form = detail::record(problem);
   Work work;
-  EigenResult result;
-  if (detail::is_infinite(form.interval)) {
-    result = detail::eigen_on_cuts(form, shape, request, options, work);
-  } else {
+  EigenResult result = detail::within_time_limit(options.time_limit, [&] {
+    if (detail::is_infinite(form.interval)) return detail::eigen_on_cuts(form, shape, request, options, work);
     const detail::FiniteEigenproblem finite(form, shape, request, options);
     auto special = detail::eigen_with_power_ends(form, finite, shape, request, options, work);
-    result = special ? std::move(*special) : finite.refine(finite.survey(work), work);
+    return special ? std::move(*special) : finite.refine(finite.survey(work), work);
+  });
+  if (result.status == Status::timed_out) {
+    result.message = "The time limit was reached" +
+                     (result.pairs.empty() ? " before any eigenvalue was found."
+                                           : " after " + detail::counted(result.pairs.size(), "eigenvalue") +
+                                                 ", which may not have had their final checks.");
   }
   result.work = work;
   for (Eigenpair& pair : result.pairs) pair.value = request.rightmost ? 0.0 - pair.value : pair.value;

@@ -12,6 +12,7 @@
 #include "bvpkit/solve.hpp"
 #include "model/record.hpp"
 #include "solve/settings.hpp"
+#include "solve/time_limit.hpp"
 
 namespace bvpkit {
 namespace detail {
@@ -50,6 +51,7 @@ class Follower {
       obstacle = reason_to_stop();
       if (!obstacle) obstacle = take_step();
     }
+    if (is_out_of_time()) obstacle = "the time limit was reached.";
     const std::string folds = path_.folds.empty() ? "" : " and " + counted(path_.folds.size(), "fold");
     const std::string course = " after " + counted(path_.points.size() - 1, "step") + folds;
     if (!obstacle) return finish(Status::converged, "The path reached its target" + course + ".");
@@ -243,7 +245,8 @@ Path follow(const Problem& problem, const PathRequest& request, const Options& o
     throw InvalidInput("a path needs a parameter to vary, as the problem's last one");
   if (!std::isfinite(request.to)) throw InvalidInput("the target of a path must be finite");
   detail::validate(options, problem.shape());
-  return detail::Follower(problem, request, options).run();
+  return detail::within_time_limit(options.time_limit,
+                                   [&] { return detail::Follower(problem, request, options).run(); });
 }
 
 }  // namespace bvpkit

@@ -1,6 +1,7 @@
 #include <Eigen/Eigenvalues>
 #include <cmath>
 
+#include "base/deadline.hpp"
 #include "base/matrix.hpp"
 
 namespace bvpkit::detail {
@@ -21,6 +22,7 @@ Vector balance(Matrix& matrix) {
 }
 
 std::optional<Spectrum> spectrum_of(Matrix matrix, bool with_vectors) {
+  check_deadline();
   if (!matrix.allFinite()) return std::nullopt;
   const Vector scales = balance(matrix);
   const Eigen::EigenSolver<Matrix> solver(matrix, with_vectors);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "base/deadline.hpp"
 #include "base/dispatch.hpp"
 
 namespace bvpkit::detail {
@@ -83,6 +84,7 @@ void Sampler::evaluate_interval(const Model& model, const Piecewise& x, size_t i
 }
 
 void Sampler::run(const Piecewise& x, bool with_partials) {
+  check_deadline();
   const Layout& layout = x.layout();
   for (size_t p = 0; p < layout.parameters(); ++p) {
     std::fill_n(&rows_[(layout.first_parameter_input() + p) * packs_], packs_, broadcast(x.tail()[p]));

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "base/deadline.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "model/move_ends.hpp"
@@ -48,7 +49,7 @@ class Cutting {
         accuracy_(accuracy_of(options, shape)),
         reach_(form, options.guess) {}
 
-  Result run() {
+  Result run() try {
     double distance = reach_.first;
     solve_first(distance);
     double last_difference = unbounded;
@@ -85,6 +86,9 @@ class Cutting {
       }
     }
     return result_.converged() ? unsettled(with_tails(), last_difference) : finish();
+  } catch (const TimeIsUp&) {
+    result_.status = Status::cancelled;
+    return finish();
   }
 
  private:
@@ -92,6 +96,7 @@ class Cutting {
     Result next =
         solve_form(engine_, move_ends(form_, reach_.at(distance)), shape_, options_, std::move(start));
     add_work(result_, next);
+    if (next.solution.empty() && is_out_of_time()) next.solution = result_.solution;
     result_ = std::move(next);
   }
 

@@ -21,6 +21,7 @@ std::string_view to_string(Status status) {
     case Status::inconsistent_callable: return "inconsistent_callable";
     case Status::unsettled: return "unsettled";
     case Status::target_not_reached: return "target_not_reached";
+    case Status::timed_out: return "timed_out";
     case Status::cancelled: break;
   }
   return "cancelled";

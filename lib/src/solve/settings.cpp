@@ -94,6 +94,7 @@ void validate(const Options& options, const Shape& shape) {
           "the number of threads must be from 1 to 1024");
   require(!options.sparse_solver || options.linear_solver == LinearSolver::automatic,
           "give a linear_solver or a sparse_solver, not both");
+  require(options.time_limit > 0, "the time limit must be a positive number of seconds");
   validate_nodes(options);
   validate_mesh(options, shape);
 }

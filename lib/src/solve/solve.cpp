@@ -1,5 +1,7 @@
 #include "bvpkit/solve.hpp"
 
+#include <chrono>
+
 #include "base/floating_point.hpp"
 #include "base/parallel.hpp"
 #include "base/text.hpp"
@@ -16,6 +18,8 @@
 #include "solve/infinite_reach.hpp"
 #include "solve/preparation.hpp"
 #include "solve/spline.hpp"
+#include "solve/time_limit.hpp"
+#include "solve/trivial.hpp"
 #include "start/integration.hpp"
 
 namespace bvpkit {
@@ -24,8 +28,7 @@ using namespace detail;
 
 namespace {
 
-Result solve_with(Engine& engine, const Problem& problem, const Options& options) {
-  const DefaultArithmetic arithmetic;
+Result solve_untimed(Engine& engine, const Problem& problem, const Options& options) {
   const Shape& shape = problem.shape();
   validate(options, shape);
   Form recorded = record(problem);
@@ -39,10 +42,18 @@ Result solve_with(Engine& engine, const Problem& problem, const Options& options
     if (is_infinite(form.interval)) return solve_infinite(engine, form, shape, options);
     return solve_form(engine, std::move(form), shape, options, start_of(options, shape));
   };
+  const bool is_linear = recorded.is_linear();
   Result result = solve_checking_callables(std::move(recorded), shape, options, std::cref(solve_recorded));
   check_bounds(shape, options, result);
+  if (!is_linear) note_trivial(shape, options, result);
+  if (is_out_of_time()) note_time_limit(shape, result);
   if (!suspicion.empty()) result.message += " Note that " + suspicion + ".";
   return result;
+}
+
+Result solve_with(Engine& engine, const Problem& problem, const Options& options) {
+  const DefaultArithmetic arithmetic;
+  return within_time_limit(options.time_limit, [&] { return solve_untimed(engine, problem, options); });
 }
 
 std::string judge_conditions(const Preparation& preparation, const Shape& shape) {
@@ -79,8 +90,16 @@ std::vector<Result> solve_all(std::span<const Problem> problems, const Options& 
   std::vector<Solver> solvers(std::min(options.threads, problems.size()));
   Options serial = options;
   serial.threads = 1;
+  serial.time_limit = unbounded;
+  const auto start = std::chrono::steady_clock::now();
   parallel_for(problems.size(), options.threads, [&](size_t index, size_t worker) {
-    results[index] = solvers[worker].solve(problems[index], serial);
+    // Each thread has its own deadline, so each solve gets what is left of the common one.
+    const double left =
+        options.time_limit - std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    results[index] = within_time_limit(left, [&] {
+      check_deadline();
+      return solvers[worker].solve(problems[index], serial);
+    });
   });
   return results;
 }

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "adapt/decision.hpp"
+#include "base/deadline.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "bvpkit/spline.hpp"
@@ -112,36 +113,40 @@ Result solve_by_spline(Engine& engine, const Form& form, const Shape& shape, con
       options.adapt ? Cause::interval_limit : Cause::fixed_mesh_too_coarse, {}, options.max_intervals};
   size_t misses = 0;
   for (size_t steps = options.intervals > 0 ? options.intervals : lanes;
-       steps <= std::max(options.max_intervals, options.intervals); steps *= 2) {
-    Piecewise x = transfer(Access::data(reference).values, uniform_mesh(model.edges, steps),
-                           {model.layout, scheme.stages()});
-    const size_t iterations = engine.newton.iterations;
-    ErrorProfile profile{{}, {}, unbounded};
-    Piecewise error;
-    if (engine.newton.solve(x, {accuracy, shape.bounds, options.max_iterations, true}) ==
-        Newton::Outcome::converged) {
-      refine_in_extended_precision(engine.system, x);
-      Piecewise resampled;
-      error = difference(x, Access::data(reference).values, resampled);
-      profile.measure(accuracy, error, resampled);
+       steps <= std::max(options.max_intervals, options.intervals); steps *= 2)
+    try {
+      Piecewise x = transfer(Access::data(reference).values, uniform_mesh(model.edges, steps),
+                             {model.layout, scheme.stages()});
+      const size_t iterations = engine.newton.iterations;
+      ErrorProfile profile{{}, {}, unbounded};
+      Piecewise error;
+      if (engine.newton.solve(x, {accuracy, shape.bounds, options.max_iterations, true}) ==
+          Newton::Outcome::converged) {
+        refine_in_extended_precision(engine.system, x);
+        Piecewise resampled;
+        error = difference(x, Access::data(reference).values, resampled);
+        profile.measure(accuracy, error, resampled);
+      }
+      const double estimate = profile.worst + reference_error;
+      const bool is_met = estimate <= acceptable_spline_error;
+      const bool goes_on =
+          engine.report({x.mesh().points(), engine.newton.iterations - iterations, estimate,
+                         describe(is_met ? Decision() : Decision::refine(Need::smaller_error))});
+      misses = estimate < progress_ratio * result.estimated_error ? 0 : misses + 1;
+      if (estimate < result.estimated_error) {
+        result.estimated_error = estimate;
+        result.solution = make_solution({std::move(x), std::move(error), shape.orders.size(), 0, {}});
+      }
+      if (goes_on && !is_met && options.adapt && misses < most_misses) continue;
+      if (options.adapt) failure = {Cause::rounding};
+      if (result.solution.empty()) failure = {Cause::newton_diverged};
+      if (is_met) failure.reset();
+      if (!goes_on) failure = {Cause::cancelled};
+      break;
+    } catch (const TimeIsUp&) {
+      failure = {Cause::cancelled};
+      break;
     }
-    const double estimate = profile.worst + reference_error;
-    const bool is_met = estimate <= acceptable_spline_error;
-    const bool goes_on =
-        engine.report({x.mesh().points(), engine.newton.iterations - iterations, estimate,
-                       describe(is_met ? Decision() : Decision::refine(Need::smaller_error))});
-    misses = estimate < progress_ratio * result.estimated_error ? 0 : misses + 1;
-    if (estimate < result.estimated_error) {
-      result.estimated_error = estimate;
-      result.solution = make_solution({std::move(x), std::move(error), shape.orders.size(), 0, {}});
-    }
-    if (goes_on && !is_met && options.adapt && misses < most_misses) continue;
-    if (options.adapt) failure = {Cause::rounding};
-    if (result.solution.empty()) failure = {Cause::newton_diverged};
-    if (is_met) failure.reset();
-    if (!goes_on) failure = {Cause::cancelled};
-    break;
-  }
   result.status = failure ? status_of(failure->cause) : Status::converged;
   result.work += engine.work();
   result.history.insert(result.history.end(), engine.history.begin(), engine.history.end());
