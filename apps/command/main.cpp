@@ -1,5 +1,6 @@
 #include <csignal>
 #include <cstdio>
+#include <cstdlib>
 #include <exception>
 #include <new>
 
@@ -30,14 +31,19 @@ int main(int count, char** words) {
   static_cast<void>(
       std::signal(SIGXFSZ, SIG_IGN));  // a write beyond the quota fails, and its draft is removed
   int status = 0;
+  bool is_timed = false;
   try {
     command::Arguments arguments;
     if (command::parse_arguments(count, words, arguments)) status = run(arguments);
+    is_timed = arguments.time_limit.has_value();
   } catch (const std::bad_alloc&) {
     return complain("out of memory; use fewer intervals, stages or unknowns");
   } catch (const std::exception& error) {
     if (std::ferror(stdout) == 0) return complain(error.what());
   }
-  return std::fflush(stdout) == 0 && std::ferror(stdout) == 0 ? status
-                                                              : complain("cannot write to standard output");
+  if (std::fflush(stdout) != 0 || std::ferror(stdout) != 0)
+    status = complain("cannot write to standard output");
+  // An orderly exit would wait for a factorisation that the time limit has left behind.
+  if (is_timed) std::_Exit(status);
+  return status;
 }

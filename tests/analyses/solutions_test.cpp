@@ -93,7 +93,7 @@ TEST_CASE("bounds select among the solutions") {
 
 TEST_CASE("several solutions are found with parameters, constraints, integrals and infinite ends") {
   check_each_once(
-      solutions_of(typed("0;1", "y", "y' = p^3 - 4*p", "y(0) = 0;y(1) = 0", "[parameters]\np = 3"), 3),
+      solutions_of(typed("0;1", "y", "y' = 1 + p^3 - 4*p", "y(0) = 0;y(1) = 1", "[parameters]\np = 3"), 3),
       [](const Solution& solution) { return solution.parameters()[0]; }, {-2, 0, 2});
   check_each_once(solutions_of(typed("0;1", "y;z", "y' = z;z^2 = 1 + t", "y(0) = 0", "[guess]\nz = 1"), 2),
                   first_unknown_at(1), {(std::sqrt(8) - 1) / 1.5, (1 - std::sqrt(8)) / 1.5});

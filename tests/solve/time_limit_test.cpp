@@ -1,6 +1,9 @@
 #include <chrono>
+#include <semaphore>
 #include <thread>
 
+#include "base/abandonable.hpp"
+#include "base/deadline.hpp"
 #include "support/check.hpp"
 
 using namespace bvpkit;
@@ -67,6 +70,24 @@ TEST_CASE("a solve that runs out of time returns its best solution") {
   CHECK(is_near(result.solution(0.5)[0], std::sin(4.5) / 9, 1e-3));
   CHECK(result.estimated_error > 1);
   check_mentions(result.message, "unverified");
+}
+
+TEST_CASE("work that cannot look at the clock is left behind at the limit") {
+  const auto gate = std::make_shared<std::binary_semaphore>(0);
+  const detail::Deadline deadline(0.01);
+  CHECK_THROWS_AS(detail::run_abandonable([gate] { gate->acquire(); }), detail::TimeIsUp);
+  gate->release();
+}
+
+TEST_CASE("a large factorisation gives the same under a time limit") {
+  const auto check_same = [](const Problem& problem, Options options) {
+    options.adapt = false;
+    const Result unlimited = solve(problem, options);
+    options.time_limit = 1e300;
+    CHECK(solve(problem, options).solution(0.3) == unlimited.solution(0.3));
+  };
+  check_same(layer_to_interrupt().problem(), {.intervals = 1600, .linear_solver = LinearSolver::umfpack});
+  check_same(problem_file("integral/fredholm").problem(), {.stages = 7, .intervals = 80});
 }
 
 TEST_CASE("a time limit must be positive") {

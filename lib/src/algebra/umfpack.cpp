@@ -3,9 +3,16 @@
 #include <umfpack.h>
 
 #include <array>
+#include <cstdint>
+#include <memory>
 #include <new>
 #include <stdexcept>
 #include <string>
+#include <utility>
+#include <vector>
+
+#include "base/abandonable.hpp"
+#include "base/deadline.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -23,6 +30,49 @@ void require_answer(SuiteSparse_long status, const char* step) {
                            std::to_string(status));
 }
 
+using UmfpackSymbolic = std::unique_ptr<void, Release<umfpack_dl_free_symbolic>>;
+using UmfpackNumeric = std::unique_ptr<void, Release<umfpack_dl_free_numeric>>;
+
+/// So many entries take some hundredths of a second, which no time limit needs to interrupt.
+constexpr size_t quick_entries = 100'000;
+
+/// One factorisation with all that it needs, since a time limit may leave it behind.
+struct UmfpackJob {
+  void copy_matrix() {
+    starts.assign(matrix.starts.begin(), matrix.starts.end());
+    rows.assign(matrix.rows.begin(), matrix.rows.end());
+    values.assign(matrix.values.begin(), matrix.values.end());
+    matrix = {matrix.size, starts, rows, values, matrix.has_same_pattern};
+  }
+
+  void run() {
+    if (!symbolic) analyse();
+    void* handle = nullptr;
+    const auto status = umfpack_dl_numeric(matrix.starts.data(), matrix.rows.data(), matrix.values.data(),
+                                           symbolic.get(), &handle, control.data(), nullptr);
+    numeric.reset(handle);
+    require_answer(status, "factorisation");
+    is_regular = status == UMFPACK_OK;
+  }
+
+  void analyse() {
+    const auto size = static_cast<SuiteSparse_long>(matrix.size);
+    void* handle = nullptr;
+    const auto status = umfpack_dl_symbolic(size, size, matrix.starts.data(), matrix.rows.data(),
+                                            matrix.values.data(), &handle, control.data(), nullptr);
+    symbolic.reset(handle);
+    require_answer(status, "analysis");
+  }
+
+  CompressedColumns matrix;
+  std::vector<std::int64_t> starts, rows;
+  std::vector<double> values;
+  std::array<double, UMFPACK_CONTROL> control{};
+  UmfpackSymbolic symbolic;
+  UmfpackNumeric numeric;
+  bool is_regular = false;
+};
+
 class Umfpack final : public SparseSolver {
  public:
   Umfpack() {
@@ -36,13 +86,20 @@ class Umfpack final : public SparseSolver {
   bool factorise(const CompressedColumns& matrix) override {
     matrix_ = matrix;
     numeric_.reset();
-    if (!symbolic_ || !matrix.has_same_pattern) analyse();
-    void* numeric = nullptr;
-    const auto status = umfpack_dl_numeric(matrix.starts.data(), matrix.rows.data(), matrix.values.data(),
-                                           symbolic_.get(), &numeric, control_.data(), nullptr);
-    numeric_.reset(numeric);
-    require_answer(status, "factorisation");
-    return status == UMFPACK_OK;
+    const auto job = std::make_shared<UmfpackJob>();
+    job->matrix = matrix;
+    job->control = control_;
+    if (matrix.has_same_pattern) job->symbolic = std::move(symbolic_);
+    symbolic_.reset();
+    if (has_deadline() && matrix.values.size() > quick_entries) {
+      job->copy_matrix();
+      run_abandonable([job] { job->run(); });
+    } else {
+      job->run();
+    }
+    symbolic_ = std::move(job->symbolic);
+    numeric_ = std::move(job->numeric);
+    return job->is_regular;
   }
 
   void solve(std::span<const double> right_side, std::span<double> solution) override {
@@ -53,19 +110,10 @@ class Umfpack final : public SparseSolver {
   }
 
  private:
-  void analyse() {
-    const auto size = static_cast<SuiteSparse_long>(matrix_.size);
-    void* symbolic = nullptr;
-    const auto status = umfpack_dl_symbolic(size, size, matrix_.starts.data(), matrix_.rows.data(),
-                                            matrix_.values.data(), &symbolic, control_.data(), nullptr);
-    symbolic_.reset(symbolic);
-    require_answer(status, "analysis");
-  }
-
   std::array<double, UMFPACK_CONTROL> control_{};
   CompressedColumns matrix_;
-  std::unique_ptr<void, Release<umfpack_dl_free_symbolic>> symbolic_;
-  std::unique_ptr<void, Release<umfpack_dl_free_numeric>> numeric_;
+  UmfpackSymbolic symbolic_;
+  UmfpackNumeric numeric_;
 };
 
 }  // namespace

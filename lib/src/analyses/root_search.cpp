@@ -80,6 +80,7 @@ void RootSearch::add_solution(const Solution& solution) {
   known_.push_back(solution);
   include_sizes(solution);
   deflation_.add_solution(Access::data(solution));
+  starts_.add_images(solution);
   is_guess_spent_ = false;
 }
 

@@ -24,8 +24,10 @@ namespace {
 constexpr size_t most_solutions = 1000, most_effort = 1000;
 /// The search ends after so many starts in a row without a new solution, or sooner when they have cost this
 /// much, which is a second or two. Even the dearest problem gets a few. Empirical.
-constexpr size_t most_vain_starts = 1500, fewest_vain_starts = 16;
-constexpr double most_vain_cost = 1.5e8;
+constexpr size_t fewest_vain_starts = 16;
+constexpr double most_vain_starts = 1500, most_vain_cost = 1.5e8;
+/// Each known solution draws its share of the starts, so every so many of them add as much again.
+constexpr double solutions_per_patience = 10;
 /// The cuts of an infinite interval that are searched in turn, in units of the first one of a solve. A
 /// solution with more zeros reaches further.
 constexpr std::array search_cuts{1.0, 3.0};
@@ -133,8 +135,10 @@ class Collector {
 
   [[nodiscard]] bool is_exhausted() const {
     if (vain_starts_ < request_.effort * fewest_vain_starts) return false;
-    return vain_starts_ >= request_.effort * most_vain_starts ||
-           vain_cost_ > static_cast<double>(request_.effort) * most_vain_cost;
+    const double patience = static_cast<double>(request_.effort) *
+                            (1 + static_cast<double>(set_.solutions.size()) / solutions_per_patience);
+    return static_cast<double>(vain_starts_) >= patience * most_vain_starts ||
+           vain_cost_ > patience * most_vain_cost;
   }
 
   void try_start(RootSearch& own) {

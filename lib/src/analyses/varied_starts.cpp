@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "base/scatter.hpp"
 #include "collocation/transfer.hpp"
@@ -17,7 +18,7 @@ enum class Variation {
   added_wave,    ///< a branch that has split off
   added_packet,  ///< one more spike or layer
   stretched,     ///< the other side of a fold, or the other sign
-  mirrored,      ///< the symmetry of the interval
+  mirrored,      ///< a symmetry that is broken
   spliced,       ///< layers that are independent of each other
   blended,       ///< an unstable solution between two stable ones
 };
@@ -47,7 +48,37 @@ MeshPtr mesh_for_start(const Mesh& base, Interval interval, size_t count, size_t
   return make_mesh(std::move(points));
 }
 
+double value_within(const SolutionData& data, double t, size_t unknown) {
+  return data.evaluate(data.values, std::clamp(t, data.interval().left, data.interval().right), unknown);
+}
+
+template <class Function>
+void set_unknown(Function function, size_t unknown, Piecewise& x) {
+  interpolate([&](auto points,
+                  auto values) { std::transform(points.begin(), points.end(), values.begin(), function); },
+              unknown, x);
+}
+
 }  // namespace
+
+void VariedStarts::add_images(const Solution& solution) {
+  images_.insert(images_.end(), {{solution, -1, true}, {solution, 1, true}, {solution, -1, false}});
+}
+
+Piecewise VariedStarts::next_image(Interval interval, const Space& space, size_t intervals, size_t limit) {
+  const Image image = images_.back();
+  images_.pop_back();
+  const SolutionData& base = Access::data(image.solution);
+  const auto place = [&](double t) { return image.is_mirrored ? interval.left + (interval.right - t) : t; };
+  std::vector<double> points = base.values.mesh().points();
+  std::transform(points.begin(), points.end(), points.begin(), place);
+  std::sort(points.begin(), points.end());
+  Piecewise x(mesh_for_start(Mesh(std::move(points)), interval, std::min(intervals, limit), limit), space);
+  for (size_t j = 0; j < space.layout->unknowns(); ++j)
+    set_unknown([&](double t) { return image.sign * value_within(base, place(t), j); }, j, x);
+  std::copy_n(base.values.tail(), space.layout->parameters(), x.tail());
+  return x;
+}
 
 double VariedStarts::uniform(double low, double high) {
   return low + (high - low) * (1 + scatter(draws_++)) / 2;
@@ -98,11 +129,14 @@ double VariedStarts::varied_parameter(double value, double typical) {
 
 Piecewise VariedStarts::next(std::span<const Solution> known, std::span<const double> typical,
                              Interval interval, const Space& space, size_t intervals, size_t limit) {
+  if (!images_.empty()) return next_image(interval, space, intervals, limit);
   const SolutionData& base = Access::data(known[choice(known.size())]);
   const SolutionData& other = Access::data(known[choice(known.size())]);
   const auto variation = static_cast<Variation>(choice(variations));
   // Most solutions are about as large as the known ones, but the first may be no guide at all.
   const double amplitude = choice(4) == 0 ? logarithmic(1e-3, 1e3) : logarithmic(0.1, 5);
+  // Functions such as exp and sin change their character at sizes of about 1.
+  const bool is_of_unit_size = choice(5) == 0;
   const double sign = either_sign();
   const double stretch = sign * (choice(3) == 0 ? 1 : logarithmic(0.1, 10));
   const double cut = uniform();
@@ -119,10 +153,8 @@ Piecewise VariedStarts::next(std::span<const Solution> known, std::span<const do
   for (size_t j = 0; j < space.layout->unknowns(); ++j) {
     if (!curve || !shares_curve) curve = is_local ? packet() : wave(highest);
     const Curve noise = ripple();
-    const double size = j < varied ? either_sign() * typical[j] : 0;
-    const auto at = [&](const SolutionData& data, double t) {
-      return data.evaluate(data.values, std::clamp(t, data.interval().left, data.interval().right), j);
-    };
+    const double size = j < varied ? either_sign() * (is_of_unit_size ? std::numbers::pi : typical[j]) : 0;
+    const auto at = [j](const SolutionData& data, double t) { return value_within(data, t, j); };
     const auto value = [&](double t) {
       const double s = (t - interval.left) / (interval.right - interval.left);
       switch (variation) {
@@ -138,9 +170,7 @@ Piecewise VariedStarts::next(std::span<const Solution> known, std::span<const do
       }
       return std::lerp(at(base, t), at(other, t), share) + size * noise(s);
     };
-    interpolate([&](auto points,
-                    auto values) { std::transform(points.begin(), points.end(), values.begin(), value); },
-                j, x);
+    set_unknown(value, j, x);
   }
   for (size_t p = 0; p < parameters; ++p)
     x.tail()[p] = varied_parameter(base.values.tail()[p], typical[varied + p]);

@@ -33,6 +33,8 @@ void check_deadline() {
   throw TimeIsUp();
 }
 
+bool has_deadline() { return deadline_in_force() != nullptr; }
+
 bool is_out_of_time() { return deadline_in_force() != nullptr && deadline_in_force()->has_struck(); }
 
 }  // namespace bvpkit::detail

@@ -32,6 +32,8 @@ class Deadline {
 /// Throws `TimeIsUp` once the thread's deadline has passed. Without one it does not read the clock.
 void check_deadline();
 
+bool has_deadline();
+
 /// Whether `check_deadline` has thrown for the deadline in force.
 bool is_out_of_time();
 

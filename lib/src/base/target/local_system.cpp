@@ -1,3 +1,4 @@
+#include "base/deadline.hpp"
 #include "base/target/batch.hpp"
 #include "base/target/target.hpp"
 
@@ -7,6 +8,8 @@ namespace {
 /// The sizes of a scalar equation with the usual stages.
 constexpr size_t smallest_fixed = 5;
 constexpr size_t largest_fixed = 12;
+/// A larger system takes long enough for a time limit to look in.
+constexpr size_t largest_quick = 200;
 
 Batch index_batch(size_t index) { return Batch(static_cast<double>(static_cast<long>(index))); }
 
@@ -99,6 +102,7 @@ Batch factor_lanes(Size size, const LocalSystem system, Pack* row_sizes, size_t 
   for (size_t r = 0; r < size; ++r) weights.set(r, Batch(1.0) / weights[r]);
   Batch smallest(1.0);
   for (size_t j = 0; j < width; ++j) {
+    if (size > largest_quick) check_deadline();
     const Column column{Slice(system.matrix + j, offset), width};
     substitute_forwards(size, a, width, j < size ? j : size, column);
     if (j >= size) {
