@@ -38,11 +38,39 @@ Columns tabulate(const Job& job, const SolutionSet& set, const std::vector<doubl
   return columns;
 }
 
+/// Towards an infinite end, the picture stops where every solution has become straight.
+std::vector<double> points_to_draw(const Job& job, const SolutionSet& set) {
+  constexpr double visible_share = 1e-3;
+  std::vector<double> points = points_for_all(set, 2500);
+  const auto trim_back = [&] {
+    std::size_t kept = 0;
+    for (const Result& result : set.solutions) {
+      const Values last = result.solution(points.back(), 1);
+      std::vector<double> bends;
+      for (const double t : points) {
+        const Values slopes = result.solution(t, 1);
+        double& bend = bends.emplace_back(0);
+        for (std::size_t j = 0; j < slopes.size(); ++j) bend = std::max(bend, std::abs(slopes[j] - last[j]));
+      }
+      const double visible = std::max(visible_share * *std::max_element(bends.begin(), bends.end()),
+                                      job.options.tolerance.absolute);
+      while (!bends.empty() && bends.back() <= visible) bends.pop_back();
+      kept = std::max(kept, bends.size());
+    }
+    if (kept > 1) points.resize(kept);
+  };
+  for (const double end : {job.problem.shape().interval.right, job.problem.shape().interval.left}) {
+    if (std::isinf(end)) trim_back();
+    std::reverse(points.begin(), points.end());
+  }
+  return points;
+}
+
 /// A panel for each unknown, with a curve for each solution.
 Figure draw_together(const Job& job, const SolutionSet& set) {
   constexpr std::size_t most_panels = 6;
   const std::vector<std::string> unknowns = job.unknown_names();
-  const Columns columns = tabulate(job, set, points_for_all(set, 2500));
+  const Columns columns = tabulate(job, set, points_to_draw(job, set));
   Figure figure{job.plot_title(set.status), columns.names[0], {}};
   for (std::size_t j = 0; j < std::min(unknowns.size(), most_panels); ++j) {
     Figure::Panel& panel = figure.panels.emplace_back(Figure::Panel{"Solutions for " + unknowns[j], {}});

@@ -1,3 +1,4 @@
+#include "solve/trivial.hpp"
 #include "support/solutions.hpp"
 
 using namespace bvpkit;
@@ -82,7 +83,9 @@ TEST_CASE("a right Jacobian stands at kinks, in noise and in any units") {
   const auto kink = [](double y) { return std::abs(y); };
   const auto step = [](double y) { return y < 0 ? -1.0 : 1.0; };
   check_no_remark(message_of(kink, step, 1, {}));
-  check_no_remark(message_of(kink, step, 0, {}));
+  CHECK(message_of(kink, step, 0, {}) ==
+        "The error is within the tolerance. The solution is the trivial one: zero, within the tolerance." +
+            std::string(detail::advice_on_trivial));
   const auto cosh = [](double y) { return std::cosh(y); };
   check_no_remark(
       message_of([](double y) { return std::sinh(static_cast<float>(y)); }, cosh, 1, {.tolerance = 1e-4}));

@@ -90,8 +90,9 @@ class Collector {
   [[nodiscard]] bool is_done() const { return is_cancelled_ || set_.solutions.size() == request_.count; }
 
   [[nodiscard]] std::string ending(bool is_linear) const {
-    if (is_out_of_time()) return "The time limit ended the search; there may be more.";
-    if (is_cancelled_) return "The progress callback cancelled the search; there may be more.";
+    const std::string rest = set_.solutions.empty() ? "." : "; there may be more.";
+    if (is_out_of_time()) return "The time limit ended the search" + rest;
+    if (is_cancelled_) return "The progress callback cancelled the search" + rest;
     if (is_linear) return "The problem is linear, so no other starts were tried.";
     if (is_done()) return "There may be more.";
     std::string sentence = "The last " + counted(vain_starts_, "start") +
