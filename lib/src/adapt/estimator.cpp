@@ -286,6 +286,11 @@ void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& ve
     largest_size = std::max(largest_size, (sizes_[j] + floors_[j]) / norm_.scales()[j]);
     largest_response = std::max(largest_response, response_sizes_[j] / norm_.scales()[j]);
   }
+  for (size_t p = 0; p < accuracy.parameters; ++p) {  // they may be all of the solution that is not zero
+    const size_t j = reference_.layout().unknowns() + p;
+    largest_size = std::max(largest_size, sizes_[j] / norm_.scales()[j]);
+    largest_response = std::max(largest_response, response_sizes_[j] / norm_.scales()[j]);
+  }
   verified.conditioning = std::max(1.0, largest_response / largest_size / epsilon);
 }
 

@@ -19,7 +19,8 @@ Meaning meaning_of(Cause cause) {
     case Cause::unsettled_inverse: return {Status::singular, "no mesh settles the amplification"};
     case Cause::unstable_mode: return {Status::singular, "a mode grows beyond what a mesh can resolve"};
     case Cause::not_isolated: return {Status::singular, "the solution is not isolated"};
-    case Cause::singular_point: return {Status::singular, "the solution passes a singular point of the equations"};
+    case Cause::singular_point:
+      return {Status::singular, "the solution passes a singular point of the equations"};
     case Cause::unmet_condition: return {Status::singular, "no solution meets a condition at a singular end"};
     case Cause::void_condition: return {Status::singular, "a condition at a singular end fixes nothing"};
     case Cause::amplified_steps: return {Status::singular, "the errors of the time steps are amplified"};
@@ -28,7 +29,8 @@ Meaning meaning_of(Cause cause) {
     case Cause::unbounded_at_edge: return {Status::blow_up, "the solution has no limit at a singular point"};
     case Cause::impulse: return {Status::blow_up, "a step is differentiated"};
     case Cause::too_steep: return {Status::limited_by_rounding, "the shortest intervals are too long"};
-    case Cause::fixed_mesh_unproven: return {Status::tolerance_not_met, "the estimate on the fixed mesh cannot be trusted"};
+    case Cause::fixed_mesh_unproven:
+      return {Status::tolerance_not_met, "the estimate on the fixed mesh cannot be trusted"};
     case Cause::too_many_waves: return {Status::limit_reached, "the waves need too many intervals"};
     case Cause::rounding: return {Status::limited_by_rounding, "rounding errors exceed the tolerance"};
     case Cause::fixed_mesh_too_coarse: return {Status::tolerance_not_met, "the fixed mesh is too coarse"};

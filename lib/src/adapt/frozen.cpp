@@ -126,7 +126,8 @@ FrozenEquations::Subspace FrozenEquations::beyond(double boundary) {
   const Vector scales = balance(shifted);
   const Matrix projector = growing_projector(std::move(shifted));
   if (!projector.allFinite()) return {};
-  Subspace subspace{static_cast<size_t>(std::clamp(std::round(projector.trace()), 0.0, static_cast<double>(states_)))};
+  Subspace subspace{
+      static_cast<size_t>(std::clamp(std::round(projector.trace()), 0.0, static_cast<double>(states_)))};
   Matrix rest = projector;
   for (size_t c = 0; c < subspace.count; ++c) {  // Gram-Schmidt with pivoting
     Eigen::Index longest = 0;

@@ -9,9 +9,9 @@
 
 namespace bvpkit::detail {
 
-/// The equations linearised and frozen at one point, as a system y' = M y in the derivatives below the highest.
-/// Its solutions exp(lambda t) are the modes, and the eigenvalues lambda of M their rates. Integrals are left
-/// out.
+/// The equations linearised and frozen at one point, as a system y' = M y in the derivatives below the
+/// highest. Its solutions exp(lambda t) are the modes, and the eigenvalues lambda of M their rates. Integrals
+/// are left out.
 class FrozenEquations {
  public:
   /// The modes beyond some real part, as `count` rows each: a basis, and the functionals that give a state's
@@ -26,8 +26,8 @@ class FrozenEquations {
   /// The size of M.
   [[nodiscard]] size_t states() const { return states_; }
 
-  /// At one of the points at which `sampler` last evaluated partial derivatives. Returns whether the equations
-  /// determine the highest derivatives there. The functions below need that.
+  /// At one of the points at which `sampler` last evaluated partial derivatives. Returns whether the
+  /// equations determine the highest derivatives there. The functions below need that.
   bool freeze(const Sampler& sampler, size_t point);
 
   [[nodiscard]] double trace() const;

@@ -39,7 +39,8 @@ constexpr size_t irregular_parts = 8;
 /// Where the error falls by less than this in a decade, the monitor would take many meshes, so the next one
 /// goes to the depth at which this share of the tolerance is left.
 constexpr double slow_ratio = 0.1, aimed_error = 0.1;
-/// A node counts as no nearer to the edge than this share of its interval, as rounding makes it in the shortest.
+/// A node counts as no nearer to the edge than this share of its interval, as rounding makes it in the
+/// shortest.
 constexpr double least_node = 0.005;
 /// Without room for a deeper mesh, the error of a rough edge counts as this multiple of the difference: that
 /// of t^0.1, of which two more stages remove a tenth.
@@ -304,7 +305,8 @@ class EdgeExamination {
       Increments increments(accuracy_, step, decades, false);
       // Where the equations are regular, the innermost interval follows the solution down to its first node.
       if (edge.is_probed && increments.remainder < unbounded)
-        increments.remainder *= std::pow(increments.ratio, -std::log10(system_.scheme().nodes().front() + least_node));
+        increments.remainder *=
+            std::pow(increments.ratio, -std::log10(system_.scheme().nodes().front() + least_node));
       const auto miss = find_miss(
           condition_trends(model_, step.solution, step.solution, edge.place, decades, accuracy_.tolerance),
           has_stalled_ ? std::clamp(miss_over_noise * step.noise.worst, least_miss, 1.0) : 1);
@@ -326,7 +328,8 @@ class EdgeExamination {
       const bool has_blown_up = increments.remainder == unbounded && profile.worst > 1;
       const bool is_foreseen = !model_.kernels.empty() && decades.size() >= plateau_depth &&
                                (increments.remainder < aimed_error || has_blown_up);
-      is_final = is_final && (is_at_floor || ((increments.has_settled || is_foreseen) && (!miss || is_unmet)));
+      is_final =
+          is_final && (is_at_floor || ((increments.has_settled || is_foreseen) && (!miss || is_unmet)));
 
       source.error = 0;
       for (const size_t i : decades) source.error = std::max(source.error, profile.whole[i]);
@@ -382,7 +385,8 @@ std::vector<SingularEdge> find_singular_edges(const Model& model, const Piecewis
     const bool is_degenerate = degenerates(model, x, edge, sampler);
     if (is_degenerate || std::binary_search(known.begin(), known.end(), edge.place) ||
         (!smoothness.empty() && smoothness[edge.interval] != Smoothness::smooth))
-      found.push_back({edge.place, edge.interval, edge.is_left_end, !is_degenerate && !model.kernels.empty()});
+      found.push_back(
+          {edge.place, edge.interval, edge.is_left_end, !is_degenerate && !model.kernels.empty()});
   };
   for (const double place : model.edges) {
     const size_t interval = mesh.find(place);

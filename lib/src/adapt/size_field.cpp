@@ -80,7 +80,8 @@ void SizeField::refine_along(const Stretch& stretch) {
 }
 
 void SizeField::grade(double least_width) {
-  for (RefinementPoint& knot : knots_) knot.width = std::max(knot.width, shortest_width(knot.place, least_width));
+  for (RefinementPoint& knot : knots_)
+    knot.width = std::max(knot.width, shortest_width(knot.place, least_width));
   const auto limit = [](RefinementPoint& knot, const RefinementPoint& beside) {
     knot.width = std::min(knot.width, beside.width + grading * std::abs(knot.place - beside.place));
   };
@@ -100,9 +101,9 @@ MeshPtr SizeField::equidistribute(const MeshConstraints& constraints) {
     counts[i] = counts[i - 1] + count_between(knots_[i - 1], knots_[i]);
   if (!(counts.back() <= static_cast<double>(limit))) return nullptr;
 
-    const double whole = lanes * std::ceil(counts.back() / lanes) - static_cast<double>(fixed.size() - 2);
-    const double stretch = std::min(whole, static_cast<double>(limit)) / counts.back();
-    for (double& count : counts) count *= std::max(1.0, stretch);
+  const double whole = lanes * std::ceil(counts.back() / lanes) - static_cast<double>(fixed.size() - 2);
+  const double stretch = std::min(whole, static_cast<double>(limit)) / counts.back();
+  for (double& count : counts) count *= std::max(1.0, stretch);
 
   std::vector<double> points;
   points.reserve(static_cast<size_t>(counts.back()) + fixed.size() + 1);
@@ -124,7 +125,8 @@ MeshPtr SizeField::equidistribute(const MeshConstraints& constraints) {
   return points.size() - 1 <= limit ? make_mesh(std::move(points)) : nullptr;
 }
 
-MeshPtr refined(const Mesh& mesh, double factor, const MeshConstraints& constraints, std::span<const RefinementPoint> refinements) {
+MeshPtr refined(const Mesh& mesh, double factor, const MeshConstraints& constraints,
+                std::span<const RefinementPoint> refinements) {
   std::vector<double> widths(mesh.intervals());
   for (size_t i = 0; i < widths.size(); ++i) widths[i] = factor * mesh.width(i);
   SizeField field(mesh, widths);

@@ -8,8 +8,8 @@
 
 namespace bvpkit::detail {
 
-/// The pattern of the derivatives of the equations by the highest derivatives that they use. Where this matrix
-/// is singular, so are the equations.
+/// The pattern of the derivatives of the equations by the highest derivatives that they use. Where this
+/// matrix is singular, so are the equations.
 ///
 /// The multipliers and constraints that index reduction adds are left out. An equation without a highest
 /// derivative counts as differentiated until it has one.

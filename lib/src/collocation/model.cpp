@@ -80,7 +80,8 @@ Model::Model(Form source)
     const auto leads = [&](const Kernel::Argument& own) {
       return own.kind == Kernel::Argument::Kind::inner && own.derivative > leading.orders[own.index];
     };
-    if (kernel.is_unbounded_on_diagonal() && std::any_of(kernel.arguments.begin(), kernel.arguments.end(), leads))
+    if (kernel.is_unbounded_on_diagonal() &&
+        std::any_of(kernel.arguments.begin(), kernel.arguments.end(), leads))
       leading.varying.clear();
   }
 }

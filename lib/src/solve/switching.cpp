@@ -163,7 +163,10 @@ class SwitchedSolve {
         pattern.places[k].unit = std::max(play, epsilon * form_.length()) / allowed;
       }
       Result result = solve_from(with_moving_switches(form_, pattern), x, direct);
-      if (!result.converged()) return blames_start(result) ? std::nullopt : std::optional(std::move(result));
+      if (!result.converged()) {
+        result.estimated_error = unbounded;  // it leaves out how far the points have moved
+        return blames_start(result) ? std::nullopt : std::optional(std::move(result));
+      }
 
       const SolutionData& data = Access::data(result.solution);
       const double* parameter = data.values.tail() + form_.parameters.size();
