@@ -199,3 +199,8 @@ TEST_CASE("fidelity: a condition that is missed by less than the tolerance ends 
       typed("0;1", "y", "y'' + y'/t = y", "y(0) = 0.79;y(1) = 1");  // 1 / I0(1) = 0.78985
   check_mentions(solve_file(file, {.tolerance = 1e-3}).message, "meets condition 1");
 }
+
+TEST_CASE("an unknown that is zero up to rounding does not make a parameter look singular") {
+  check_loosely_and_tightly(typed("0;1", "y", "y' = p^3 - 5*p", "y(0) = 0;y(1) = 0",
+                                  "[parameters]\np = 3\n" + exact_y("0") + "p = 'sqrt(5)'"));
+}

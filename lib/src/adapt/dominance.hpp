@@ -8,8 +8,8 @@ namespace bvpkit::detail {
 ///
 /// Each equation, divided by its highest derivative, must be a sum of terms whose magnitudes show that all
 /// modes are resolved, |lambda| <= `rate`. Its own undifferentiated term may instead damp as strongly as it
-/// likes, y' = -c y in an initial value problem or y'' = c y with a condition on y at each end, since a maximum
-/// principle then bounds the inverse.
+/// likes, y' = -c y in an initial value problem or y'' = c y with a condition on y at each end, since a
+/// maximum principle then bounds the inverse.
 class Dominance {
  public:
   explicit Dominance(const Model& model);

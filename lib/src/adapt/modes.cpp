@@ -18,7 +18,7 @@ void include(Modes& modes, std::complex<double> rate) {
   if (!(size < unbounded)) return;
   double& kind = rate.real() < -clear_share * size  ? modes.decaying
                  : rate.real() > clear_share * size ? modes.growing
-                                            : modes.oscillating;
+                                                    : modes.oscillating;
   kind = std::max(kind, size);
 }
 

@@ -13,8 +13,9 @@ void measure_terms(DiscreteSystem& system, const Piecewise& x, std::span<const d
 /// Turns terms into a residual like their rounding errors: partly the same in every interval, partly random.
 void imitate_rounding(Piecewise& terms);
 
-/// Adds to such a residual, in these intervals, the rounding errors inside the formulas along `x`. They are far
-/// larger than the terms suggest where a formula cancels, as 1 - cos(t) does near 0.
-void add_formula_rounding(const Model& model, const Piecewise& x, std::span<const size_t> intervals, Piecewise& residual);
+/// Adds to such a residual, in these intervals, the rounding errors inside the formulas along `x`. They are
+/// far larger than the terms suggest where a formula cancels, as 1 - cos(t) does near 0.
+void add_formula_rounding(const Model& model, const Piecewise& x, std::span<const size_t> intervals,
+                          Piecewise& residual);
 
 }  // namespace bvpkit::detail

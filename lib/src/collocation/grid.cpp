@@ -48,7 +48,10 @@ const Basis& Basis::of(size_t stages) {
 }
 
 Basis::Basis(size_t stages)
-    : ends({0, 1}, stages), thirds({0.06, 0.5, 0.94}, stages), sparse({0, 0.27, 0.62, 1}, stages), stages_(stages) {}
+    : ends({0, 1}, stages),
+      thirds({0.06, 0.5, 0.94}, stages),
+      sparse({0, 0.27, 0.62, 1}, stages),
+      stages_(stages) {}
 
 const Grid& Basis::dense(size_t order) const {
   return dense_.get(order, [&] {

@@ -30,7 +30,8 @@ void peel(std::vector<Cell>& cells, size_t size, Take take) {
       take(cell);
       in_row = in_column = 0;
     }
-    std::erase_if(cells, [&](const Cell& cell) { return counts[cell.row] == 0 || counts[size + cell.column] == 0; });
+    std::erase_if(cells,
+                  [&](const Cell& cell) { return counts[cell.row] == 0 || counts[size + cell.column] == 0; });
   }
 }
 
@@ -45,7 +46,8 @@ Number expand(const LeadingMatrix::Block& block, const Program& equations, size_
   Number total = 0;
   for (const Cell& cell : block.cells) {
     if (cell.row != row || (used >> cell.column & 1U) != 0) continue;
-    const Number term = equations.partial(cell.entry) * expand(block, equations, row + 1, used | 1U << cell.column);
+    const Number term =
+        equations.partial(cell.entry) * expand(block, equations, row + 1, used | 1U << cell.column);
     total = std::popcount(used >> cell.column) % 2 == 0 ? total + term : total - term;
   }
   return total;
@@ -59,11 +61,13 @@ LeadingMatrix::LeadingMatrix(const Program& equations, const Layout& layout, siz
   const auto for_each_entry = [&](auto visit) {
     for (size_t e = 0; e < pattern.size() && pattern[e].output < size(); ++e) {
       if (pattern[e].input < layout.first_parameter_input() && layout.slot(pattern[e].input).unknown < size())
-        visit(Cell{e, pattern[e].output, layout.slot(pattern[e].input).unknown}, layout.slot(pattern[e].input).derivative);
+        visit(Cell{e, pattern[e].output, layout.slot(pattern[e].input).unknown},
+              layout.slot(pattern[e].input).derivative);
     }
   };
   for_each_entry([&](Cell cell, size_t d) { orders[cell.column] = std::max(orders[cell.column], d); });
-  for_each_entry([&](Cell cell, size_t d) { shifts[cell.row] = std::min(shifts[cell.row], orders[cell.column] - d); });
+  for_each_entry(
+      [&](Cell cell, size_t d) { shifts[cell.row] = std::min(shifts[cell.row], orders[cell.column] - d); });
   std::vector<Cell> cells;
   for_each_entry([&](Cell cell, size_t d) {
     if (d + shifts[cell.row] == orders[cell.column]) cells.push_back(cell);
@@ -87,7 +91,8 @@ LeadingMatrix::LeadingMatrix(const Program& equations, const Layout& layout, siz
 Numbers leading_determinants(const LeadingMatrix& leading, const Program& equations) {
   Numbers determinants;
   for (const LeadingMatrix::Block& block : leading.varying) {
-    if (block.equations.size() <= largest_expanded_block) determinants.push_back(expand(block, equations, 0, 0));
+    if (block.equations.size() <= largest_expanded_block)
+      determinants.push_back(expand(block, equations, 0, 0));
   }
   return determinants;
 }

@@ -28,8 +28,8 @@ bool has_total_derivative(std::span<const Number> roots);
 /// The derivative along a solution: an unknown's derivative goes up by one, and the variable becomes 1.
 Numbers total_derivative(std::span<const Number> roots);
 
-/// A term for the derivative of `subject` that is 0, but records the impulses that `total_derivative` leaves out
-/// where the subject jumps. It is `subject < subject`, which every transform carries along.
+/// A term for the derivative of `subject` that is 0, but records the impulses that `total_derivative` leaves
+/// out where the subject jumps. It is `subject < subject`, which every transform carries along.
 Number impulses_of(const Number& subject);
 
 /// The subjects of such terms in the expressions.

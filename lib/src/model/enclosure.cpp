@@ -156,7 +156,9 @@ Enclosure arithmetic(Op op, const Enclosure& a, const Enclosure& b, double width
 
 Enclosure comparison(const Enclosure& a, const Enclosure& b) {
   if (&a == &b || a.values.low >= b.values.high) return Enclosure::of_constant(0);
-  if (a.values.high < b.values.low) return Enclosure::of_constant(1);
+  // A cell that only ends at the switch lies on one side of it.
+  const bool only_touches = a.values.high == b.values.low && a.values.width() + b.values.width() > 0;
+  if (a.values.high < b.values.low || only_touches) return Enclosure::of_constant(1);
   Enclosure own{{}, {0, 1}, all_numbers, 0};
   for (size_t q = 0; q < own.at.size(); ++q) own.at[q] = compute(Op::less, a.at[q], b.at[q]);
   return own;
