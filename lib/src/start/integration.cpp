@@ -4,6 +4,7 @@
 #include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 #include <cmath>
 
+#include "base/deadline.hpp"
 #include "base/matrix.hpp"
 #include "collocation/transfer.hpp"
 
@@ -181,6 +182,7 @@ Trajectory Integrator::run(Interval span, Phase phase, std::span<const double> p
   using Stepper = odeint::controlled_runge_kutta<odeint::runge_kutta_dopri5<State>>;
   Stepper stepper(Stepper::error_checker_type(step_floor, step_tolerance));
   for (; steps_left_ > 0 && is_finite(rates) && step > 1e-13 * length && !path.is_complete; --steps_left_) {
+    check_deadline();
     const double from = t;
     const double tried = step = std::min({step, model_.form.length() / 16, right - inset - t});
     if (stepper.try_step(scaled_system, state, rates, t, next_state, next_rates, step) == odeint::fail)

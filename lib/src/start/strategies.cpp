@@ -3,10 +3,10 @@
 #include <array>
 #include <cmath>
 #include <functional>
-#include <iterator>
 #include <utility>
 
 #include "adapt/layers.hpp"
+#include "base/deadline.hpp"
 #include "base/scatter.hpp"
 #include "collocation/solution_data.hpp"
 #include "collocation/transfer.hpp"
@@ -149,13 +149,6 @@ struct Way {
   Damping damping;
 };
 
-std::array<Way, 4> bold_ways(const Piecewise& coarse, const Piecewise& fine) {
-  return {{{&fine, Damping::limited},
-           {&coarse, Damping::limited},
-           {&coarse, Damping::leaping},
-           {&fine, Damping::leaping}}};
-}
-
 /// Newton's method from the same guess in other ways, the most cautious first. A solution that has lost the
 /// shape of the guess is kept only if none is nearer to it. Nothing if `first` remains the best.
 std::optional<Attempt> from_guess(const Situation& situation, const Attempt& first, bool is_bold) {
@@ -167,10 +160,17 @@ std::optional<Attempt> from_guess(const Situation& situation, const Attempt& fir
       has_guess ? Piecewise() : first_iterate(situation.model, situation.plan, situation.start, {0, false});
   std::vector<Way> ways{{&fine, Damping::monotone}, {&plain, Damping::monotone}};
   if (situation.plan.adapt) ways.insert(ways.begin(), {&coarse, Damping::monotone});
-  if (is_bold) std::ranges::copy(bold_ways(coarse, fine), std::back_inserter(ways));
+  if (is_bold) {
+    ways.insert(ways.end(), {{&fine, Damping::limited},
+                             {&coarse, Damping::limited},
+                             {&coarse, Damping::leaping},
+                             {&fine, Damping::leaping}});
+  }
   std::optional<Attempt> better;
   for (const auto& [x, damping] : ways) {
     if (x->empty()) continue;
+    // The first way is nearly the one that has failed, and must not use up a large system's budget.
+    if (x == &fine && damping == Damping::monotone) situation.search->allot(1);
     Attempt attempt = situation.solve_from(*x, damping);
     const Attempt& best = better ? *better : first;
     if (attempt.failed_by(Cause::cancelled)) return attempt;
@@ -178,7 +178,7 @@ std::optional<Attempt> from_guess(const Situation& situation, const Attempt& fir
       if (attempt.converged() && is_nearer(attempt.solution, best.solution, coarse)) return attempt;
     } else if (!is_worth_another_start(attempt) && !(has_guess && has_collapsed(attempt, coarse))) {
       return attempt;
-    } else if (attempt.converged() || says_more(attempt, best)) {
+    } else if (attempt.converged() || (best.status() != Status::singular && says_more(attempt, best))) {
       better = std::move(attempt);
     }
   }
@@ -188,12 +188,8 @@ std::optional<Attempt> from_guess(const Situation& situation, const Attempt& fir
 /// Without a guess to stay near, these wait for the strategies that succeed more often.
 Attempt bolder_steps(const Situation& situation) {
   if (is_guessed(situation.start)) return {};
-  const Piecewise fine = finer_guess(situation);
-  Attempt attempt;
-  for (const auto& [x, damping] : bold_ways(situation.guess, fine)) {
-    if (!is_settled(attempt) && !x->empty()) attempt = situation.solve_from(*x, damping);
-  }
-  return attempt;
+  Attempt attempt = situation.solve_from(situation.guess, Damping::limited);
+  return is_settled(attempt) ? attempt : situation.solve_from(situation.guess, Damping::leaping);
 }
 
 Attempt after_transient(const Situation& situation) {
@@ -409,7 +405,7 @@ constexpr std::array strategies{
 
 /// The search that follows when the loop has failed from the guess.
 Outcome search_on(Engine& engine, const Model& model, const Plan& plan, const Start& start,
-                  bool with_strategies, Outcome outcome) {
+                  bool with_strategies, Outcome outcome) try {
   Search search(engine, model, plan, start.search_scheme);
   const Piecewise guess = first_iterate(model, search.plan(), start);
   const Situation situation{engine, model, search.plan(), start, guess, &search};
@@ -423,6 +419,9 @@ Outcome search_on(Engine& engine, const Model& model, const Plan& plan, const St
     if (!is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
     if (says_more(attempt, outcome.attempt)) outcome = {std::move(attempt), {}};
   }
+  return outcome;
+} catch (const TimeIsUp&) {  // while a guess was being made
+  outcome.attempt.failure = {Cause::cancelled};
   return outcome;
 }
 
@@ -442,6 +441,11 @@ Outcome solve_nonlinear(Engine& engine, const Model& model, const Plan& plan, co
   if (!is_worth_another_start(outcome.attempt) &&
       !(is_guessed(start) && has_collapsed(outcome.attempt, guess)))
     return outcome;
+  // That is a verdict on the solution that belongs to the guess, and no other was asked for.
+  const bool is_verdict =
+      outcome.attempt.status() == Status::blow_up ||
+      (outcome.attempt.status() == Status::singular && !outcome.attempt.failed_by(Cause::singular_matrix));
+  if (stepping == nullptr && is_verdict) return outcome;
   const bool was_abandoned = !first || first->failed_by(Cause::spurious_solution);
   if (stepping != nullptr && !outcome.attempt.converged()) {
     Plan own = hasty;
