@@ -12,7 +12,8 @@ struct IntegralCase {
 
 void check_integral_cases(std::initializer_list<IntegralCase> cases, double tolerance) {
   for (const auto& [interval, equations, conditions, exact] : cases) {
-    INFO(std::string(equations));
+    const std::string stated = equations;
+    INFO(stated);
     check_promise(typed(interval, "y", equations, conditions, std::string("[exact]\ny = '") + exact + "'"),
                   {.tolerance = tolerance});
   }

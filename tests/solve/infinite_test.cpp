@@ -86,8 +86,11 @@ TEST_CASE("a tail that never ends, and a mode that infinity does not fix, are no
   for (const auto& [equation, far] : {std::pair("y'' + y' = 0", "y'(inf) = 0"),
                                       {"(1 + t)*y'' + 2*y' = 0", "y'(inf) = 0"},
                                       {"y'' + 3*y' + 2*y = 0", "y(inf) = 0"}}) {
-    INFO(equation);
-    CHECK(solve_file(typed("0;inf", "y", equation, std::string("y(0) = 1;") + far), {.tolerance = 1e-3})
-              .status == Status::singular);
+    const ProblemFile file = typed("0;inf", "y", equation, std::string("y(0) = 1;") + far);
+    for (const double tolerance : {1e-3, 1e-8}) {
+      const Result result = solve_file(file, {.tolerance = tolerance});
+      INFO(result.summary());
+      CHECK(result.status == Status::singular);
+    }
   }
 }

@@ -70,8 +70,8 @@ class MachineShop {
                              "equations = " + list(equations) + "conditions = " + list(conditions) +
                              "[constants]\n" + constants_.str();
     const double tolerance = random_.log_between(1e-8, 1e-2);
-    std::vector<double> checkpoints;
-    for (int step = 0; step < 200; ++step) checkpoints.push_back(end * std::pow(0.8, step));
+    std::vector<double> checkpoints(200, end);
+    for (size_t step = 1; step < checkpoints.size(); ++step) checkpoints[step] = 0.8 * checkpoints[step - 1];
     std::ostringstream words;
     words << "machine " << seed_ << ", " << kind << ", tolerance " << tolerance << '\n' << text;
     return {words.str(), bvpkit::ProblemFile::parse(text).problem(), tolerance, std::move(exact),

@@ -14,9 +14,9 @@ constexpr double first_inset = 1e-3, closer_inset = 1e-5, share_of_layer = 0.01;
 /// times.
 constexpr double settled_growth = 2;
 
-class Search {
+class LayerSearch {
  public:
-  Search(const Model& model, const Piecewise& x, double resolved, Sampler& sampler)
+  LayerSearch(const Model& model, const Piecewise& x, double resolved, Sampler& sampler)
       : model_(model), x_(x), resolved_(resolved), sampler_(sampler) {}
 
   /// Moves towards the edge until the rate settles. At a singular end it never does.
@@ -90,7 +90,7 @@ class Search {
 
 std::vector<RefinementPoint> find_layers(const Model& model, const Piecewise& x,
                                          std::span<const double> errors, double resolved, Sampler& sampler) {
-  Search search(model, x, resolved, sampler);
+  LayerSearch search(model, x, resolved, sampler);
   const Mesh& mesh = x.mesh();
   std::vector<RefinementPoint> layers;
   const auto look = [&](size_t interval, bool is_left) {

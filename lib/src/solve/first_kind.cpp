@@ -110,7 +110,7 @@ Number derivative_of_integral(const Form& form, const Number& integral) {
         !is_at_limit)
       reject_reduction("with a kernel that may jump as t changes");
   }
-  const auto flux_at = [&](const Number& limit) -> Number {
+  const auto flux_at = [&, &integrand = integrand](const Number& limit) -> Number {
     if (Graph::is_constant(limit)) return 0;
     if (!Graph::same(limit, t)) reject_reduction("with a limit other than t or a constant");
     return kernel.diagonal_exponent > vanishing_exponent ? 0 : taken_at(graph, integrand, t);
