@@ -173,3 +173,11 @@ TEST_CASE("a Fredholm equation at an eigenvalue is singular, even if its data le
   CHECK(solve_integral_equation("y = sin(2*pi*t) + pi^2*integral(min(t, s)*(1 - max(t, s))*y(s), s, 0, 1)")
             .status == Status::singular);
 }
+
+TEST_CASE("an equation of the first kind may have an integrand that is free of t") {
+  check_integral_cases({{"0;1", "integral(y(s), s, 0, t) = sin(t)", "", "cos(t)"},
+                        {"0;1", "integral(exp(y(s)), s, 0, t) = t + t^2/2", "", "log(1 + t)"},
+                        {"0;1", "integral(cos(s)*y(s), s, t, 1) = sin(1) - sin(t)", "", "1"},
+                        {"0;1", "integral(y'(s), s, 0, t) = t", "y(0) = 1", "1 + t"}},
+                       1e-8);
+}

@@ -52,6 +52,14 @@ double lasting_step(DiscreteSystem& system, const Accuracy& accuracy, ErrorEstim
   for (size_t j = 0; j < sizes.size(); ++j) sizes[j] = std::max(sizes[j], changes[j]);
   const double second = step_from(next);
   if (second <= largest_contraction * first) return 0;
+  // A callable with an inner iteration may not repeat itself.
+  Piecewise noise;
+  std::vector<double> jitter(sizes.size());
+  if (system.evaluate(next, noise)) {
+    system.solve(noise);
+    noise.set_sum(noise, -1, step);
+    measure_sizes(noise, jitter);
+  }
   // Terms that cancel inside a formula leave more rounding than the estimate has simulated.
   std::vector<size_t> intervals(reference.mesh().intervals());
   std::iota(intervals.begin(), intervals.end(), 0);
@@ -59,7 +67,7 @@ double lasting_step(DiscreteSystem& system, const Accuracy& accuracy, ErrorEstim
   add_formula_rounding(system.model(), reference, intervals, next);
   system.solve(next);
   measure_sizes(next, changes);
-  for (size_t j = 0; j < changes.size(); ++j) changes[j] += estimator.rounding_errors()[j];
+  for (size_t j = 0; j < changes.size(); ++j) changes[j] += jitter[j] + estimator.rounding_errors()[j];
   return relative_size(step, sizes, accuracy, changes);
 }
 

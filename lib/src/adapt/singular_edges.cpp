@@ -36,6 +36,8 @@ constexpr double suspect_growth = 1.1, telling_growth = 2, certain_growth = 1e3;
 constexpr double most_response_noise = 1e-6;
 /// Powers up to about t^10 are left to that response, since their frozen modes are inaccurate.
 constexpr size_t irregular_parts = 8;
+/// Changes that fall by this in a decade, as those of t^0.05 do, are not those of a logarithm with noise.
+constexpr double bounded_ratio = 0.9;
 /// Where the error falls by less than this in a decade, the monitor would take many meshes, so the next one
 /// goes to the depth at which this share of the tolerance is left.
 constexpr double slow_ratio = 0.1, aimed_error = 0.1;
@@ -243,7 +245,7 @@ class EdgeExamination {
     for (size_t e = 0; e < edges_.size(); ++e) {
       if (step.decades(e).size() < least_verdict_depth) continue;
       const Increments increments(accuracy_, step, step.decades(e), false);
-      if (increments.ratio > 0 && increments.remainder < unbounded)
+      if (increments.ratio > 0 && increments.ratio < bounded_ratio)
         findings_.with_limit.push_back(edges_[e].place);
       if (increments.remainder < unbounded || findings_.verdict != EdgeVerdict::none) continue;
       findings_.verdict = EdgeVerdict::no_limit;
@@ -318,7 +320,7 @@ class EdgeExamination {
         found.place = edge.place;
       };
       if (is_deep && increments.remainder == unbounded) conclude(EdgeVerdict::no_limit);
-      if (is_deep && increments.ratio > 0 && increments.remainder < unbounded)
+      if (is_deep && increments.ratio > 0 && increments.ratio < bounded_ratio)
         found.with_limit.push_back(edge.place);
       const bool is_unmet = miss && miss->has_plateau && (decades.size() >= plateau_depth || is_at_floor);
       if (is_unmet) conclude(EdgeVerdict::unmet_condition), found.condition = miss->condition;

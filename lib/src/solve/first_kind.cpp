@@ -262,19 +262,29 @@ bool is_abel_equation(const Form& form) {
 
 size_t reduce_first_kind(Form& form) {
   const Numbers integrals = integrals_in(form);
-  if (std::all_of(integrals.begin(), integrals.end(), is_localisable) ||
+  const bool is_local = std::all_of(integrals.begin(), integrals.end(), is_localisable);
+  if ((is_local && std::none_of(integrals.begin(), integrals.end(), is_volterra)) ||
       determines_leading(form, form.equations))
     return 0;
+  // As an unknown, the integral of such an equation would get a starting value that the data already fix.
+  const auto is_left_to_index_reduction = [&](const Combination& weights) {
+    const Number equation = combine(weights, form.equations);
+    const Numbers own = integrals_of(equation);
+    return is_local &&
+           (has_outer(Op::unknown, equation) || std::none_of(own.begin(), own.end(), is_volterra));
+  };
   size_t count = 0;
   for (;; ++count) {
-    const std::vector<Combination> dependent =
+    std::vector<Combination> dependent =
         dependent_rows(form, with_diagonal_terms(form), leading_derivatives(form));
+    std::erase_if(dependent, is_left_to_index_reduction);
     if (dependent.empty()) break;
     if (count == most_differentiations * form.equations.size())
       reject_reduction("in " + counted(count, "step") +
                        ": the problem is ill-posed, or its equations are redundant");
     differentiate_combination(form, dependent[0]);
   }
+  if (is_local) return count;
   for (Number& equation : form.equations) {
     if (hides_condition(form, equation)) keep_value(form, equation);
     equation = with_accurate_data(form, equation);

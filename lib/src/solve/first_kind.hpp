@@ -21,8 +21,8 @@ Numbers with_diagonal_terms(const Form& form);
 bool is_abel_equation(const Form& form);
 
 /// Differentiates combinations of the equations until they determine the highest derivatives, and returns how
-/// often. Does nothing if `localise` leaves no integral. Throws `InvalidInput` if the problem is ill-posed,
-/// or has no solution that is a function.
+/// often. If `localise` leaves no integral, it takes only equations of the first kind. Throws `InvalidInput`
+/// if the problem is ill-posed, or has no solution that is a function.
 size_t reduce_first_kind(Form& form);
 
 }  // namespace bvpkit::detail

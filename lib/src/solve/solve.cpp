@@ -13,6 +13,7 @@
 #include "model/used_orders.hpp"
 #include "solve/bounds_check.hpp"
 #include "solve/callable_check.hpp"
+#include "solve/close_calls.hpp"
 #include "solve/driver.hpp"
 #include "solve/fronts.hpp"
 #include "solve/infinite.hpp"
@@ -39,10 +40,13 @@ Result solve_untimed(Engine& engine, const Problem& problem, const Options& opti
                                 recorded.branch_points.end());
   const std::string suspicion =
       recorded.used_orders && recorded.used_orders->is_recorded ? recorded.used_orders->complaint(shape) : "";
+  const auto solve_with_options = [&](Form form, const Options& own) {
+    if (own.nodes == Nodes::spline) return solve_by_spline(engine, form, shape, own);
+    if (is_infinite(form.interval)) return solve_infinite(engine, form, shape, own);
+    return solve_with_switches(engine, std::move(form), shape, own, start_of(own, shape));
+  };
   const auto solve_recorded = [&](Form form) {
-    if (options.nodes == Nodes::spline) return solve_by_spline(engine, form, shape, options);
-    if (is_infinite(form.interval)) return solve_infinite(engine, form, shape, options);
-    return solve_with_switches(engine, std::move(form), shape, options, start_of(options, shape));
+    return solve_deciding_comparisons(std::move(form), options, std::cref(solve_with_options));
   };
   const bool is_linear = recorded.is_linear();
   Result result = solve_checking_callables(std::move(recorded), shape, options, std::cref(solve_recorded));

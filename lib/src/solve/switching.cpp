@@ -83,7 +83,8 @@ class SwitchedSolve {
       const SolutionData& data = Access::data(plain.solution);
       found = follow_from(data.values);
       if (!jump_ && plain.converged()) found = follow_from(corrected(data));
-      if (!jump_ && !blames_start(plain)) return finished(std::move(plain));
+      if (!jump_ && !blames_start(plain) && plain.status != Status::blow_up)
+        return finished(std::move(plain));
     }
     const std::optional<double> jump = jump_;
     if (!found && can_move() && options_.strategies) found = follow_from_smoothed(guess);
@@ -151,6 +152,10 @@ class SwitchedSolve {
     SwitchPattern pattern = read_pattern(form_, switches_, x);
     jump_ = first_jump(form_, pattern, x);
     if (!jump_ || !can_move()) return std::nullopt;
+    // An algebraic unknown may jump there, so its points are settled as far as they go.
+    const bool may_jump = std::count(form_.orders.begin(), form_.orders.end(), 0) > 0;
+    std::optional<Result> accepted;
+    double last_move = unbounded;
     Options direct = options_;
     direct.strategies = false;
     const double allowed =
@@ -164,6 +169,7 @@ class SwitchedSolve {
       }
       Result result = solve_from(with_moving_switches(form_, pattern), x, direct);
       if (!result.converged()) {
+        if (accepted && result.status != Status::cancelled) break;
         result.estimated_error = unbounded;  // it leaves out how far the points have moved
         return blames_start(result) ? std::nullopt : std::optional(std::move(result));
       }
@@ -172,10 +178,12 @@ class SwitchedSolve {
       const double* parameter = data.values.tail() + form_.parameters.size();
       std::vector<double> targets;
       double added_error = 0;
+      double move = 0;
       for (size_t k = 0; k < pattern.places.size(); ++k) {
         const auto& [point, mover, unit] = pattern.places[k];
         const double shift = mover ? unit * (*parameter++ - 1) : 0;
         targets.push_back(point + shift);
+        move = std::max(move, std::abs(targets.back() - point));
         if (!mover) continue;
         added_error = std::max(added_error, (std::abs(shift) + unit * allowed * result.estimated_error) /
                                                 play_of(pattern, k, data.values, preparation_.plan.accuracy));
@@ -186,11 +194,14 @@ class SwitchedSolve {
       if (next.has_order_of(pattern)) {
         for (size_t k = 0; k < targets.size(); ++k) next.places[k].point = targets[k];
         result.estimated_error += added_error;
-        if (result.estimated_error <= 1) return result;
+        if (result.estimated_error <= 1) {
+          accepted = std::move(result);
+          if (!may_jump || move == 0 || move > std::exchange(last_move, move) / 2) break;
+        }
       }
       pattern = std::move(next);
     }
-    return std::nullopt;
+    return accepted;
   }
 
   /// Smooth switches let Newton's method find the pattern itself.

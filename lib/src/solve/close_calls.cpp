@@ -1,0 +1,175 @@
+#include "solve/close_calls.hpp"
+
+#include <algorithm>
+#include <boost/math/tools/minima.hpp>
+#include <cmath>
+#include <utility>
+
+#include "collocation/solution_data.hpp"
+#include "model/enclosure.hpp"
+#include "model/rewrite.hpp"
+#include "model/sharp_arguments.hpp"
+#include "model/switches.hpp"
+#include "solve/driver.hpp"
+#include "solve/settings.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// Each further solve has this share of the tolerance, down to the second figure. A closer call is a tie.
+constexpr double tightening = 1e-3, tie_tolerance = 1e-13;
+/// A solve at this tolerance may fail from rounding alone.
+constexpr double near_tie = 10 * tie_tolerance;
+/// The stretch in doubt at a tangent shrinks by the root of that share. One that does not even shrink by this
+/// factor lies on the switch.
+constexpr double least_shrinking = 4;
+/// Three digits more take at most this many times the intervals, unless the solution is not smooth.
+constexpr size_t most_mesh_growth = 30;
+constexpr size_t samples_per_interval = 8;
+
+bool has_comparisons(const Graph& graph) {
+  for (NodeId id = 0; id < graph.size(); ++id) {
+    const Node& node = graph[id];
+    if ((node.op == Op::less || node.op == Op::abs) && node.dependence > Dependence::data) return true;
+  }
+  return false;
+}
+
+/// The argument of one comparison along a solution, in units of what the error can make of it.
+class Clearance {
+ public:
+  Clearance(const Number& argument, const SolutionData& solution, const Tolerance& error)
+      : graph_(*Graph::owner(argument)),
+        encloser_(graph_, {&argument, 1}),
+        solution_(solution),
+        error_(error) {}
+
+  double operator()(double t) {
+    encloser_.evaluate(0, [&](const Node& leaf) {
+      if (leaf.op == Op::variable) return Enclosure::of_constant(t);
+      const double place = leaf.op == Op::sample ? graph_.point(leaf) : t;
+      const double value = leaf.op == Op::parameter
+                               ? solution_.values.tail()[leaf.a]
+                               : solution_.evaluate(solution_.values, place, leaf.a, leaf.b);
+      Enclosure own = Enclosure::of_constant(value);
+      own.rounding = error_.absolute + error_.relative * std::abs(value);
+      return own;
+    });
+    return encloser_[0].at[0] / encloser_[0].rounding;
+  }
+
+ private:
+  Graph& graph_;
+  Encloser encloser_;
+  const SolutionData& solution_;
+  Tolerance error_;
+};
+
+/// The total width of the stretches on which the sign is in doubt, and is the same before and after.
+double width_in_doubt(Clearance& clearance, const Mesh& mesh) {
+  std::vector<std::pair<double, double>> samples;
+  for (size_t n = 0; n < samples_per_interval * mesh.intervals(); ++n) {
+    const size_t i = n / samples_per_interval;
+    const double position = (static_cast<double>(n % samples_per_interval) + 0.5) / samples_per_interval;
+    const double t = mesh[i] + position * mesh.width(i);
+    samples.emplace_back(t, clearance(t));
+  }
+  double width = 0;
+  std::optional<size_t> certain;
+  for (size_t n = 0; n < samples.size(); ++n) {
+    const double own = samples[n].second;
+    if (!(std::abs(own) > 1)) continue;
+    const bool has_same_sign = certain && own * samples[*certain].second > 0;
+    if (has_same_sign && *certain + 1 < n) width += samples[n].first - samples[*certain].first;
+    if (has_same_sign && *certain + 1 == n && n + 1 < samples.size()) {
+      const double before = samples[n - 1].second / own;
+      const double after = samples[n + 1].second / own;
+      // A parabola that touches 0 between the samples is several times larger at one neighbour.
+      if (std::min(before, after) >= 1 && std::max(before, after) > 2) {
+        const double from = samples[n - 1].first;
+        const double span = samples[n + 1].first - from;
+        const auto distance = [&](double s) { return std::copysign(1.0, own) * clearance(from + s * span); };
+        if (boost::math::tools::brent_find_minima(distance, 0.0, 1.0, 26).second <= 1)
+          width += span / std::sqrt(std::abs(own) * std::max(before, after));
+      }
+    }
+    certain = n;
+  }
+  return width;
+}
+
+struct Doubt {
+  /// Whether a comparison of values at fixed points is in doubt.
+  bool at_point = false;
+  double width = 0;
+  /// Whether one of them is more than a kink.
+  bool at_jump = false;
+};
+
+Doubt doubt_about(const Form& form, const Result& result, const Tolerance& tolerance) {
+  const SolutionData& solution = Access::data(result.solution);
+  const Tolerance error(result.estimated_error * tolerance.absolute,
+                        result.estimated_error * tolerance.relative);
+  Doubt doubt;
+  for (const Numbers* expressions : {&form.equations, &form.conditions}) {
+    const std::vector<NodeId> switches = switches_in(*expressions, false);
+    for (const SharpArgument& sharp : sharp_arguments(*expressions)) {
+      if (sharp.kind != SharpArgument::Kind::switches || sharp.is_datum()) continue;
+      Clearance clearance(sharp.argument, solution, error);
+      const std::span<const Number> argument(&sharp.argument, 1);
+      const bool is_point =
+          nodes_of(Op::unknown, argument).empty() && nodes_of(Op::variable, argument).empty();
+      const double width = is_point ? 0 : width_in_doubt(clearance, solution.values.mesh());
+      if (is_point ? !(std::abs(clearance(0)) <= 1) : width == 0) continue;
+      doubt.at_point = doubt.at_point || is_point;
+      doubt.width += width;
+      doubt.at_jump = doubt.at_jump || std::any_of(switches.begin(), switches.end(), [&](NodeId id) {
+                        return Graph::same(argument_of(*form.graph, id), sharp.argument);
+                      });
+    }
+  }
+  return doubt;
+}
+
+void refuse_close_call(Result& result) {
+  result.status = Status::tolerance_not_met;
+  result.estimated_error = unbounded;
+  result.message =
+      "The solution misses a switch by less than its error, and a more accurate solve failed, so it is not "
+      "known whether the switch is reached. Smooth the switch, or move its threshold.";
+}
+
+}  // namespace
+
+Result solve_deciding_comparisons(Form form, const Options& options,
+                                  const std::function<Result(Form, const Options&)>& solve) {
+  if (!options.adapt || !has_comparisons(*form.graph)) return solve(std::move(form), options);
+  Result result = solve(form, options);
+  if (!result.converged()) return result;
+  Doubt doubt = doubt_about(form, result, options.tolerance);
+  const double asked = std::max(options.tolerance.absolute, options.tolerance.relative);
+  for (double share = 1; (doubt.at_point || doubt.width > 0) && share * asked > 2 * tie_tolerance;) {
+    share = std::max(share * tightening, tie_tolerance / asked);
+    Options tighter = tightened(options, share);
+    tighter.guess = result.solution;
+    tighter.mesh.clear();
+    tighter.intervals = 0;
+    tighter.max_intervals = std::min(options.max_intervals, most_mesh_growth * result.solution.intervals());
+    Result next = solve(form, tighter);
+    add_work(result, next);
+    if (next.status == Status::cancelled) return next;
+    const Doubt left = next.converged() ? doubt_about(form, next, tighter.tolerance) : doubt;
+    if (!next.converged() ||
+        (!left.at_point && left.width * least_shrinking > doubt.width && left.width > 0)) {
+      result.work = next.work;
+      if (!next.converged() && doubt.at_jump && share * asked > near_tie) refuse_close_call(result);
+      break;
+    }
+    next.estimated_error *= share;
+    result = std::move(next);
+    doubt = left;
+  }
+  return result;
+}
+
+}  // namespace bvpkit::detail
