@@ -64,18 +64,21 @@ TEST_CASE("a solution that slides along a switch, or a switch on a fixed mesh, i
 
 TEST_CASE("a switch that is missed by less than the error is decided by a tighter solve") {
   // y = 1 - (1 - sqrt(t))^2 exceeds 1 - e for the time 4 sqrt(e).
-  for (const double e : {1e-5, 1e-7}) {
+  for (const std::string gap : {"1e-5", "1e-7"}) {
+    const double e = std::stod(gap);
     const auto final_z = [&](const std::string& law) {
-      const Result result =
-          solve_file(typed("0;2.3", "y;z", "y' = 1/sqrt(t) - 1;z' = " + law, "y(0) = 0;z(0) = 0",
-                           e > 1e-6 ? "[constants]\ne = 1e-5" : "[constants]\ne = 1e-7"),
-                     {.tolerance = 1e-3});
+      const Result result = solve_file(typed("0;2.3", "y;z", "y' = 1/sqrt(t) - 1;z' = " + law,
+                                             "y(0) = 0;z(0) = 0", "[constants]\ne = " + gap),
+                                       {.tolerance = 1e-3});
       REQUIRE_MESSAGE(result.converged(), result.message);
       return result.solution(2.3)[1];
     };
     CHECK(is_near(final_z("if(y > 1 - e, 100, 0)"), 400 * std::sqrt(e), 1e-3));
     CHECK(is_near(final_z("max(0, y - 1 + e)/e^1.5"), 8.0 / 3, 2e-3));
   }
+  const Result closer = solve_file(
+      typed("0;2.3", "y;z", "y' = 1/sqrt(t) - 1;z' = if(y > 1 - 1e-9, 100, 0)", "y(0) = 0;z(0) = 0"));
+  CHECK((!closer.converged() || is_near(closer.solution(2.3)[1], 400 * std::sqrt(1e-9), 1e-6)));
   const Result at_end = solve_file(typed("0;1", "y", "y' = 0.5/sqrt(t)",
                                          "y(0) = 0;p = if(y(1) > 0.999999, 1, 0)", "[parameters]\np = 0.5"),
                                    {.tolerance = 1e-3});

@@ -240,13 +240,17 @@ class EdgeExamination {
     }
   }
 
+  /// A solution that jumps to meet a condition has none.
+  [[nodiscard]] bool shows_limit(const Increments& increments) const {
+    return increments.ratio > 0 && increments.ratio < bounded_ratio && !had_plateau_;
+  }
+
   /// A step that is too noisy for an error can still show whether far larger changes die out.
   void watch_limits(const DeepStep& step) {
     for (size_t e = 0; e < edges_.size(); ++e) {
       if (step.decades(e).size() < least_verdict_depth) continue;
       const Increments increments(accuracy_, step, step.decades(e), false);
-      if (increments.ratio > 0 && increments.ratio < bounded_ratio)
-        findings_.with_limit.push_back(edges_[e].place);
+      if (shows_limit(increments)) findings_.with_limit.push_back(edges_[e].place);
       if (increments.remainder < unbounded || findings_.verdict != EdgeVerdict::none) continue;
       findings_.verdict = EdgeVerdict::no_limit;
       findings_.place = edges_[e].place;
@@ -312,6 +316,7 @@ class EdgeExamination {
       const auto miss = find_miss(
           condition_trends(model_, step.solution, step.solution, edge.place, decades, accuracy_.tolerance),
           has_stalled_ ? std::clamp(miss_over_noise * step.noise.worst, least_miss, 1.0) : 1);
+      had_plateau_ = had_plateau_ || (miss && miss->has_plateau && decades.size() >= least_verdict_depth);
       const bool is_deep = decades.size() >= least_verdict_depth;
       const bool is_at_floor = step.is_at_floor[e] != 0;
       const auto conclude = [&](EdgeVerdict verdict) {
@@ -320,11 +325,10 @@ class EdgeExamination {
         found.place = edge.place;
       };
       if (is_deep && increments.remainder == unbounded) conclude(EdgeVerdict::no_limit);
-      if (is_deep && increments.ratio > 0 && increments.ratio < bounded_ratio)
-        found.with_limit.push_back(edge.place);
+      if (is_deep && shows_limit(increments)) found.with_limit.push_back(edge.place);
       const bool is_unmet = miss && miss->has_plateau && (decades.size() >= plateau_depth || is_at_floor);
       if (is_unmet) conclude(EdgeVerdict::unmet_condition), found.condition = miss->condition;
-      if (is_at_floor && increments.remainder > 1 && increments.remainder < unbounded)
+      if (is_at_floor && increments.remainder > 1 && increments.ratio < bounded_ratio)
         conclude(EdgeVerdict::too_steep);
       // With kernels a step costs the square of its intervals, so the series stands for the deeper ones.
       const bool has_blown_up = increments.remainder == unbounded && profile.worst > 1;
@@ -368,7 +372,7 @@ class EdgeExamination {
   const ErrorEstimator& estimator_;
   const Mesh& mesh_;
   std::span<const SingularEdge> edges_;
-  bool has_stalled_;
+  bool has_stalled_, had_plateau_ = false;
   std::vector<double> places_;
   /// For each edge, from the deepest step that still saw changes.
   std::vector<double> ratios_;

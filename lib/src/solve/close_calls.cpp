@@ -78,10 +78,11 @@ double width_in_doubt(Clearance& clearance, const Mesh& mesh) {
   std::optional<size_t> certain;
   for (size_t n = 0; n < samples.size(); ++n) {
     const double own = samples[n].second;
+    // Where the switch is reached, the estimate knows its effect.
+    if (certain && own * samples[*certain].second < 0) certain.reset();
     if (!(std::abs(own) > 1)) continue;
-    const bool has_same_sign = certain && own * samples[*certain].second > 0;
-    if (has_same_sign && *certain + 1 < n) width += samples[n].first - samples[*certain].first;
-    if (has_same_sign && *certain + 1 == n && n + 1 < samples.size()) {
+    if (certain && *certain + 1 < n) width += samples[n].first - samples[*certain].first;
+    if (certain && *certain + 1 == n && n + 1 < samples.size()) {
       const double before = samples[n - 1].second / own;
       const double after = samples[n + 1].second / own;
       // A parabola that touches 0 between the samples is several times larger at one neighbour.
@@ -104,6 +105,8 @@ struct Doubt {
   double width = 0;
   /// Whether one of them is more than a kink.
   bool at_jump = false;
+
+  [[nodiscard]] bool exists() const { return at_point || width > 0; }
 };
 
 Doubt doubt_about(const Form& form, const Result& result, const Tolerance& tolerance) {
@@ -131,6 +134,13 @@ Doubt doubt_about(const Form& form, const Result& result, const Tolerance& toler
   return doubt;
 }
 
+Options starting_from(const Solution& solution, Options options) {
+  options.guess = solution;
+  options.mesh.clear();
+  options.intervals = 0;
+  return options;
+}
+
 void refuse_close_call(Result& result) {
   result.status = Status::tolerance_not_met;
   result.estimated_error = unbounded;
@@ -148,16 +158,20 @@ Result solve_deciding_comparisons(Form form, const Options& options,
   if (!result.converged()) return result;
   Doubt doubt = doubt_about(form, result, options.tolerance);
   const double asked = std::max(options.tolerance.absolute, options.tolerance.relative);
-  for (double share = 1; (doubt.at_point || doubt.width > 0) && share * asked > 2 * tie_tolerance;) {
+  for (double share = 1; doubt.exists() && share * asked > 2 * tie_tolerance;) {
     share = std::max(share * tightening, tie_tolerance / asked);
-    Options tighter = tightened(options, share);
-    tighter.guess = result.solution;
-    tighter.mesh.clear();
-    tighter.intervals = 0;
+    Options tighter = starting_from(result.solution, tightened(options, share));
     tighter.max_intervals = std::min(options.max_intervals, most_mesh_growth * result.solution.intervals());
     Result next = solve(form, tighter);
     add_work(result, next);
     if (next.status == Status::cancelled) return next;
+    if (!next.converged() && !next.solution.empty() &&
+        next.solution.covers(form.interval.right)) {  // it may have found the switch, if not its digits
+      Result last = solve(form, starting_from(next.solution, options));
+      add_work(next, last);
+      if (last.converged() && !doubt_about(form, last, options.tolerance).exists()) return last;
+      next.work = last.work;
+    }
     const Doubt left = next.converged() ? doubt_about(form, next, tighter.tolerance) : doubt;
     if (!next.converged() ||
         (!left.at_point && left.width * least_shrinking > doubt.width && left.width > 0)) {

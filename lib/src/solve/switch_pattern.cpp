@@ -70,12 +70,21 @@ SwitchPattern read_pattern(const Form& form, std::span<const NodeId> switches, c
     zeros.insert(zeros.end(), own.begin(), own.end());
   }
   Encloser encloser(graph, indicators);
-  for (size_t i = 1; i < x.mesh().intervals(); ++i) {  // a zero can lie between two pieces
-    evaluate_on(encloser, x, i - 1, 1);
-    const std::vector<char> before = states_of(encloser, switches.size());
+  // A zero can lie between two pieces, or in one that is all rounding.
+  std::sort(zeros.begin(), zeros.end());
+  std::vector<double> unseen;
+  std::vector<char> before;
+  for (size_t i = 0; i < x.mesh().intervals(); ++i) {
     evaluate_on(encloser, x, i, 0);
-    if (before != states_of(encloser, switches.size())) zeros.push_back(x.mesh()[i]);
+    const std::vector<char> left = states_of(encloser, switches.size());
+    if (i > 0 && before != left) unseen.push_back(x.mesh()[i]);
+    evaluate_on(encloser, x, i, 1);
+    before = states_of(encloser, switches.size());
+    const auto next = std::lower_bound(zeros.begin(), zeros.end(), x.mesh()[i]);
+    if (before != left && (next == zeros.end() || *next > x.mesh()[i + 1]))
+      unseen.push_back(x.mesh().middle(i));
   }
+  zeros.insert(zeros.end(), unseen.begin(), unseen.end());
 
   const std::vector<double> fixed = fixed_points(form);
   const std::vector<double> places = candidate_places(fixed, std::move(zeros));

@@ -177,27 +177,29 @@ class SwitchedSolve {
       const SolutionData& data = Access::data(result.solution);
       const double* parameter = data.values.tail() + form_.parameters.size();
       std::vector<double> targets;
-      double added_error = 0;
-      double move = 0;
-      for (size_t k = 0; k < pattern.places.size(); ++k) {
-        const auto& [point, mover, unit] = pattern.places[k];
-        const double shift = mover ? unit * (*parameter++ - 1) : 0;
-        targets.push_back(point + shift);
-        move = std::max(move, std::abs(targets.back() - point));
-        if (!mover) continue;
-        added_error = std::max(added_error, (std::abs(shift) + unit * allowed * result.estimated_error) /
-                                                play_of(pattern, k, data.values, preparation_.plan.accuracy));
-      }
+      for (const auto& [point, mover, unit] : pattern.places)
+        targets.push_back(mover ? point + unit * (*parameter++ - 1) : point);
       x = stretched_to(targets, pattern, data.values);
       if (x.empty()) break;
       SwitchPattern next = read_pattern(form_, switches_, x);
-      if (next.has_order_of(pattern)) {
-        for (size_t k = 0; k < targets.size(); ++k) next.places[k].point = targets[k];
-        result.estimated_error += added_error;
-        if (result.estimated_error <= 1) {
-          accepted = std::move(result);
-          if (!may_jump || move == 0 || move > std::exchange(last_move, move) / 2) break;
-        }
+      const bool has_same_order = next.has_order_of(pattern);
+      double added_error = has_same_order ? 0 : unbounded;
+      double move = 0;
+      for (size_t k = 0; k < targets.size() && has_same_order; ++k) {
+        const auto& [point, mover, unit] = pattern.places[k];
+        if (!mover) continue;
+        const double play = play_of(pattern, k, data.values, preparation_.plan.accuracy);
+        const double shift = std::abs(targets[k] - point);
+        // Two places can have gone to the same zero.
+        const double miss = std::abs(next.places[k].point - targets[k]);
+        if (miss < play) next.places[k].point = targets[k];
+        added_error = std::max(added_error, (shift + miss + unit * allowed * result.estimated_error) / play);
+        move = std::max(move, shift);
+      }
+      result.estimated_error += added_error;
+      if (result.estimated_error <= 1) {
+        accepted = std::move(result);
+        if (!may_jump || move == 0 || move > std::exchange(last_move, move) / 2) break;
       }
       pattern = std::move(next);
     }
