@@ -14,6 +14,7 @@ int main(int count, char** words) try {
     bench::measure_large_meshes();
     bench::measure_integrals();
     bench::measure_large_system();
+    bench::measure_giving_up();
   }
   if (flags.end() - find("--plot") > 1) bench::plot_work_precision(*(find("--plot") + 1));
   const bool verbose = find("--verbose") != flags.end();

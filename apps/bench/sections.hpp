@@ -13,5 +13,6 @@ void plot_work_precision(const std::string& path);
 void measure_large_meshes();
 void measure_large_system();
 void measure_integrals();
+void measure_giving_up();
 
 }  // namespace bench

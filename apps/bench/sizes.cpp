@@ -101,6 +101,23 @@ void measure_large_system() {
   fmt::print("{:.3f} s; {}", seconds, result.summary());
 }
 
+void measure_giving_up() {
+  fmt::print("\nBratu's problem beyond its fold, in coupled copies, until every strategy has failed\n");
+  for (const std::size_t count : {1U, 50U}) {
+    const bvpkit::Problem problem(
+        {.interval = {0, 1}, .orders = std::vector<std::size_t>(count, 2)},
+        [count](auto, const auto& x, auto& f) {
+          for (std::size_t j = 0; j < count; ++j) f[j] = x(j, 2) + 5 * exp(x(j)) + x((j + 1) % count) - x(j);
+        },
+        [count](const auto& x, auto& g) {
+          for (std::size_t j = 0; j < count; ++j) g[2 * j] = x.at(0)(j), g[2 * j + 1] = x.at(1)(j);
+        });
+    bvpkit::Result result;
+    const double seconds = seconds_of([&] { result = solve(problem); });
+    fmt::print("{:8} unknowns: {:.3f} s; {}\n", count, seconds, to_string(result.status));
+  }
+}
+
 void measure_integrals() {
   fmt::print("\nintegral/zhang-1 on uniform meshes with 3 stages, error estimate included\n");
   for (const std::size_t intervals : {200U, 2000U}) {

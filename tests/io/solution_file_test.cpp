@@ -55,3 +55,7 @@ TEST_CASE("a title in a plot stays text, and a failed write leaves nothing behin
   CHECK_REFUSES(save_solution(scratch.folder, solution), "cannot write");
   CHECK(std::distance(std::filesystem::directory_iterator(scratch.folder), {}) == 1);
 }
+
+TEST_CASE("a stored problem file of format 2 keeps the bound on its parameter") {
+  check_promise(ProblemFile::read(data_path("saved/version-2.toml")));
+}
