@@ -204,3 +204,10 @@ TEST_CASE("an unknown that is zero up to rounding does not make a parameter look
   check_loosely_and_tightly(typed("0;1", "y", "y' = p^3 - 5*p", "y(0) = 0;y(1) = 0",
                                   "[parameters]\np = 3\n" + exact_y("0") + "p = 'sqrt(5)'"));
 }
+
+TEST_CASE("stability: a resonance is seen even if its mode vanishes at every mesh point") {
+  for (const std::string half_waves : {"8", "16", "24", "32"}) {
+    check_failure(typed("0;1", "y", "y'' + (" + half_waves + "*pi)^2*y = 0.01", "y(0) = 0;y(1) = 0"),
+                  Status::singular, "singular");
+  }
+}

@@ -148,7 +148,12 @@ double Probe::amplification(const Piecewise& response) const {
     const size_t row = response.space().first_row(demand.unknown);
     const double inverse = 1 / scales_[demand.unknown];
     for (size_t i = 0; i < mesh.intervals(); ++i) {
-      if (counts(mesh.middle(i))) include(inverse * response.at(i, row));
+      if (!counts(mesh.middle(i))) continue;
+      include(inverse * response.at(i, row));
+      if (response.layout().order(demand.unknown) < 2) continue;
+      // A wave can have its zeros at the mesh points. The last two terms belong to modes that pass undamped.
+      const LegendreSeries<double> piece = response.series(i, demand.unknown, 0);
+      for (size_t l = 0; l < 2 && l + 2 < piece.size; ++l) include(inverse * piece.term[l]);
     }
     // A mode that grows is largest at the very end.
     if (counts(mesh.middle(mesh.intervals() - 1)) && response.layout().order(demand.unknown) > 0)
