@@ -211,3 +211,14 @@ TEST_CASE("stability: a resonance is seen even if its mode vanishes at every mes
                   Status::singular, "singular");
   }
 }
+
+TEST_CASE("fidelity: a step is named even if time stepping has put a mesh point on it") {
+  const ProblemFile file =
+      typed("0;1", "y;x;s", "s' = 1;x = abs(s - 0.330498191416843001);y = x''", "s(0) = 0");
+  CHECK(solve_file(file, {.tolerance = 6.214644601763632e-07}).status == Status::blow_up);
+}
+
+TEST_CASE("isolation: a faint double pole is found wherever rounding puts its zero") {
+  const ProblemFile file = typed("0;1", "y;x", "x' = 1;x^2*y = 7.4061e-10", "x(0) = -0.453417586091799385");
+  CHECK_FALSE(solve_file(file, {.tolerance = 0.00034650291621416492}).converged());
+}

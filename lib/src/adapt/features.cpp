@@ -25,6 +25,8 @@ constexpr double lost_e_folds = 40;
 constexpr double widest_feature = 1.0 / 32;
 /// An interval of two cells of a feature has most of its nodes inside it.
 constexpr double widest_share_of_interval = 0.3;
+/// A cell of this share of its interval is as good as a point for a zero along a solution.
+constexpr double slipping_share = 1e-8;
 /// Next to 0, where rounding sets no limit, a cell of this share of the interval counts as a point.
 constexpr double point_share = 1e-60;
 /// A function that can only be sampled is trusted on cells of this share of the interval.
@@ -218,6 +220,13 @@ class Search {
   /// Notes what the cell holds, unless it must be bisected to tell.
   bool is_settled(double left, double right, double widest) {
     const Enclosure own = enclose(left, right);
+    // The enclosures of two cells are rounded apart, so a double zero could slip between them.
+    if (x_ != nullptr && sharp_.is_singular() && right - left < slipping_share * widest &&
+        left > x_->mesh()[piece_] && own.values.least_magnitude() < 2 * own.rounding &&
+        own.rounding > underflow) {
+      add_zero(left, right);
+      return true;
+    }
     if (is_flat(sharp_.kind, own.values)) {
       if (right - left < widest) locate_feature(left, right, own);
       return true;

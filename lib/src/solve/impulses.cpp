@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "adapt/features.hpp"
 #include "model/differentiate.hpp"
@@ -21,7 +22,9 @@ bool jumps_at(Encloser& encloser, const Piecewise& x, double place) {
   const Mesh& mesh = x.mesh();
   const double near = std::max(near_share * (mesh.points().back() - mesh[0]), 16 * epsilon * std::abs(place));
   if (place - zoom * near < mesh[0] || place + zoom * near > mesh.points().back()) return false;
-  const size_t interval = mesh.find(place - near);
+  // A piece must be long enough to be continued across the place.
+  size_t interval = mesh.find(place - near);
+  while (interval > 0 && mesh.width(interval) < zoom * near) --interval;
   double rounding = 0;
   const auto value_at = [&](double t) {
     encloser.evaluate(0, [&](const Node& leaf) {
@@ -52,10 +55,14 @@ std::optional<double> find_impulse(const Model& model, const Piecewise& x) {
     const std::vector<SharpArgument> arguments = sharp_arguments({&subject, 1});
     Encloser encloser(*form.graph, {&subject, 1});
     std::vector<double> places = form.breakpoints;
+    bool has_mesh = false;
     for (const SharpArgument& sharp : arguments) {
       if (sharp.kind != SharpArgument::Kind::switches && sharp.kind != SharpArgument::Kind::divides) continue;
       const std::vector<double> zeros = find_features_along(sharp, x).breakpoints;
       places.insert(places.end(), zeros.begin(), zeros.end());
+      // A zero between two pieces belongs to neither.
+      if (!sharp.is_datum() && sharp.kind == SharpArgument::Kind::switches && !std::exchange(has_mesh, true))
+        places.insert(places.end(), x.mesh().points().begin(), x.mesh().points().end());
     }
     const auto place =
         std::find_if(places.begin(), places.end(), [&](double t) { return jumps_at(encloser, x, t); });
