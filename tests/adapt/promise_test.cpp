@@ -213,9 +213,12 @@ TEST_CASE("stability: a resonance is seen even if its mode vanishes at every mes
 }
 
 TEST_CASE("fidelity: a step is named even if time stepping has put a mesh point on it") {
-  const ProblemFile file =
-      typed("0;1", "y;x;s", "s' = 1;x = abs(s - 0.330498191416843001);y = x''", "s(0) = 0");
-  CHECK(solve_file(file, {.tolerance = 6.214644601763632e-07}).status == Status::blow_up);
+  const auto status_with = [](const std::string& place, double tolerance) {
+    const ProblemFile file = typed("0;1", "y;x;s", "s' = 1;x = abs(s - " + place + ");y = x''", "s(0) = 0");
+    return solve_file(file, {.tolerance = tolerance}).status;
+  };
+  CHECK(status_with("0.330498191416843001", 6.214644601763632e-07) == Status::blow_up);
+  CHECK(status_with("0.773299078885111735", 4.6391750426437147e-05) == Status::blow_up);
 }
 
 TEST_CASE("isolation: a faint double pole is found wherever rounding puts its zero") {

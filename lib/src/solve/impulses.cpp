@@ -7,6 +7,7 @@
 #include "adapt/features.hpp"
 #include "model/differentiate.hpp"
 #include "model/enclosure.hpp"
+#include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -17,20 +18,19 @@ constexpr double near_share = 1e-12, zoom = 1e3;
 /// A jump must exceed the bound on rounding errors by this factor.
 constexpr double over_rounding = 100;
 
-/// The unknowns keep their values from the left of the place, so that only the formula can jump.
-bool jumps_at(Encloser& encloser, const Piecewise& x, double place) {
+/// The unknowns that drive a switch follow one piece across the place, and the others stay, so that only the
+/// formula can jump.
+bool jumps_along(Encloser& encloser, std::span<const char> moves, const Piecewise& x, size_t interval,
+                 double place, double near) {
   const Mesh& mesh = x.mesh();
-  const double near = std::max(near_share * (mesh.points().back() - mesh[0]), 16 * epsilon * std::abs(place));
-  if (place - zoom * near < mesh[0] || place + zoom * near > mesh.points().back()) return false;
-  // A piece must be long enough to be continued across the place.
-  size_t interval = mesh.find(place - near);
-  while (interval > 0 && mesh.width(interval) < zoom * near) --interval;
   double rounding = 0;
   const auto value_at = [&](double t) {
     encloser.evaluate(0, [&](const Node& leaf) {
       if (leaf.op == Op::variable) return Enclosure::of_variable(t, t);
       if (leaf.op == Op::parameter) return Enclosure::of_constant(x.tail()[leaf.a]);
-      Enclosure own = Enclosure::of_constant(x.value(interval, mesh.position(interval, t), leaf.a, leaf.b));
+      const double at = moves[leaf.a] != 0 ? mesh.position(interval, t)
+                                           : std::clamp(mesh.position(interval, place), 0.0, 1.0);
+      Enclosure own = Enclosure::of_constant(x.value(interval, at, leaf.a, leaf.b));
       for (const double position : {0.0, 0.5, 1.0})  // a piece is rounded like its largest part
         own.rounding =
             std::max(own.rounding, epsilon * std::abs(x.value(interval, position, leaf.a, leaf.b)));
@@ -44,6 +44,19 @@ bool jumps_at(Encloser& encloser, const Piecewise& x, double place) {
   return narrow > wide / 2 && narrow > over_rounding * rounding;
 }
 
+/// Tries the nearest piece on each side that is long enough to be continued across the place.
+bool jumps_at(Encloser& encloser, std::span<const char> moves, const Piecewise& x, double place) {
+  const Mesh& mesh = x.mesh();
+  const double near = std::max(near_share * (mesh.points().back() - mesh[0]), 16 * epsilon * std::abs(place));
+  if (place - zoom * near < mesh[0] || place + zoom * near > mesh.points().back()) return false;
+  size_t left = mesh.find(place - near);
+  size_t right = mesh.find(place + near);
+  while (left > 0 && mesh.width(left) < zoom * near) --left;
+  while (right + 1 < mesh.intervals() && mesh.width(right) < zoom * near) ++right;
+  return jumps_along(encloser, moves, x, left, place, near) ||
+         (right != left && jumps_along(encloser, moves, x, right, place, near));
+}
+
 }  // namespace
 
 std::optional<double> find_impulse(const Model& model, const Piecewise& x) {
@@ -55,9 +68,11 @@ std::optional<double> find_impulse(const Model& model, const Piecewise& x) {
     const std::vector<SharpArgument> arguments = sharp_arguments({&subject, 1});
     Encloser encloser(*form.graph, {&subject, 1});
     std::vector<double> places = form.breakpoints;
+    std::vector<char> moves(form.orders.size());
     bool has_mesh = false;
     for (const SharpArgument& sharp : arguments) {
       if (sharp.kind != SharpArgument::Kind::switches && sharp.kind != SharpArgument::Kind::divides) continue;
+      for (const NodeId id : nodes_of(Op::unknown, {&sharp.argument, 1})) moves[(*form.graph)[id].a] = 1;
       const std::vector<double> zeros = find_features_along(sharp, x).breakpoints;
       places.insert(places.end(), zeros.begin(), zeros.end());
       // A zero between two pieces belongs to neither.
@@ -65,7 +80,7 @@ std::optional<double> find_impulse(const Model& model, const Piecewise& x) {
         places.insert(places.end(), x.mesh().points().begin(), x.mesh().points().end());
     }
     const auto place =
-        std::find_if(places.begin(), places.end(), [&](double t) { return jumps_at(encloser, x, t); });
+        std::find_if(places.begin(), places.end(), [&](double t) { return jumps_at(encloser, moves, x, t); });
     if (place != places.end()) return *place;
   }
   return std::nullopt;
