@@ -73,6 +73,8 @@ TEST_CASE("the decision follows its table") {
   linear.is_linear = hasty.abandons_spurious = rough.is_intermediate = true;
   fixed.adapt = false;
   brief.max_meshes = 2;
+  Rules without_crude = usual_rules;
+  without_crude.abandons_crude = true;
 
   struct Row {
     std::string name;
@@ -99,6 +101,10 @@ TEST_CASE("the decision follows its table") {
       {"inverses differ", {disputed}, refine(Need::same_inverse)},
       {"inverses go on differing", repeated(9, disputed), fail(Cause::unsettled_inverse)},
       {"not isolated", repeated(4, drifting), fail(Cause::not_isolated)},
+      {"a breakdown after a crude solution, in a search",
+       {unverified(1e5), diverged},
+       fail(Cause::newton_diverged),
+       without_crude},
       {"steps that do not shrink", {creeping}, refine(Need::contraction)},
       {"steps that never shrink", repeated(9, creeping), fail(Cause::not_isolated)},
       {"a singular point", {crossing}, refine(Need::singular_point)},

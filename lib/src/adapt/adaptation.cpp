@@ -16,8 +16,14 @@ using Action = Decision::Action;
 constexpr double trusted_reference = 0.05;
 
 Rules rules_of(const Model& model, const Plan& plan) {
-  return {model.linear,    !model.kernels.empty(),  plan.adapt, plan.is_intermediate, plan.abandons_spurious,
-          plan.max_meshes, plan.accuracy.tightest()};
+  return {model.linear,
+          !model.kernels.empty(),
+          plan.adapt,
+          plan.is_intermediate,
+          plan.abandons_spurious,
+          plan.max_meshes,
+          plan.accuracy.tightest(),
+          plan.abandons_crude};
 }
 
 /// The first iterate on the next mesh. A single linear unknown needs none, not even for its scale.
@@ -38,7 +44,6 @@ void run_loop(Engine& engine, const Model& model, const Plan& plan, const Piecew
     history.record(assessment);
 
     Decision decision = decide(assessment, history, rules);
-    if (plan.abandons_crude && decision.action == Action::retry_from_guess) decision.action = Action::fail;
     MeshPtr mesh;
     if (decision.action != Action::accept && decision.action != Action::fail) {
       mesh = remesher.next(decision, assessment, x.shared_mesh(), engine.estimator, history.stalls);

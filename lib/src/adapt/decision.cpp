@@ -56,6 +56,7 @@ Decision after_breakdown(const MeshAssessment& mesh, const History& history, con
     return decision;
   const bool prefers_guess =
       !rules.is_linear && history.retries == 0 && history.best_error * rules.tolerance > crude;
+  if (prefers_guess && rules.abandons_crude) return decision;
   decision.action = prefers_guess ? Action::retry_from_guess : Action::retry_on_finer_mesh;
   return decision;
 }

@@ -24,6 +24,8 @@ struct Rules {
   size_t max_meshes = 0;
   /// The tightest relative tolerance. Times an error in units of the tolerance, it gives a relative error.
   double tolerance = 0;
+  /// As in `Plan`.
+  bool abandons_crude = false;
 };
 
 /// What the next mesh is for.

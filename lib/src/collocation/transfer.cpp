@@ -125,4 +125,10 @@ void embed(const Piecewise& source, MeshPtr finer, Piecewise& target) {
   copy_parameters(source, target);
 }
 
+Piecewise stretch_pieces(const Piecewise& source, std::vector<double> points) {
+  Piecewise moved(make_mesh(std::move(points)), source.space());
+  moved.set_sum(moved, 1, source);  // the coefficients do not depend on the widths
+  return moved;
+}
+
 }  // namespace bvpkit::detail

@@ -19,6 +19,9 @@ void interpolate(const Profile& profile, size_t unknown, Piecewise& target);
 /// `source` on another mesh and space. Unknowns and parameters that it lacks are zero.
 Piecewise transfer(const Piecewise& source, MeshPtr mesh, Space space);
 
+/// `source` with each piece stretched between other points, as many as its mesh has.
+Piecewise stretch_pieces(const Piecewise& source, std::vector<double> points);
+
 /// The very same functions with more stages.
 void embed(const Piecewise& source, size_t stages, Piecewise& target);
 

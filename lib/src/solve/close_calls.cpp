@@ -20,8 +20,8 @@ namespace {
 constexpr double tightening = 1e-3, tie_tolerance = 1e-13;
 /// A solve at this tolerance may fail from rounding alone.
 constexpr double near_tie = 10 * tie_tolerance;
-/// The stretch in doubt at a tangent shrinks by the root of that share. One that does not even shrink by this
-/// factor lies on the switch.
+/// The undecided stretch at a tangent shrinks by the root of that share. One that does not even shrink by
+/// this factor lies on the switch.
 constexpr double least_shrinking = 4;
 /// Three digits more take at most this many times the intervals, unless the solution is not smooth.
 constexpr size_t most_mesh_growth = 30;
@@ -65,8 +65,8 @@ class Clearance {
   Tolerance error_;
 };
 
-/// The total width of the stretches on which the sign is in doubt, and is the same before and after.
-double width_in_doubt(Clearance& clearance, const Mesh& mesh) {
+/// The total width of the stretches on which the sign is undecided, and is the same before and after.
+double undecided_width(Clearance& clearance, const Mesh& mesh) {
   std::vector<std::pair<double, double>> samples;
   for (size_t n = 0; n < samples_per_interval * mesh.intervals(); ++n) {
     const size_t i = n / samples_per_interval;
@@ -99,21 +99,21 @@ double width_in_doubt(Clearance& clearance, const Mesh& mesh) {
   return width;
 }
 
-struct Doubt {
-  /// Whether a comparison of values at fixed points is in doubt.
+struct CloseCalls {
+  /// Whether a comparison of values at fixed points is undecided.
   bool at_point = false;
   double width = 0;
   /// Whether one of them is more than a kink.
   bool at_jump = false;
 
-  [[nodiscard]] bool exists() const { return at_point || width > 0; }
+  [[nodiscard]] bool any() const { return at_point || width > 0; }
 };
 
-Doubt doubt_about(const Form& form, const Result& result, const Tolerance& tolerance) {
+CloseCalls find_close_calls(const Form& form, const Result& result, const Tolerance& tolerance) {
   const SolutionData& solution = Access::data(result.solution);
   const Tolerance error(result.estimated_error * tolerance.absolute,
                         result.estimated_error * tolerance.relative);
-  Doubt doubt;
+  CloseCalls calls;
   for (const Numbers* expressions : {&form.equations, &form.conditions}) {
     const std::vector<NodeId> switches = switches_in(*expressions, false);
     for (const SharpArgument& sharp : sharp_arguments(*expressions)) {
@@ -122,16 +122,16 @@ Doubt doubt_about(const Form& form, const Result& result, const Tolerance& toler
       const std::span<const Number> argument(&sharp.argument, 1);
       const bool is_point =
           nodes_of(Op::unknown, argument).empty() && nodes_of(Op::variable, argument).empty();
-      const double width = is_point ? 0 : width_in_doubt(clearance, solution.values.mesh());
+      const double width = is_point ? 0 : undecided_width(clearance, solution.values.mesh());
       if (is_point ? !(std::abs(clearance(0)) <= 1) : width == 0) continue;
-      doubt.at_point = doubt.at_point || is_point;
-      doubt.width += width;
-      doubt.at_jump = doubt.at_jump || std::any_of(switches.begin(), switches.end(), [&](NodeId id) {
+      calls.at_point = calls.at_point || is_point;
+      calls.width += width;
+      calls.at_jump = calls.at_jump || std::any_of(switches.begin(), switches.end(), [&](NodeId id) {
                         return Graph::same(argument_of(*form.graph, id), sharp.argument);
                       });
     }
   }
-  return doubt;
+  return calls;
 }
 
 Options starting_from(const Solution& solution, Options options) {
@@ -156,9 +156,9 @@ Result solve_deciding_comparisons(Form form, const Options& options,
   if (!options.adapt || !has_comparisons(*form.graph)) return solve(std::move(form), options);
   Result result = solve(form, options);
   if (!result.converged()) return result;
-  Doubt doubt = doubt_about(form, result, options.tolerance);
+  CloseCalls calls = find_close_calls(form, result, options.tolerance);
   const double asked = std::max(options.tolerance.absolute, options.tolerance.relative);
-  for (double share = 1; doubt.exists() && share * asked > 2 * tie_tolerance;) {
+  for (double share = 1; calls.any() && share * asked > 2 * tie_tolerance;) {
     share = std::max(share * tightening, tie_tolerance / asked);
     Options tighter = starting_from(result.solution, tightened(options, share));
     tighter.max_intervals = std::min(options.max_intervals, most_mesh_growth * result.solution.intervals());
@@ -169,19 +169,19 @@ Result solve_deciding_comparisons(Form form, const Options& options,
         next.solution.covers(form.interval.right)) {  // it may have found the switch, if not its digits
       Result last = solve(form, starting_from(next.solution, options));
       add_work(next, last);
-      if (last.converged() && !doubt_about(form, last, options.tolerance).exists()) return last;
+      if (last.converged() && !find_close_calls(form, last, options.tolerance).any()) return last;
       next.work = last.work;
     }
-    const Doubt left = next.converged() ? doubt_about(form, next, tighter.tolerance) : doubt;
+    const CloseCalls left = next.converged() ? find_close_calls(form, next, tighter.tolerance) : calls;
     if (!next.converged() ||
-        (!left.at_point && left.width * least_shrinking > doubt.width && left.width > 0)) {
+        (!left.at_point && left.width * least_shrinking > calls.width && left.width > 0)) {
       result.work = next.work;
-      if (!next.converged() && doubt.at_jump && share * asked > near_tie) refuse_close_call(result);
+      if (!next.converged() && calls.at_jump && share * asked > near_tie) refuse_close_call(result);
       break;
     }
     next.estimated_error *= share;
     result = std::move(next);
-    doubt = left;
+    calls = left;
   }
   return result;
 }

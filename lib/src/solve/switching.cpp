@@ -36,13 +36,11 @@ Piecewise stretched_to(const std::vector<double>& targets, const SwitchPattern& 
       point = std::lerp(targets[k], targets[k + 1], (point - left) / (right - left));
   }
   if (std::adjacent_find(points.begin(), points.end(), std::greater_equal()) != points.end()) return {};
-  Piecewise moved(make_mesh(std::move(points)), x.space());
-  moved.set_sum(moved, 1, x);  // the coefficients do not depend on the widths
-  return moved;
+  return stretch_pieces(x, std::move(points));
 }
 
 /// Whether a failure only means that the start or the pattern was wrong.
-bool blames_start(const Result& result) {
+bool needs_other_start(const Result& result) {
   return result.status == Status::newton_failed || result.status == Status::singular ||
          result.status == Status::not_finite;
 }
@@ -83,7 +81,7 @@ class SwitchedSolve {
       const SolutionData& data = Access::data(plain.solution);
       found = follow_from(data.values);
       if (!jump_ && plain.converged()) found = follow_from(corrected(data));
-      if (!jump_ && !blames_start(plain) && plain.status != Status::blow_up)
+      if (!jump_ && !needs_other_start(plain) && plain.status != Status::blow_up)
         return finished(std::move(plain));
     }
     const std::optional<double> jump = jump_;
@@ -129,7 +127,8 @@ class SwitchedSolve {
     result.work = spent_.work;
     result.history = std::move(spent_.history);
     result.degrees_of_freedom = preparation_.degrees_of_freedom;
-    if (result.solution.empty()) return result;
+    if (result.solution.empty() || Access::data(result.solution).parameters == shape_.parameters.size())
+      return result;
     SolutionData data = Access::data(result.solution);
     data.parameters = shape_.parameters.size();
     result.solution = make_solution(std::move(data));
@@ -171,7 +170,7 @@ class SwitchedSolve {
       if (!result.converged()) {
         if (accepted && result.status != Status::cancelled) break;
         result.estimated_error = unbounded;  // it leaves out how far the points have moved
-        return blames_start(result) ? std::nullopt : std::optional(std::move(result));
+        return needs_other_start(result) ? std::nullopt : std::optional(std::move(result));
       }
 
       const SolutionData& data = Access::data(result.solution);
@@ -231,7 +230,7 @@ class SwitchedSolve {
   }
 
   void refuse(double jump, Result& result) const {
-    if (!result.converged() && (!can_move() || !blames_start(result))) return;
+    if (!result.converged() && (!can_move() || !needs_other_start(result))) return;
     result.status = can_move() ? Status::newton_failed : Status::tolerance_not_met;
     result.place = jump;
     result.estimated_error = unbounded;

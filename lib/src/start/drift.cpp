@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "collocation/accuracy.hpp"
+#include "collocation/transfer.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -59,9 +60,7 @@ Piecewise Drift::predict(const Piecewise& last, double value, double next_value)
   for (size_t i = 0; i < mesh.intervals(); ++i) {
     if (!(points[i + 1] - points[i] > 0.05 * mesh.width(i))) return last;
   }
-  Piecewise moved(make_mesh(std::move(points)), last.space());
-  moved.set_sum(moved, 1, last);  // the coefficients do not depend on the widths
-  return moved;
+  return stretch_pieces(last, std::move(points));
 }
 
 }  // namespace bvpkit::detail
