@@ -97,6 +97,12 @@ void add_outputs(CLI::App& app, Arguments& a, const std::string& subject) {
   app.add_flag("--verbose", a.verbose, "List every mesh, and why another followed it");
 }
 
+void add_points(CLI::App& app, Arguments& a, const std::string& subject) {
+  add_text(app, "--at", a.at, "Report " + subject + " at these points: a list such as 0.1,0.5, or a file")
+      ->type_name("POINTS");
+  app.add_flag("--derivatives", a.derivatives, "Add the derivatives of the unknowns to tables and JSON");
+}
+
 void add_solve(CLI::App& app, Arguments& a) {
   CLI::App& solve =
       add_command(app, "solve", "Solve a boundary value problem to a tolerance",
@@ -109,8 +115,7 @@ void add_solve(CLI::App& app, Arguments& a) {
   add_text(solve, "--continue", a.continue_from, "Reach a constant's value in steps from an easier one")
       ->type_name("NAME=FROM");
   add_outputs(solve, a, "the solution");
-  add_text(solve, "--at", a.at, "Report the solution at the points in this file's first column")
-      ->type_name("POINTS");
+  add_points(solve, a, "the solution");
   add_text(solve, "--save", a.save, "Save the solution, to evaluate it or to start from it")
       ->type_name("OUT.json");
 }
@@ -122,8 +127,7 @@ void add_solutions(CLI::App& app, Arguments& a) {
   add_count(solutions, "--effort", a.effort, "Search this many times as long before giving up (default 1)");
   add_adaptive_options(solutions, a);
   add_outputs(solutions, a, "the solutions");
-  add_text(solutions, "--at", a.at, "Report them at the points in this file's first column")
-      ->type_name("POINTS");
+  add_points(solutions, a, "them");
 }
 
 void add_studies(CLI::App& app, Arguments& a) {
@@ -149,10 +153,18 @@ void add_eigen(CLI::App& app, Arguments& a) {
   };
   add_value(eigen, "--skip", a.skip, "Leave out this many of them first", read_skip)->type_name("N");
   eigen.add_flag("--rightmost", a.rightmost, "Count from the largest real part instead");
-  add_number(eigen, "--shift", a.shift, "Find those nearest to this value instead");
+  const auto set_shift = [&a](const std::string& word) {
+    const std::complex<double> shift = read_complex(word, "--shift");
+    a.shift = shift.real();
+    a.shift_imaginary = shift.imag();
+  };
+  eigen
+      .add_option_function<std::string>("--shift", set_shift,
+                                        "Find those nearest to this value instead, such as 10 or 0.2+0.1i")
+      ->type_name("Z");
   add_adaptive_options(eigen, a);
   add_outputs(eigen, a, "the eigenfunctions");
-  add_text(eigen, "--at", a.at, "Report them at the points in this file's first column")->type_name("POINTS");
+  add_points(eigen, a, "them");
 }
 
 void add_follow(CLI::App& app, Arguments& a) {

@@ -11,7 +11,7 @@ namespace command {
 struct Arguments {
   std::string subcommand, file;
   std::vector<std::string> settings;
-  bool json = false, verbose = false;
+  bool json = false, verbose = false, derivatives = false;
   std::string csv, plot, at, save, guess;
 
   std::optional<double> tol, atol, rtol, time_limit;
@@ -25,6 +25,7 @@ struct Arguments {
   std::vector<std::size_t> meshes{10, 20, 40, 80};
   std::size_t count = 0, effort = 1;
   std::optional<double> shift;
+  double shift_imaginary = 0;
   std::size_t skip = 0;
   bool rightmost = false;
   std::string constant, to;

@@ -3,8 +3,10 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <filesystem>
 
 #include "bvpkit/error.hpp"
+#include "bvpkit/files.hpp"
 #include "bvpkit/text.hpp"
 
 namespace command {
@@ -33,6 +35,14 @@ std::string_view without_margin(std::string_view text) {
   return first == std::string_view::npos ? "" : text.substr(first, text.find_last_not_of(" \t") + 1 - first);
 }
 
+/// What stands before the i of an imaginary part, where a sign alone means one.
+std::optional<double> imaginary_factor(std::string_view text) {
+  std::string factor(without_margin(text));
+  if (factor.ends_with('*')) factor.pop_back();
+  const std::optional<double> value = to_number(factor);
+  return value || factor.find_first_of(".0123456789") != std::string::npos ? value : to_number(factor + "1");
+}
+
 }  // namespace
 
 double read_number(std::string_view text, std::string_view flag) {
@@ -42,6 +52,38 @@ double read_number(std::string_view text, std::string_view flag) {
 
 std::vector<double> read_numbers(std::string_view text, std::string_view flag) {
   return read_list(text, flag, read_number);
+}
+
+std::complex<double> read_complex(std::string_view text, std::string_view flag) {
+  if (const std::optional<double> real = to_number(text)) return *real;
+  std::string_view parts = without_margin(text);
+  if (parts.ends_with('i') || parts.ends_with('j')) {
+    parts.remove_suffix(1);
+    if (const auto imaginary = imaginary_factor(parts)) return {0, *imaginary};
+    for (std::size_t place = 1; place < parts.size(); ++place) {
+      for (const std::string_view sign : {"+", "-", "\u2212"}) {
+        if (!parts.substr(place).starts_with(sign)) continue;
+        const std::optional<double> real = to_number(parts.substr(0, place));
+        const std::optional<double> size = imaginary_factor(parts.substr(place + sign.size()));
+        if (real && size) return {*real, sign == "+" ? *size : -*size};
+      }
+    }
+  }
+  reject_value(text, flag, "a number such as 10, 1e-3 or 0.2+0.1i");
+}
+
+std::vector<double> read_points(const std::string& text, const Shape& shape) {
+  std::error_code error;
+  if (std::filesystem::exists(text, error) || !to_number(text.substr(0, text.find(','))))
+    return load_points(text, shape);
+  std::vector<double> points = read_numbers(text, "--at");
+  for (const double point : points) {
+    if (point < shape.interval.left || point > shape.interval.right) {
+      throw InvalidInput(fmt::format("--at: the point {} is outside the interval [{}, {}]", point,
+                                     shape.interval.left, shape.interval.right));
+    }
+  }
+  return points;
 }
 
 std::size_t read_count(std::string_view text, std::string_view flag) {
