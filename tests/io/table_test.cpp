@@ -1,17 +1,17 @@
-#include "io/table.hpp"
+#include "io/sheet.hpp"
 
 #include "io/table_input.hpp"
 #include "model/access.hpp"
 #include "support/check.hpp"
 
-using bvpkit::detail::Table;
+using bvpkit::detail::Sheet;
 
 namespace {
 
 using Rows = std::vector<std::vector<double>>;
 
 Rows rows_of(const std::string& text) {
-  const Table table(text, "f");
+  const Sheet table(text, "f");
   Rows rows(table.numbers_in(0).size());
   for (size_t c = 0; c < table.columns(); ++c) {
     for (size_t r = 0; r < rows.size(); ++r) rows[r].push_back(table.numbers_in(c)[r]);

@@ -8,6 +8,8 @@
 #include "bvpkit/error.hpp"
 #include "bvpkit/follow.hpp"
 #include "bvpkit/leading_term.hpp"
+#include "bvpkit/odeint.hpp"
 #include "bvpkit/solutions.hpp"
 #include "bvpkit/solve.hpp"
 #include "bvpkit/spline.hpp"
+#include "bvpkit/table.hpp"

@@ -4,11 +4,13 @@
 // line.
 
 #include <filesystem>
+#include <string>
 #include <string_view>
 #include <vector>
 
 #include "bvpkit/guess.hpp"
 #include "bvpkit/problem.hpp"
+#include "bvpkit/table.hpp"
 
 namespace bvpkit {
 
@@ -18,6 +20,10 @@ std::vector<double> load_points(const std::filesystem::path& path, const Shape& 
 
 /// A saved solution, or a table of the variable and any of the unknowns, by the header's names or in order.
 Guess load_guess(const std::filesystem::path& path, const Shape& shape);
+
+/// A function from two columns, the argument and the value. Messages call it `name`, or else by its file.
+Table load_table(const std::filesystem::path& path, Interpolation interpolation = Interpolation::linear,
+                 std::string name = {});
 
 /// Replaces a file at once or not at all. A pipe, a device or standard output is simply written to.
 void write_atomically(const std::filesystem::path& path, std::string_view contents);

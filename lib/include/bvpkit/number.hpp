@@ -125,7 +125,82 @@ Number atanh(const Number& a);
 Number erf(const Number& a);
 Number erfc(const Number& a);
 
-/// A function of one variable that only exists for `double`, such as a table or a special function.
+// The rest of <cmath>. `fmin` and `fmax` are `min` and `max`: they pass on a NaN.
+inline Number fabs(const Number& a) { return abs(a); }
+inline Number fmin(const Number& a, const Number& b) { return min(a, b); }
+inline Number fmax(const Number& a, const Number& b) { return max(a, b); }
+inline Number fdim(const Number& a, const Number& b) { return max(a - b, 0); }
+inline Number fma(const Number& a, const Number& b, const Number& c) { return a * b + c; }
+inline Number ldexp(const Number& a, int exponent) { return a * std::ldexp(1.0, exponent); }
+Number copysign(const Number& size, const Number& signed_like);
+Number exp2(const Number& a);
+Number log2(const Number& a);
+Number log10(const Number& a);
+Number cbrt(const Number& a);
+Number hypot(const Number& a, const Number& b);
+Number hypot(const Number& a, const Number& b, const Number& c);
+Number floor(const Number& a);
+Number ceil(const Number& a);
+Number trunc(const Number& a);
+Number round(const Number& a);
+/// With the sign of `a`.
+Number fmod(const Number& a, const Number& b);
+/// `gamma` in a problem file. That name is taken here: the C library's `gamma` is the logarithm.
+Number tgamma(const Number& a);
+Number lgamma(const Number& a);
+
+// Like a branch, these make the solver call back for every point.
+inline bool isnan(const Number& a) { return std::isnan(a.value()); }
+inline bool isinf(const Number& a) { return std::isinf(a.value()); }
+inline bool isfinite(const Number& a) { return std::isfinite(a.value()); }
+
+inline Number sec(const Number& a) { return 1 / cos(a); }
+inline Number csc(const Number& a) { return 1 / sin(a); }
+inline Number cot(const Number& a) { return 1 / tan(a); }
+inline Number sech(const Number& a) { return 1 / cosh(a); }
+inline Number csch(const Number& a) { return 1 / sinh(a); }
+inline Number coth(const Number& a) { return 1 / tanh(a); }
+/// a - b floor(a / b), with the sign of `b`.
+Number mod(const Number& a, const Number& b);
+/// 0 below zero, and 1 from there on.
+Number heaviside(const Number& a);
+/// The principal branch.
+Number lambertw(const Number& a);
+Number airyai(const Number& a);
+Number airybi(const Number& a);
+
+// The order must be a constant, and for `expint` and `legendre` a whole number from 0. Any other throws
+// `InvalidInput`.
+Number besselj(const Number& order, const Number& a);
+Number bessely(const Number& order, const Number& a);
+Number besseli(const Number& order, const Number& a);
+Number besselk(const Number& order, const Number& a);
+/// The integral of exp(-a s) / s^order over s from 1 to infinity.
+Number expint(const Number& order, const Number& a);
+Number legendre(const Number& order, const Number& a);
+
+// For `double`, those that <cmath> lacks. As templates they give way to a program's own of the same name.
+// clang-format off
+template <class = void> double sec(double a) { return sec(Number(a)).value(); }
+template <class = void> double csc(double a) { return csc(Number(a)).value(); }
+template <class = void> double cot(double a) { return cot(Number(a)).value(); }
+template <class = void> double sech(double a) { return sech(Number(a)).value(); }
+template <class = void> double csch(double a) { return csch(Number(a)).value(); }
+template <class = void> double coth(double a) { return coth(Number(a)).value(); }
+template <class = void> double heaviside(double a) { return heaviside(Number(a)).value(); }
+template <class = void> double lambertw(double a) { return lambertw(Number(a)).value(); }
+template <class = void> double airyai(double a) { return airyai(Number(a)).value(); }
+template <class = void> double airybi(double a) { return airybi(Number(a)).value(); }
+template <class = void> double mod(double a, double b) { return mod(Number(a), Number(b)).value(); }
+template <class = void> double besselj(double order, double a) { return besselj(order, Number(a)).value(); }
+template <class = void> double bessely(double order, double a) { return bessely(order, Number(a)).value(); }
+template <class = void> double besseli(double order, double a) { return besseli(order, Number(a)).value(); }
+template <class = void> double besselk(double order, double a) { return besselk(order, Number(a)).value(); }
+template <class = void> double expint(double order, double a) { return expint(order, Number(a)).value(); }
+template <class = void> double legendre(double order, double a) { return legendre(order, Number(a)).value(); }
+// clang-format on
+
+/// A function of one variable that only exists for `double`, such as one of another library.
 /// It returns its derivative of the given order, 0 being the value.
 using ExternalFunction = std::function<double(double argument, std::size_t derivative)>;
 
@@ -155,3 +230,31 @@ class std::numeric_limits<bvpkit::Number> : public std::numeric_limits<double> {
   static constexpr bvpkit::Number signaling_NaN() noexcept { return Plain::signaling_NaN(); }
   // NOLINTEND(readability-identifier-naming)
 };
+
+// With the two libraries where it is known to be harmless, `std::sin(x)` on a `Number` gets an error that
+// says what to write. After `using std::sin`, a call of `sin(x)` still prefers the function above to this
+// template.
+#if defined(__GLIBCXX__) || defined(_LIBCPP_VERSION)
+#define BVPKIT_EXPLAIN(name, ...)                                                                      \
+  template <bool unqualified = false>                                                                  \
+  ::bvpkit::Number name(__VA_ARGS__) {                                                                 \
+    static_assert(unqualified, "bvpkit: for a Number, write " #name "(...), not std::" #name "(...)"); \
+    return {};                                                                                         \
+  }
+#define BVPKIT_ONE(name) BVPKIT_EXPLAIN(name, const ::bvpkit::Number&)
+#define BVPKIT_TWO(name) BVPKIT_EXPLAIN(name, const ::bvpkit::Number&, const ::bvpkit::Number&)
+// clang-format off
+namespace std {
+BVPKIT_ONE(abs) BVPKIT_ONE(fabs) BVPKIT_ONE(sqrt) BVPKIT_ONE(cbrt) BVPKIT_ONE(exp) BVPKIT_ONE(exp2)
+BVPKIT_ONE(expm1) BVPKIT_ONE(log) BVPKIT_ONE(log2) BVPKIT_ONE(log10) BVPKIT_ONE(log1p) BVPKIT_ONE(sin)
+BVPKIT_ONE(cos) BVPKIT_ONE(tan) BVPKIT_ONE(asin) BVPKIT_ONE(acos) BVPKIT_ONE(atan) BVPKIT_ONE(sinh)
+BVPKIT_ONE(cosh) BVPKIT_ONE(tanh) BVPKIT_ONE(asinh) BVPKIT_ONE(acosh) BVPKIT_ONE(atanh) BVPKIT_ONE(erf)
+BVPKIT_ONE(erfc) BVPKIT_ONE(tgamma) BVPKIT_ONE(lgamma) BVPKIT_ONE(floor) BVPKIT_ONE(ceil) BVPKIT_ONE(trunc)
+BVPKIT_ONE(round) BVPKIT_TWO(pow) BVPKIT_TWO(atan2) BVPKIT_TWO(hypot) BVPKIT_TWO(fmin) BVPKIT_TWO(fmax)
+BVPKIT_TWO(fdim) BVPKIT_TWO(fmod) BVPKIT_TWO(copysign)
+}  // namespace std
+// clang-format on
+#undef BVPKIT_TWO
+#undef BVPKIT_ONE
+#undef BVPKIT_EXPLAIN
+#endif

@@ -12,6 +12,8 @@ struct Function {
   std::string_view name;
   Number (*unary)(const Number&) = nullptr;
   Number (*binary)(const Number&, const Number&) = nullptr;
+  /// The first format of problem files that has it.
+  int format = 1;
 };
 
 std::span<const Function> functions();

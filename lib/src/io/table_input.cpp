@@ -8,7 +8,7 @@
 #include "bvpkit/error.hpp"
 #include "io/hints.hpp"
 #include "io/passage.hpp"
-#include "io/table.hpp"
+#include "io/sheet.hpp"
 #include "io/tokens.hpp"
 #include "model/shape.hpp"
 
@@ -29,13 +29,13 @@ size_t position_in(std::span<const std::string> names, std::string_view name) {
   return static_cast<size_t>(std::find(names.begin(), names.end(), name) - names.begin());
 }
 
-size_t first_with_numbers(const Table& table) {
+size_t first_with_numbers(const Sheet& table) {
   size_t column = 0;
   while (column < table.columns() && !table.has_numbers_in(column)) ++column;
   return column < table.columns() ? column : 0;
 }
 
-std::vector<double> finite_numbers_in(const Table& table, size_t column) {
+std::vector<double> finite_numbers_in(const Sheet& table, size_t column) {
   std::vector<double> numbers = table.numbers_in(column);
   for (size_t r = 0; r < numbers.size(); ++r) {
     if (std::isinf(numbers[r])) throw InvalidInput(table.origin(r) + ": a guess must be finite");
@@ -44,7 +44,7 @@ std::vector<double> finite_numbers_in(const Table& table, size_t column) {
 }
 
 /// For each unknown its column, or `table.columns()`. Notes, row numbers and derivatives are passed over.
-std::vector<size_t> columns_of_unknowns(const Table& table, std::span<const std::string> unknowns,
+std::vector<size_t> columns_of_unknowns(const Sheet& table, std::span<const std::string> unknowns,
                                         size_t variable, const std::string& name) {
   const std::vector<std::string>& header = table.header();
   const bool is_named =
@@ -70,7 +70,7 @@ std::vector<size_t> columns_of_unknowns(const Table& table, std::span<const std:
 std::vector<double> parse_points(std::string_view bytes, const std::string& name, const Shape& shape) {
   require_size(bytes.size(), largest_table, name);
   const std::vector<std::string> names = column_names(shape);
-  const Table table(bytes, name, names);
+  const Sheet table(bytes, name, names);
   const std::vector<std::string>& header = table.header();
   size_t column = first_with_numbers(table);
   const size_t named = position_in(header, names.back());
@@ -89,7 +89,7 @@ Guess parse_guess_table(std::string_view bytes, const std::string& name, const S
   require_size(bytes.size(), largest_table, name);
   const std::vector<std::string> names = column_names(shape);
   const std::span<const std::string> unknowns(names.data(), names.size() - 1);
-  const Table table(bytes, name, names);
+  const Sheet table(bytes, name, names);
   const std::vector<std::string>& header = table.header();
   const size_t named = position_in(header, names.back());
   const size_t variable = named < header.size() ? named : first_with_numbers(table);

@@ -10,12 +10,12 @@ namespace bvpkit::detail {
 /// Numbers in columns, as spreadsheets and programs save them: separated by commas, semicolons, tabs or
 /// spaces, with decimal points or commas, after any title lines. Only the columns that are asked for have to
 /// be numbers. Whatever is no number or is ambiguous throws `InvalidInput` with its line.
-class Table {
+class Sheet {
  public:
   /// `expected` are the names, spelt out, by which a header can be told from titles and units.
-  Table(std::string_view bytes, std::string name, std::span<const std::string> expected = {});
-  Table(const Table&) = delete;
-  Table& operator=(const Table&) = delete;
+  Sheet(std::string_view bytes, std::string name, std::span<const std::string> expected = {});
+  Sheet(const Sheet&) = delete;
+  Sheet& operator=(const Sheet&) = delete;
 
   /// For each column, spelt out and without a unit in brackets. Empty unless one is an expected name.
   [[nodiscard]] const std::vector<std::string>& header() const { return header_; }

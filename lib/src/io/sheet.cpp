@@ -1,4 +1,4 @@
-#include "io/table.hpp"
+#include "io/sheet.hpp"
 
 #include <algorithm>
 
@@ -134,7 +134,7 @@ bool is_damaged_row(std::string_view line, char separator, bool follows_text) {
 
 }  // namespace
 
-Table::Table(std::string_view bytes, std::string name, Headings expected)
+Sheet::Sheet(std::string_view bytes, std::string name, Headings expected)
     : name_(std::move(name)), text_(plain_text(decode_text(bytes, name_))) {
   std::vector<Line> data = lines_of(text_);
   const auto first = std::find_if(data.begin(), data.end(), is_data);
@@ -167,7 +167,7 @@ Table::Table(std::string_view bytes, std::string name, Headings expected)
   if (!header_.empty()) header_.resize(columns_ = std::max(columns_, header_.size()));
 }
 
-void Table::add_row(std::size_t line, std::span<const std::string_view> cells) {
+void Sheet::add_row(std::size_t line, std::span<const std::string_view> cells) {
   rows_.push_back({line, cells_.size(), cells.size()});
   cells_.insert(cells_.end(), cells.begin(), cells.end());
   columns_ = std::max(columns_, cells.size());
@@ -181,7 +181,7 @@ void Table::add_row(std::size_t line, std::span<const std::string_view> cells) {
 }
 
 /// A decimal comma among commas, or `1 000` among spaces, shows as a whole number in a cell too many.
-void Table::refuse_split_numbers(char separator) const {
+void Sheet::refuse_split_numbers(char separator) const {
   if (separator != ' ' && (separator != ',' || has_decimal_point_)) return;
   std::size_t usual = header_.empty() ? columns_ : header_.size();
   for (const Row& row : rows_) usual = header_.empty() ? std::min(usual, row.cells) : usual;
@@ -196,14 +196,14 @@ void Table::refuse_split_numbers(char separator) const {
   }
 }
 
-bool Table::has_numbers_in(std::size_t column) const {
+bool Sheet::has_numbers_in(std::size_t column) const {
   for (std::size_t r = 0; r < rows_.size(); ++r) {
     if (cell_value(cell(r, column))) return true;
   }
   return false;
 }
 
-std::vector<double> Table::numbers_in(std::size_t column) const {
+std::vector<double> Sheet::numbers_in(std::size_t column) const {
   std::vector<double> numbers;
   for (std::size_t r = 0; r < rows_.size(); ++r) {
     const std::string_view text = cell(r, column);
@@ -221,13 +221,13 @@ std::vector<double> Table::numbers_in(std::size_t column) const {
   return numbers;
 }
 
-std::string_view Table::cell(std::size_t row, std::size_t column) const {
+std::string_view Sheet::cell(std::size_t row, std::size_t column) const {
   return column < rows_[row].cells ? cells_[rows_[row].first_cell + column] : std::string_view();
 }
 
-std::string Table::origin(std::size_t row) const { return name_ + ":" + std::to_string(rows_[row].line); }
+std::string Sheet::origin(std::size_t row) const { return name_ + ":" + std::to_string(rows_[row].line); }
 
-void Table::reject(std::size_t row, const std::string& complaint) const {
+void Sheet::reject(std::size_t row, const std::string& complaint) const {
   throw InvalidInput(origin(row) + ": " + complaint);
 }
 
