@@ -47,6 +47,9 @@ enum class Status {
   inconsistent_callable,
   /// `Options::time_limit` was reached. No estimate of the error has been verified.
   timed_out,
+  /// The solution needs a value outside a `Table`, near `Result::place`. It rests on a continuation of the
+  /// data.
+  outside_table,
 };
 
 /// The enumerator's name, as in the command's JSON.

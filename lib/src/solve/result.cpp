@@ -22,6 +22,7 @@ std::string_view to_string(Status status) {
     case Status::unsettled: return "unsettled";
     case Status::target_not_reached: return "target_not_reached";
     case Status::timed_out: return "timed_out";
+    case Status::outside_table: return "outside_table";
     case Status::cancelled: break;
   }
   return "cancelled";
