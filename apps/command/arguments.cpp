@@ -175,8 +175,12 @@ void add_follow(CLI::App& app, Arguments& a) {
       ->type_name("NAME");
   add_text(follow, "--to", a.to, "The value to head for")->required()->type_name("X");
   add_count(follow, "--max-steps", a.max_steps, "The longest path (default 200)");
+  CLI::Option* const branches =
+      follow.add_flag("--branches", a.branches, "Follow the branches that leave each branch point too");
+  add_count(follow, "--max-branches", a.max_branches, "The most of them (default 100)")->needs(branches);
   add_adaptive_options(follow, a);
   add_outputs(follow, a, "the path");
+  add_points(follow, a, "the solution where the path ends");
 }
 
 /// The first word that is no command, flag or value.

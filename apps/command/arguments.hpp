@@ -29,7 +29,14 @@ struct Arguments {
   std::size_t skip = 0;
   bool rightmost = false;
   std::string constant, to;
-  std::optional<std::size_t> max_steps;
+  std::optional<std::size_t> max_steps, max_branches;
+  bool branches = false;
+  std::string from;
+  std::vector<double> values;
+  bool logarithmic = false;
+  /// Names of quantities for the axes of a plot.
+  std::vector<std::string> show;
+  std::string against;
 };
 
 /// Returns false if it has printed the help or the version instead. Throws `bvpkit::InvalidInput` for a

@@ -83,6 +83,7 @@ int run_follow(const Job& job) {
   const Problem problem = job.file.problem_in(arguments.constant);
   PathRequest request{job.file.with(arguments.constant, arguments.to).constant(arguments.constant)};
   request.max_steps = arguments.max_steps.value_or(request.max_steps);
+  request.branches = arguments.branches;
   Options options = job.options;
   Stopwatch stopwatch(options);
   History history(arguments.verbose);
@@ -100,12 +101,22 @@ int run_follow(const Job& job) {
     json["seconds"] = seconds;
     json["path"] = steps.values[0];
     json["folds"] = folds.values[0];
+    json["branch_points"] = tabulate(job, path.branch_points).values[0];
+    if (!arguments.at.empty() && !path.points.empty()) {
+      Columns end;
+      end.add_solution(job.unknown_names(), path.points.back().solution, job.read_points());
+      json["points"] = job.read_points();
+      json["solution"] = end.json(0);
+    }
     json["measures"] = steps.json(1);
     print_json(history.added_to(std::move(json)));
   } else {
     print_head(job.title(), path.status, path.message);
     for (const PathPoint& fold : path.folds)
       fmt::print("  fold at {} = {:.12g}\n", arguments.constant, fold.value);
+    for (const PathPoint& point : path.branch_points)
+      fmt::print("  branch point at {} = {:.12g}\n", arguments.constant, point.value);
+    for (const Path& branch : path.branches) fmt::print("  {}\n", branch.message);
     history.print();
   }
   return exit_status(path.status);

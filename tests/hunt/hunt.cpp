@@ -8,6 +8,7 @@
 #include "support/natural.hpp"
 #include "support/natural_kernels.hpp"
 #include "support/natural_machines.hpp"
+#include "support/natural_paths.hpp"
 #include "support/natural_spectra.hpp"
 
 namespace {
@@ -41,6 +42,13 @@ Trial spectrum(std::uint64_t seed) {
           result.converged() ? true_error(made, result) : 0};
 }
 
+Trial branch(std::uint64_t seed) {
+  const support::NaturalPath made = support::natural_path(seed);
+  const bvpkit::Path path = follow(made.problem, {made.to}, made.options);
+  const bool is_complete = support::is_complete(path);
+  return {made.description, path.message, is_complete, false, is_complete ? true_error(made, path) : 0};
+}
+
 struct Family {
   const char* name;
   Trial (*run)(std::uint64_t seed);
@@ -54,6 +62,7 @@ constexpr std::array families{
     Family{"machines", with_closed_form<support::natural_machine>, 20},
     Family{"kernels", with_closed_form<support::natural_kernel>, 100},
     Family{"spectra", spectrum, 20},
+    Family{"paths", branch, 20},
 };
 
 /// Returns whether there was no false success, and at most 2 % failed.

@@ -48,6 +48,14 @@ class Arnoldi {
     return result();
   }
 
+  /// One application beforehand removes what a compact map nearly annihilates.
+  std::optional<Eigen::VectorXcd> estimate(Index steps) {
+    start(steps);
+    const Vector image = map_(basis_.col(0));
+    if (image.stableNorm() > 0) set_column(0, image / image.stableNorm());
+    return extend(0, steps) ? std::optional(ritz_.values) : std::nullopt;
+  }
+
  private:
   [[nodiscard]] size_t basis_size() const { return static_cast<size_t>(basis_.rows()); }
 
@@ -163,6 +171,10 @@ class Arnoldi {
 std::optional<DominantSpectrum> dominant_spectrum(const LinearMap& map, size_t size,
                                                   const ArnoldiGoal& goal) {
   return Arnoldi(map, signed_index(size)).run(goal);
+}
+
+std::optional<Eigen::VectorXcd> ritz_values(const LinearMap& map, size_t size, size_t steps) {
+  return Arnoldi(map, signed_index(size)).estimate(signed_index(std::min(steps, size - 1)));
 }
 
 }  // namespace bvpkit::detail

@@ -29,6 +29,9 @@ struct DominantSpectrum {
 /// to find, and its largest Ritz value bounds what is left. Nothing if the map is not finite.
 std::optional<DominantSpectrum> dominant_spectrum(const LinearMap& map, size_t size, const ArnoldiGoal& goal);
 
+/// Estimates of the eigenvalues of largest magnitude, from a few steps. Nothing if the map is not finite.
+std::optional<Eigen::VectorXcd> ritz_values(const LinearMap& map, size_t size, size_t steps);
+
 /// The most vectors of a Krylov space, or rows of a dense matrix. Its eigenvalues take a few seconds.
 inline constexpr size_t largest_dense_spectrum = 1000;
 

@@ -1,0 +1,143 @@
+#include "analyses/path_solver.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "algebra/solver_choice.hpp"
+#include "model/record.hpp"
+#include "model/rewrite.hpp"
+#include "solve/settings.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// The relative tolerance at which a path is tracked. Below the default one, so that it mostly needs one
+/// solve for each point.
+constexpr double tracking_tolerance = 1e-7;
+/// A short step is tracked to this share of its length, but no further than rounding usually allows.
+constexpr double share_of_step = 1e-3, tightest_tracking = 1e-11;
+/// A step whose solution needs this many times the intervals of its guess, and more than the second figure,
+/// has gone wrong. Letting such a solve run to the user's limit would take most of the time. Empirical.
+constexpr size_t most_mesh_growth = 8, always_allowed_intervals = 400;
+/// The share of the user's tolerance for each solve. The rest is for locating a fold.
+constexpr double solve_share = 0.5;
+
+Options for_later_points(Options options) {
+  options.strategies = false;  // they might find another branch
+  if (options.adapt) options.intervals = 0, options.mesh.clear();
+  return options;
+}
+
+Options for_tracking(Options options) {
+  const auto replace = [](Tolerance& own) {
+    own = {tracking_tolerance * crossover(own), tracking_tolerance};
+  };
+  std::erase_if(options.tolerance_for, [](const ToleranceFor& demand) { return demand.derivative > 0; });
+  replace(options.tolerance);
+  for (ToleranceFor& demand : options.tolerance_for) replace(demand.tolerance);
+  return options;
+}
+
+bool is_met_by_tracking(const Options& options) {
+  const auto is_met = [](const ToleranceFor& demand) {
+    return demand.derivative == 0 && demand.tolerance.relative >= tracking_tolerance;
+  };
+  return is_met({0, 0, options.tolerance}) &&
+         std::all_of(options.tolerance_for.begin(), options.tolerance_for.end(), is_met);
+}
+
+bool may_have_kinks(const Form& form) {
+  for (const Numbers* expressions : {&form.equations, &form.conditions}) {
+    for (const Op op : {Op::select, Op::abs, Op::less, Op::call}) {
+      for (const NodeId id : nodes_of(op, *expressions)) {
+        if ((*form.graph)[id].dependence > Dependence::data) return true;
+      }
+    }
+  }
+  return false;
+}
+
+}  // namespace
+
+PathSolver::PathSolver(const Problem& problem, const Options& options)
+    : shape_(problem.shape()),
+      form_(record(problem)),
+      first_(tightened(options, solve_share)),
+      options_(for_later_points(first_)),
+      tracking_(options.adapt ? for_tracking(options_) : options_),
+      is_tracking_enough_(!options.adapt || is_met_by_tracking(options_)),
+      has_kinks_(may_have_kinks(form_)) {
+  system.threads = options.threads;
+  system.choose(chosen_solver(options_));
+}
+
+double PathSolver::small_size(size_t unknown) const {
+  double size = crossover(tracking_.tolerance);
+  for (const ToleranceFor& demand : tracking_.tolerance_for) {
+    if (demand.unknown == unknown && demand.derivative == 0) size = crossover(demand.tolerance);
+  }
+  return size;
+}
+
+void PathSolver::set_small_size(size_t unknown, double size) {
+  if (options_.adapt)
+    tracking_.tolerance_for.push_back({unknown, 0, {tracking_tolerance * size, tracking_tolerance}});
+}
+
+Form PathSolver::form_near(const Solution& solution) const {
+  Form form = form_.clone();
+  if (!solution.empty())
+    std::copy_n(Access::data(solution).values.tail(), form.parameters.size(), form.parameters.begin());
+  return form;
+}
+
+Result PathSolver::solve(const Pin& pin, double position, const Options& options) {
+  Form form = form_near(&options == &first_ ? Solution() : Access::solution(options.guess));
+  form.conditions.push_back(pin.expression(*form.graph) - position);
+  Result result =
+      solver_.solve(Access::make_problem(shape_, std::make_shared<const Form>(std::move(form))), options);
+  work_ += result.work;
+  is_cancelled_ = is_cancelled_ || result.status == Status::cancelled;
+  return result;
+}
+
+Result PathSolver::start(const Pin& pin, double position) { return solve(pin, position, first_); }
+
+bool PathSolver::is_usable(const Result& result) {
+  return result.converged() || (result.status == Status::limited_by_rounding && !result.solution.empty());
+}
+
+Result PathSolver::track(const Pin& pin, double position, const Solution& guess, double step) {
+  const double wanted = std::clamp(share_of_step * step, tightest_tracking, tracking_tolerance);
+  Options options = tightened(tracking_, options_.adapt ? wanted / tracking_tolerance : 1);
+  options.guess = guess;
+  const size_t most_intervals = std::min(
+      options.max_intervals, std::max(always_allowed_intervals, most_mesh_growth * guess.intervals()));
+  options.max_intervals = most_intervals;
+  Result result = solve(pin, position, options);
+  const bool is_too_tight = result.status == Status::limit_reached || result.status == Status::unsettled;
+  if (!is_too_tight || !(options_.tolerance.relative > options.tolerance.relative)) return result;
+  options = options_;
+  options.guess = guess;
+  options.max_intervals = most_intervals;
+  result = solve(pin, position, options);
+  // A problem that cannot be solved so accurately is tracked at the user's tolerance from now on.
+  if (result.converged() && is_tracking_enough_) tracking_ = options_;
+  return result;
+}
+
+Result PathSolver::finish(const Pin& pin, double position, const Result& tracked) {
+  if (tracked.converged() && is_tracking_enough_) return tracked;
+  Options options = options_;
+  options.guess = tracked.solution;
+  return solve(pin, position, options);
+}
+
+Work PathSolver::work() const {
+  Work total = work_;
+  total.factorisations += system.factorisations;
+  total.evaluations += system.sampler.evaluations;
+  return total;
+}
+
+}  // namespace bvpkit::detail
