@@ -47,6 +47,12 @@ void check_outputs(const Arguments& a) {
   }
 }
 
+/// A table may reach beyond the starting value of an unknown end.
+Shape reaching_anywhere(Shape shape, const ProblemFile& file) {
+  shape.interval = file.domain();
+  return shape;
+}
+
 }  // namespace
 
 Job::Job(const Arguments& given)
@@ -73,7 +79,7 @@ std::string Job::plot_title(Status status) const {
 
 std::vector<double> Job::read_points() const {
   if (arguments.at.empty()) return {};
-  return load_points(arguments.at, problem.shape());
+  return command::read_points(arguments.at, reaching_anywhere(problem.shape(), file));
 }
 
 }  // namespace command

@@ -67,6 +67,11 @@ Options options_of(const Arguments& a, const ProblemFile& file) {
   options.tolerance = {a.atol.value_or(both), a.rtol.value_or(both)};
   for (const std::string& setting : a.tol_for) {
     options.tolerance_for.push_back(tolerance_for(setting, file, options.tolerance.relative));
+    for (const ProblemFile::Quantity& unknown : file.unknowns()) {
+      ToleranceFor imaginary = options.tolerance_for.back();
+      if (unknown.is_complex && unknown.index == imaginary.unknown++)
+        options.tolerance_for.push_back(imaginary);
+    }
   }
   choose_scheme(a, options);
   options.intervals = a.intervals;

@@ -3,12 +3,14 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <complex>
 
 #include "bvpkit/figure.hpp"
 #include "bvpkit/solution_file.hpp"
 #include "history.hpp"
 #include "job.hpp"
 #include "output.hpp"
+#include "report.hpp"
 #include "solve.hpp"
 #include "values.hpp"
 
@@ -20,13 +22,19 @@ using namespace bvpkit;
 /// Against `[exact]`, in units of the tolerance. Nothing if the file has none.
 std::optional<double> true_error(const Job& job, const Solution& solution) {
   std::optional<double> worst;
-  const auto include = [&](double computed, double exact, const Tolerance& tolerance) {
-    if (!std::isfinite(exact)) return;
+  const auto include = [&](const ProblemFile::Quantity& own, const std::vector<double>& found,
+                           const std::vector<double>& known, const Tolerance& tolerance) {
+    const auto value = [&](const std::vector<double>& row) {
+      return std::complex(row[own.index], own.is_complex ? row[own.index + 1] : 0);
+    };
+    const double size = std::abs(value(known));
+    if (!std::isfinite(size)) return;
     const double error =
-        std::abs(computed - exact) / (tolerance.absolute + tolerance.relative * std::abs(exact));
+        std::abs(value(found) - value(known)) / (tolerance.absolute + tolerance.relative * size);
     worst = std::max(error, worst.value_or(0));
   };
   if (const Guess::Function exact = job.file.exact()) {
+    const std::vector<ProblemFile::Quantity> unknowns = job.file.unknowns();
     std::vector<Tolerance> tolerances(job.unknown_names().size(), job.options.tolerance);
     for (const auto& [j, derivative, tolerance] : job.options.tolerance_for) {
       if (derivative == 0 && j < tolerances.size()) tolerances[j] = tolerance;
@@ -35,12 +43,11 @@ std::optional<double> true_error(const Job& job, const Solution& solution) {
          sample_points(solution, std::min<std::size_t>(200'000, 4000 + 20 * solution.intervals()))) {
       const Values computed = solution(t);
       const std::vector<double> known = exact(t);
-      for (std::size_t j = 0; j < tolerances.size(); ++j) include(computed[j], known[j], tolerances[j]);
+      for (const ProblemFile::Quantity& own : unknowns) include(own, computed, known, tolerances[own.index]);
     }
   }
-  const std::vector<double> parameters = job.file.exact_parameters();
-  for (std::size_t p = 0; p < parameters.size(); ++p)
-    include(solution.parameters()[p], parameters[p], job.options.tolerance);
+  for (const ProblemFile::Quantity& own : job.file.parameters())
+    include(own, solution.parameters(), job.file.exact_parameters(), job.options.tolerance);
   return worst;
 }
 
@@ -51,13 +58,6 @@ Result solve_in_steps(const Job& job, Options options) {
   if (job.arguments.guess.empty()) options.guess = first.guess();
   return solve_by_continuation([&](double value) { return job.file.with(name, value).problem(); },
                                first.constant(name), job.file.constant(name), options);
-}
-
-Columns tabulate(const Job& job, const Solution& solution, const std::vector<double>& points) {
-  Columns columns;
-  columns.add(job.problem.shape().variable, points);
-  columns.add_solution(job.unknown_names(), solution, points);
-  return columns;
 }
 
 void report_as_text(const Job& job, const Result& result, double seconds) {
@@ -77,9 +77,7 @@ void report_as_text(const Job& job, const Result& result, double seconds) {
              plural(solution.intervals()), solution.stages(), plural(solution.stages()));
   fmt::print("  work             meshes {}, Newton iterations {}, {:.3g} ms\n", result.work.meshes,
              result.work.newton_iterations, 1e3 * seconds);
-  const std::vector<std::string> names = job.file.parameter_names();
-  for (std::size_t p = 0; p < names.size(); ++p)
-    fmt::print("  {:<16} {:.12g}\n", names[p], solution.parameters()[p]);
+  print_numbers(job, solution);
 }
 
 }  // namespace
@@ -102,9 +100,7 @@ Json result_as_json(const Job& job, const Result& result, double seconds, const 
   if (!solution.empty()) {
     json["stages"] = solution.stages();
     if (const auto error = true_error(job, solution)) json["true_error"] = *error;
-    json["parameters"] = json_by_name(job.file.parameter_names(), solution.parameters());
-    json["points"] = points;
-    json["solution"] = tabulate(job, solution, points).json(1);
+    add_solution(job, solution, points, json);
   }
   return json;
 }

@@ -22,6 +22,8 @@ struct EigenRequest {
   std::size_t skip = 0;
   /// Counts from the largest real part, as for stability. Not with a shift.
   bool rightmost = false;
+  /// Makes the shift complex.
+  double shift_imaginary = 0;
 };
 
 struct Eigenpair {

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <functional>
 #include <limits>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -36,6 +37,20 @@ struct ParameterBound {
   double upper = infinity;
 };
 
+/// The parameters that are the ends of the interval, if these are unknown.
+struct UnknownEnds {
+  std::optional<std::size_t> left{};
+  std::optional<std::size_t> right{};
+};
+
+/// The indices of the real parts of complex values. The next index is the imaginary part, and the tolerance
+/// applies to the modulus.
+struct ComplexParts {
+  std::vector<std::size_t> unknowns{};
+  std::vector<std::size_t> parameters{};
+  std::vector<std::size_t> outputs{};
+};
+
 /// Everything about a problem but its equations and conditions.
 struct Shape {
   Interval interval{};
@@ -54,6 +69,13 @@ struct Shape {
   std::vector<ParameterBound> parameter_bounds{};
   /// What messages call the parameters.
   std::vector<std::string> parameter_names{};
+  /// An unknown end starts from its parameter's value, whatever `interval` says.
+  UnknownEnds unknown_ends{};
+  /// Known values that the callables read as `x.constant(i)`, so that there can be sensitivities to them.
+  std::vector<double> constants{};
+  ComplexParts complex{};
+  /// One for each output. `Problem::with_outputs` sets them.
+  std::vector<std::string> output_names{};
 };
 
 /// Equations F(t, x, x', ..., p) = 0, one for each unknown, and conditions G = 0 on x at any points.
@@ -80,6 +102,11 @@ class Problem {
       : Problem(std::move(shape), detail::Callables{detail::PlainEquations(std::move(equations)),
                                                     detail::wrap_conditions(std::move(conditions)),
                                                     detail::wrap_jacobian(std::move(jacobian))}) {}
+
+  /// The same problem with quantities that are reported with its solution, and are within the tolerance too.
+  /// `outputs(t, x, values)` is generic and does not branch. A value that reads neither `t` nor an unknown at
+  /// `t` is a single number.
+  [[nodiscard]] Problem with_outputs(std::vector<std::string> names, detail::GenericEquations outputs) const;
 
   [[nodiscard]] const Shape& shape() const { return shape_; }
 

@@ -19,7 +19,7 @@ namespace bvpkit {
 class ProblemFile {
  public:
   static ProblemFile read(const std::filesystem::path& path);
-  /// `name` stands for the file in messages.
+  /// `name` stands for the file in messages, and its tables are looked for beside it.
   static ProblemFile parse(std::string_view text, const std::string& name = "problem");
 
   /// The same file with another value for one of its constants.
@@ -34,8 +34,26 @@ class ProblemFile {
     std::size_t unknown = 0;
     std::size_t order = 0;
   };
-  /// What a text such as "y" or "y''" names, in any spelling that the file could use.
+  /// What a text such as "y" or "y''" names, in any spelling that the file could use. For a complex unknown
+  /// it is the real part.
   [[nodiscard]] Derivative derivative(std::string_view text) const;
+
+  /// Something that the file names, and where a solution has it.
+  struct Quantity {
+    std::string name{};
+    /// Among the solution's unknowns, parameters or outputs. The next one is the imaginary part, if any.
+    std::size_t index = 0;
+    bool is_complex = false;
+    /// Whether it depends on the variable.
+    bool is_function = false;
+  };
+  [[nodiscard]] std::vector<Quantity> unknowns() const;
+  /// An eigenvalue is the last.
+  [[nodiscard]] std::vector<Quantity> parameters() const;
+  [[nodiscard]] std::vector<Quantity> outputs() const;
+
+  /// Where a solution may lie: the interval, with infinity for an end that is unknown.
+  [[nodiscard]] Interval domain() const;
 
   /// Primed brackets are its auxiliary unknowns. An eigenvalue is its last parameter.
   [[nodiscard]] Problem problem() const;

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <iosfwd>
 #include <memory>
+#include <span>
 #include <vector>
 
 namespace bvpkit {
@@ -17,6 +18,13 @@ struct Values : std::vector<double> {
 };
 std::ostream& operator<<(std::ostream& out, const Values& values);
 
+/// A local minimum or maximum of an unknown.
+struct Extremum {
+  double point = 0;
+  double value = 0;
+  bool is_maximum = false;
+};
+
 /// A piecewise polynomial solution. It is immutable, cheap to copy and safe to share between threads.
 /// Where it jumps, a mesh point gives the limit from the right.
 ///
@@ -28,11 +36,28 @@ class Solution {
   /// Whether a solve failed before it had any solution.
   [[nodiscard]] bool empty() const { return !data_; }
 
-  /// Whether `t` is in the interval. After a blow-up that may end before the problem's.
+  /// Whether `t` is in the interval. That may end at an unknown end, or early after a blow-up.
   [[nodiscard]] bool covers(double t) const;
 
   /// The unknowns at `t`, or one of their derivatives.
   Values operator()(double t, std::size_t derivative = 0) const;
+
+  /// The same at many points, in any order.
+  [[nodiscard]] std::vector<Values> at(std::span<const double> points, std::size_t derivative = 0) const;
+
+  /// The problem's outputs at `t`, single numbers included.
+  [[nodiscard]] Values outputs(double t) const;
+  /// The outputs that are single numbers, and NaN for those that are functions.
+  [[nodiscard]] Values outputs() const;
+
+  /// The integral of each unknown, over the whole interval or between two points.
+  [[nodiscard]] Values integral() const;
+  [[nodiscard]] Values integral(double from, double to) const;
+  /// The points at which an unknown, or one of its derivatives, crosses a level, in increasing order.
+  [[nodiscard]] std::vector<double> roots(std::size_t unknown, std::size_t derivative = 0,
+                                          double level = 0) const;
+  /// The local minima and maxima of an unknown, in the order of their points.
+  [[nodiscard]] std::vector<Extremum> extrema(std::size_t unknown) const;
 
   /// The estimated error at `t`, computed minus true. NaN if the solve ended without an estimate.
   [[nodiscard]] Values error(double t, std::size_t derivative = 0) const;

@@ -1,10 +1,13 @@
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <functional>
 #include <optional>
 #include <span>
+#include <type_traits>
 
+#include "bvpkit/complex.hpp"
 #include "bvpkit/number.hpp"
 
 namespace bvpkit {
@@ -12,6 +15,12 @@ template <class T>
 class State;
 
 namespace detail {
+
+/// From where a point is approached.
+enum class Side { neither, before, after };
+
+template <class T>
+using ComplexOf = std::conditional_t<std::is_same_v<T, Number>, ComplexNumber, std::complex<double>>;
 
 /// Answers what a callable asks of its `State`.
 template <class T>
@@ -21,7 +30,12 @@ class Source {
 
   virtual T unknown(std::optional<double> point, std::size_t index, std::size_t derivative) = 0;
   virtual T parameter(std::size_t index) = 0;
+  virtual T constant(std::size_t index) = 0;
   virtual T integral(const Integrand& integrand, const T& lower, const T& upper) = 0;
+  virtual T delta(const T& argument) = 0;
+  virtual T sensitivity(const T& expression, std::size_t constant) = 0;
+  /// What `unknown` takes for a point.
+  virtual double point(const T& where, Side side) = 0;
 
  protected:
   ~Source() = default;
@@ -47,13 +61,45 @@ class State {
   /// The unknowns at a fixed point of the interval, as conditions need them: `x.at(1)(0) - x.at(0)(0)`.
   [[nodiscard]] State at(double point) const { return State(*source_, point); }
 
+  /// The unknowns at a point that depends on parameters or constants: `x.at(x.parameter(0))`. Needs generic
+  /// callables that do not branch.
+  [[nodiscard]] State at(const Number& point) const requires std::is_same_v<T, Number> {
+    return at(source_->point(point, detail::Side::neither));
+  }
+
+  /// The limits from the left and from the right. Each derivative below the order that a condition reads in
+  /// this way may jump there, and takes one more condition.
+  [[nodiscard]] State before(const T& point) const { return at(source_->point(point, detail::Side::before)); }
+  [[nodiscard]] State after(const T& point) const { return at(source_->point(point, detail::Side::after)); }
+
   [[nodiscard]] T parameter(std::size_t index) const { return source_->parameter(index); }
 
-  /// The integral of `integrand(s, x_at_s)` over s. The limits are constants or functions of the variable.
+  /// One of `Shape::constants`.
+  [[nodiscard]] T constant(std::size_t index) const { return source_->constant(index); }
+
+  /// An unknown and the next one as the parts of a complex value.
+  [[nodiscard]] detail::ComplexOf<T> complex(std::size_t unknown, std::size_t derivative = 0) const {
+    return {(*this)(unknown, derivative), (*this)(unknown + 1, derivative)};
+  }
+  [[nodiscard]] detail::ComplexOf<T> complex_parameter(std::size_t index) const {
+    return {parameter(index), parameter(index + 1)};
+  }
+
+  /// The integral of `integrand(s, x_at_s)` over s. The limits are points or functions of the variable.
   /// Needs a generic callable that does not branch.
   [[nodiscard]] T integral(const typename detail::Source<T>::Integrand& integrand, const T& lower,
                            const T& upper) const {
     return source_->integral(integrand, lower, upper);
+  }
+
+  /// Dirac's delta, in generic equations that do not branch: `x.delta(t - 1)` makes the jump that integration
+  /// across t = 1 gives. The argument depends on the variable, and on no unknown.
+  [[nodiscard]] T delta(const T& argument) const { return source_->delta(argument); }
+
+  /// In outputs: the derivative of an expression by one of `Shape::constants`, as the solution changes with
+  /// it.
+  [[nodiscard]] T sensitivity(const T& expression, std::size_t constant) const {
+    return source_->sensitivity(expression, constant);
   }
 
  private:
@@ -73,6 +119,12 @@ class Residuals {
     if (index >= values_.size()) detail::reject_index("residual", index, values_.size());
     if (index >= count_) count_ = index + 1;
     return values_[index];
+  }
+
+  /// Sets a residual and the next one to the parts of a complex value.
+  void set_complex(std::size_t index, const detail::ComplexOf<T>& value) {
+    (*this)[index] = value.real();
+    (*this)[index + 1] = value.imag();
   }
 
   /// One more than the highest index used so far.

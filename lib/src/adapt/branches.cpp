@@ -7,8 +7,8 @@ namespace bvpkit::detail {
 namespace {
 
 /// The highest derivative of an unknown on both sides of the right end of an interval.
-struct Jump {
-  Jump(const Piecewise& x, size_t interval, size_t unknown) {
+struct Gap {
+  Gap(const Piecewise& x, size_t interval, size_t unknown) {
     const size_t first = x.space().first_stage_row(unknown);
     for (size_t l = x.space().stages; l-- > 0;) {  // at the ends P_l is 1 and (-1)^l
       before += x.at(interval, first + l);
@@ -31,8 +31,8 @@ bool joins_two_roots(const Model& model, const Piecewise& x, size_t interval, Sa
   const double step = 0.01 * std::min(mesh.width(interval), mesh.width(interval + 1));
   std::vector<double> jumps(equations.inputs());
   for (size_t j = 0; j < layout.unknowns(); ++j) {
-    const Jump jump(x, interval, j);
-    jumps[layout.input(j, layout.order(j))] = jump.after - jump.before;
+    const Gap gap(x, interval, j);
+    jumps[layout.input(j, layout.order(j))] = gap.after - gap.before;
   }
   std::vector<double> effects;
   for (const size_t side : {interval + 1, interval}) {
@@ -63,11 +63,11 @@ bool changes_branch(const Model& model, const Piecewise& x, const Accuracy& accu
   for (size_t i = 0; !model.linear && i + 1 < x.mesh().intervals(); ++i) {
     const auto is_wide = [&](const ToleranceFor& demand) {
       const size_t order = x.layout().order(demand.unknown);
-      const Jump jump(x, i, demand.unknown);
+      const Gap gap(x, i, demand.unknown);
       const double share = order == 0 ? demand.tolerance.relative : 0.01;
-      return std::abs(jump.after - jump.before) >
+      return std::abs(gap.after - gap.before) >
              2 * demand.tolerance.absolute / whole_power(model.form.length(), order) +
-                 share * (std::abs(jump.before) + std::abs(jump.after));
+                 share * (std::abs(gap.before) + std::abs(gap.after));
     };
     if (std::any_of(accuracy.demands.begin(), accuracy.demands.end(), is_wide) &&
         !model.is_edge(x.mesh()[i + 1]) && joins_two_roots(model, x, i, sampler))

@@ -228,9 +228,15 @@ void Condensed::fill_steps() {
   staircase_.fill_steps([&](size_t interval, double* rows) {
     if (interval % lanes == 0) propagate(interval / lanes);
     const double* from = &work_[0][interval % lanes];
-    for (size_t r = 0; r < taylor; ++r, rows += staircase_.width(), from += (kept + 1) * lanes) {
-      for (size_t c = 0; c < kept; ++c) rows[c < taylor ? c : c + taylor] = from[c * lanes];
-      rows[taylor + r] = from[kept * lanes];
+    double* row = rows;
+    for (size_t r = 0; r < taylor; ++r, row += staircase_.width(), from += (kept + 1) * lanes) {
+      for (size_t c = 0; c < kept; ++c) row[c < taylor ? c : c + taylor] = from[c * lanes];
+      row[taylor + r] = from[kept * lanes];
+    }
+    if (shape_->jumps.empty()) return;
+    for (const JumpTerm& jump : shape_->jumps_after(interval)) {
+      rows[(layout.orders_before(jump.unknown) + jump.derivative) * staircase_.width() + 2 * taylor +
+           jump.parameter] += jump.value * scales_[size_ + taylor + jump.parameter];
     }
   });
 }

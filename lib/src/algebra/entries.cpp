@@ -80,6 +80,10 @@ void Entries::emit_jumps(size_t interval, const EntrySink& sink) const {
       sink(first + d, first + rows_ + d, -whole_power(ratio, d) * shape_->scales[j]);
     }
   }
+  for (const JumpTerm& jump : shape_->jumps_after(interval)) {
+    sink(index(interval, shape_->space.first_row(jump.unknown) + jump.derivative), body_ + jump.parameter,
+         jump.value * column_scale(body_ + jump.parameter));
+  }
 }
 
 void Entries::emit_conditions(std::span<const ConditionTerm> conditions, const EntrySink& sink) const {

@@ -9,8 +9,8 @@
 #include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
-#include "model/record.hpp"
 #include "solve/infinite_reach.hpp"
+#include "solve/restatement.hpp"
 #include "solve/settings.hpp"
 #include "solve/time_limit.hpp"
 
@@ -38,9 +38,11 @@ void check_request(const EigenRequest& request, const Options& options) {
 EigenResult eigen(const Problem& problem, const EigenRequest& request, const Options& options) {
   const detail::DefaultArithmetic arithmetic;
   check_request(request, options);
-  const Shape& shape = problem.shape();
-  detail::validate(options, shape);
-  const detail::Form form = detail::record(problem);
+  detail::validate(options, problem.shape());
+  const detail::Restatement restated(problem);
+  if (!restated.stations().empty()) throw InvalidInput("no end or point can depend on the eigenvalue");
+  const Shape& shape = restated.shape;
+  const detail::Form& form = restated.form;
   Work work;
   EigenResult result = detail::within_time_limit(options.time_limit, [&] {
     if (detail::is_infinite(form.interval)) return detail::eigen_on_cuts(form, shape, request, options, work);

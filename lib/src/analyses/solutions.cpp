@@ -12,8 +12,8 @@
 #include "bvpkit/error.hpp"
 #include "bvpkit/solve.hpp"
 #include "model/move_ends.hpp"
-#include "model/record.hpp"
 #include "solve/infinite_reach.hpp"
+#include "solve/restatement.hpp"
 #include "solve/time_limit.hpp"
 #include "solve/trivial.hpp"
 
@@ -61,12 +61,12 @@ bool are_distinct(const Solution& first, const Solution& second, const Accuracy&
 class Collector {
  public:
   Collector(const Problem& problem, const SolutionsRequest& request, const Options& options)
-      : problem_(problem), request_(request), options_(options) {}
+      : problem_(problem), restated_(problem, options.guess), request_(request), options_(options) {}
 
   SolutionSet run() {
     const Result first = solve_from(options_);
     if (first.converged()) keep(first);
-    const Form form = record(problem_);
+    const Form& form = restated_.form;
     try {
       if (!form.is_linear() && !is_done()) search(form);
     } catch (const TimeIsUp&) {
@@ -112,14 +112,20 @@ class Collector {
   void keep(Result result) {
     const size_t advice = result.message.find(advice_on_trivial);
     if (advice != std::string::npos) result.message.erase(advice, advice_on_trivial.size());
-    for (RootSearch& own : searches_) own.add_solution(result.solution);
+    avoid(result.solution);
     set_.solutions.push_back(std::move(result));
     vain_starts_ = 0;
     vain_cost_ = 0;
   }
 
+  void avoid(const Solution& solution) {
+    const Solution known = restated_.lift(solution);
+    if (known.empty()) return;
+    for (RootSearch& own : searches_) own.add_solution(known);
+  }
+
   void search(const Form& form) {
-    const Shape& shape = problem_.shape();
+    const Shape& shape = restated_.shape;
     if (is_infinite(form.interval)) {
       const Reach reach(form, options_.guess);
       for (const double cut : search_cuts)
@@ -127,9 +133,7 @@ class Collector {
     } else {
       searches_.emplace_back(form, shape, options_);
     }
-    for (RootSearch& own : searches_) {
-      for (const Result& result : set_.solutions) own.add_solution(result.solution);
-    }
+    for (const Result& result : set_.solutions) avoid(result.solution);
     for (size_t turn = 0; !is_done() && !is_exhausted(); ++turn)
       try_start(searches_[turn % searches_.size()]);
   }
@@ -151,7 +155,8 @@ class Collector {
     if (candidate.empty()) return;
 
     Options options = options_;
-    options.guess = candidate;
+    options.guess = restated_.restore(candidate);
+    if (Access::solution(options.guess).empty()) return own.add_decoy(candidate);
     options.strategies = false;  // they would lead away from the candidate
     options.intervals = 0;
     options.mesh.clear();
@@ -174,6 +179,7 @@ class Collector {
   }
 
   const Problem& problem_;
+  Restatement restated_;
   SolutionsRequest request_;
   const Options& options_;
   Solver solver_;

@@ -24,6 +24,8 @@ inline constexpr size_t max_graph_nodes = 5'000'000;
 inline constexpr size_t max_discrete_unknowns = 200'000'000;
 /// Each point that the equations read adds a mesh point and a dense column to the Jacobian.
 inline constexpr size_t max_points_in_equations = 200;
+/// Points that move with a parameter, or at which an unknown may jump.
+inline constexpr size_t max_places = 1000;
 /// With integrals: coefficients in a dense Jacobian, and intervals of a Volterra initial value problem.
 inline constexpr size_t max_dense_size = 5000;
 inline constexpr size_t max_marching_intervals = 10'000;

@@ -2,10 +2,30 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <span>
 
 #include "base/dispatch.hpp"
 
 namespace bvpkit::detail {
+namespace {
+
+std::optional<size_t> other_part(std::span<const size_t> real_parts, size_t index) {
+  for (const size_t real : real_parts) {
+    if (index == real || index == real + 1) return index == real ? real + 1 : real;
+  }
+  return std::nullopt;
+}
+
+/// Keeps the larger part in each interval. It is at most the modulus, and its sign shows where that may
+/// vanish.
+void keep_larger_part(const Pack* other, size_t count, Pack* values) {
+  const Pack excess = peak(other, count) - peak(values, count);
+  for (size_t q = 0; q < count; ++q)
+    values[q] = generate([&](size_t l) { return excess[l] > 0 ? other[q][l] : values[q][l]; });
+}
+
+}  // namespace
 
 Accuracy Accuracy::clamped(double least, double most) const {
   const auto clamp = [&](Tolerance& own) {
@@ -44,8 +64,13 @@ void ErrorProfile::measure(const Accuracy& accuracy, const Piecewise& error, con
       const Grid& grid = basis.dense(error.layout().order(unknown));
       const Pack factor =
           derivative == 0 ? broadcast(1) : broadcast(1) / whole_power(mesh.widths(b), derivative);
-      error.sample(b, grid, unknown, derivative, factor, errors.data());
       solution.sample(b, grid, unknown, derivative, factor, values.data());
+      if (const auto other = other_part(accuracy.complex_unknowns, unknown);
+          other && solution.layout().order(*other) == solution.layout().order(unknown)) {
+        solution.sample(b, grid, *other, derivative, factor, errors.data());
+        keep_larger_part(errors.data(), grid.size(), values.data());
+      }
+      error.sample(b, grid, unknown, derivative, factor, errors.data());
       std::array<Pack, 2> ratios;
       kernels().weigh_error(errors.data(), values.data(), grid.points().data(), grid.size(),
                             broadcast(bound.absolute), bound.relative, ratios.data());
@@ -58,8 +83,10 @@ void ErrorProfile::measure(const Accuracy& accuracy, const Piecewise& error, con
   local.resize(mesh.intervals());
   worst = *std::max_element(whole.begin(), whole.end());
   for (size_t p = 0; p < accuracy.parameters; ++p) {
-    const double allowed =
-        accuracy.tolerance.absolute + accuracy.tolerance.relative * std::abs(solution.tail()[p]);
+    const double size =
+        std::max(std::abs(solution.tail()[p]),
+                 std::abs(solution.tail()[other_part(accuracy.complex_parameters, p).value_or(p)]));
+    const double allowed = accuracy.tolerance.absolute + accuracy.tolerance.relative * size;
     const double ratio = std::abs(error.tail()[p]) / allowed;
     worst = std::isnan(ratio) ? unbounded : std::max(worst, ratio);
   }

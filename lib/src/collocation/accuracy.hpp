@@ -13,6 +13,8 @@ struct Accuracy {
   /// For the first `parameters` parameters.
   Tolerance tolerance = 1e-6;
   size_t parameters = 0;
+  /// The real parts of complex unknowns and parameters. Each part's error is measured against the modulus.
+  std::vector<size_t> complex_unknowns{}, complex_parameters{};
 
   /// The same, scaled so that each relative tolerance lies between these.
   [[nodiscard]] Accuracy clamped(double least, double most) const;

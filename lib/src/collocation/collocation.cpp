@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "base/parallel.hpp"
+#include "model/places.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -34,6 +35,18 @@ void evaluate_jumps(const Piecewise& x, size_t block, Pack* residual) {
   }
 }
 
+/// With left - right + size = 0 in place of continuity, a jump needs no row of its own.
+std::vector<JumpTerm> jumps_on(const Mesh& mesh, const Form& form) {
+  std::vector<JumpTerm> terms;
+  for (const auto& [point, unknown, derivative, is_implied, parameter] : form.jumps) {
+    const size_t next = mesh.find(point);
+    if (next == 0 || mesh[next] != point) continue;
+    terms.push_back(
+        {next - 1, unknown, derivative, *parameter, whole_power(mesh.width(next - 1), derivative)});
+  }
+  return terms;
+}
+
 /// Calls `use` with a derivative of each basis polynomial at `s`.
 template <class Use>
 void with_basis(size_t order, size_t stages, size_t derivative, double s, Use use) {
@@ -52,12 +65,14 @@ void for_each_weight(const Piecewise& x, const Sample& sample, Visit visit) {
   const size_t order = x.layout().order(sample.unknown);
   const size_t first = x.space().first_row(sample.unknown);
   const double scale = 1 / whole_power(x.mesh().width(interval), sample.derivative);
-  with_basis(order, x.space().stages, sample.derivative, x.mesh().position(interval, sample.point),
-             [&](const double* basis) {
-               for (size_t c = order + x.space().stages; c-- > 0;) {
-                 if (basis[c] != 0) visit(interval, first + c, basis[c] * scale);
-               }
-             });
+  const bool is_left_limit = sample.point == beside(x.mesh()[interval + 1], Side::before);
+  const bool is_right_limit = sample.point == beside(x.mesh()[interval], Side::after);
+  const double position = is_left_limit ? 1 : is_right_limit ? 0 : x.mesh().position(interval, sample.point);
+  with_basis(order, x.space().stages, sample.derivative, position, [&](const double* basis) {
+    for (size_t c = order + x.space().stages; c-- > 0;) {
+      if (basis[c] != 0) visit(interval, first + c, basis[c] * scale);
+    }
+  });
 }
 
 }  // namespace
@@ -71,7 +86,9 @@ bool Collocation::evaluate(const Piecewise& x, Piecewise& residual) {
 const JacobianShape& Collocation::describe_jacobian(const Piecewise& x, std::span<const double> scales) {
   mesh_ = x.shared_mesh();
   scales_.assign(scales.begin(), scales.end());
-  return shape_ = {mesh_.get(), x.space(), shape_.scheme, model_->equations.pattern(), scales_, threads};
+  jumps_ = jumps_on(*mesh_, model_->form);
+  return shape_ = {mesh_.get(), x.space(), shape_.scheme, model_->equations.pattern(),
+                   scales_,     threads,   jumps_};
 }
 
 Collocation::Outcome Collocation::assemble(Factorisation& factorisation, const Piecewise& x,
@@ -98,6 +115,8 @@ void Collocation::evaluate_blocks(const Piecewise& x, Piecewise& residual, Facto
     evaluate_jumps(x, b, residual.block(b));
     if (factorisation != nullptr) factorisation->add_block(b, own.partials(), worker);
   });
+  for (const auto& [interval, unknown, derivative, parameter, weight] : jumps_on(x.mesh(), model_->form))
+    residual.at(interval, x.space().first_row(unknown) + derivative) += weight * x.tail()[parameter];
   for (Sampler& helper : helpers_) sampler.evaluations += std::exchange(helper.evaluations, 0);
 }
 

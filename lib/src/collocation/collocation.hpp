@@ -57,6 +57,7 @@ class Collocation {
   MeshPtr mesh_;
   std::vector<double> scales_;
   std::vector<ConditionTerm> terms_;
+  std::vector<JumpTerm> jumps_;
   Packs condition_rows_;
 };
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -8,6 +9,12 @@
 #include "model/callee.hpp"
 
 namespace bvpkit::detail {
+
+/// A jump on a mesh: the row of the residual that holds it, and that row's derivative by its parameter.
+struct JumpTerm {
+  size_t interval, unknown, derivative, parameter;
+  double value;
+};
 
 /// What is known of a collocation Jacobian before its entries.
 struct JacobianShape {
@@ -19,6 +26,15 @@ struct JacobianShape {
   /// The typical size of each unknown, then of each parameter.
   std::span<const double> scales;
   size_t threads = 1;
+  /// In the order of their intervals.
+  std::span<const JumpTerm> jumps{};
+
+  [[nodiscard]] std::span<const JumpTerm> jumps_after(size_t interval) const {
+    const auto is_earlier = [](const JumpTerm& a, const JumpTerm& b) { return a.interval < b.interval; };
+    const auto [first, last] =
+        std::equal_range(jumps.begin(), jumps.end(), JumpTerm{interval, 0, 0, 0, 0}, is_earlier);
+    return {first, last};
+  }
 
   [[nodiscard]] const Layout& layout() const { return *space.layout; }
 };

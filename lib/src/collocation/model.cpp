@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "model/places.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
@@ -13,14 +14,27 @@ namespace {
 void add_point(std::vector<double>& points, double point) {
   const auto next = std::lower_bound(points.begin(), points.end(), point);
   if (next == points.begin() || next == points.end()) return;
-  if (std::min(*next - point, point - *(next - 1)) > 64 * epsilon * std::abs(point))
-    points.insert(next, point);
+  if (!is_same_point(point, *next) && !is_same_point(point, *(next - 1))) points.insert(next, point);
 }
 
 std::vector<double> edges_of(const Form& form) {
   std::vector<double> points{form.interval.left, form.interval.right};
+  for (const Jump& jump : form.jumps) add_point(points, jump.point);
   for (const double point : form.breakpoints) add_point(points, point);
   return points;
+}
+
+/// The size of each jump becomes a parameter, which its condition determines.
+Form with_sizes_of_jumps(Form form) {
+  std::erase_if(form.jumps, [&](const Jump& jump) { return jump.derivative >= form.orders[jump.unknown]; });
+  std::stable_sort(form.jumps.begin(), form.jumps.end(),
+                   [](const Jump& a, const Jump& b) { return a.point < b.point; });
+  for (Jump& jump : form.jumps) {
+    if (jump.parameter) continue;
+    jump.parameter = form.parameters.size();
+    form.add_parameter(0);
+  }
+  return form;
 }
 
 }  // namespace
@@ -67,7 +81,7 @@ std::vector<double> fixed_points(const Form& form) {
 }
 
 Model::Model(Form source)
-    : form(std::move(source)),
+    : form(with_sizes_of_jumps(std::move(source))),
       layout(std::make_shared<Layout>(form.orders, form.parameters.size())),
       equations(*form.graph, equation_inputs(form), form.equations, 1),
       leading(equations, *layout, form.multipliers),

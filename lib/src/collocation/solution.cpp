@@ -42,6 +42,22 @@ Values Solution::operator()(double t, std::size_t derivative) const {
   return evaluate(data(), data().values, t, derivative);
 }
 
+Values Solution::outputs(double t) const {
+  const detail::ArithmeticWithoutTraps arithmetic;
+  t = detail::point_inside(data().interval(), t, "the point");
+  Values values;
+  for (const auto& [is_function, index] : data().outputs)
+    values.push_back(is_function ? data().evaluate(data().values, t, index) : data().values.tail()[index]);
+  return values;
+}
+
+Values Solution::outputs() const {
+  Values values;
+  for (const auto& [is_function, index] : data().outputs)
+    values.push_back(is_function ? detail::not_a_number : data().values.tail()[index]);
+  return values;
+}
+
 Values Solution::error(double t, std::size_t derivative) const {
   return evaluate(data(), data().error, t, derivative);
 }

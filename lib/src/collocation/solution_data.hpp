@@ -14,6 +14,12 @@ namespace bvpkit::detail {
 /// Empty at a finite end.
 using Tail = std::vector<size_t>;
 
+/// Where the pieces hold an output: among the unknowns, or among the parameters.
+struct OutputSlot {
+  bool is_function;
+  size_t index;
+};
+
 struct SolutionData {
   Piecewise values;
   /// Empty if there is no estimate.
@@ -22,6 +28,7 @@ struct SolutionData {
   size_t unknowns = 0, parameters = 0;
   /// On the left and on the right.
   std::array<Tail, 2> tails;
+  std::vector<OutputSlot> outputs{};
 
   [[nodiscard]] Interval interval() const;
   /// A derivative of an unknown of `values` or `error`, at any point of the interval.

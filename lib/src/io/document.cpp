@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 
 #include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
+#include "bvpkit/files.hpp"
 #include "io/hints.hpp"
 #include "io/tidy_toml.hpp"
 #include "io/tokens.hpp"
@@ -19,10 +21,10 @@ namespace {
 constexpr int newest_version = 2;
 
 const std::vector<std::string>& known_keys() {
-  static const std::vector<std::string> keys{"title",       "source",     "format",    "variable",
-                                             "interval",    "unknowns",   "equations", "conditions",
-                                             "breakpoints", "eigenvalue", "constants", "define",
-                                             "parameters",  "guess",      "exact",     "bounds"};
+  static const std::vector<std::string> keys{
+      "title",      "source",     "format",      "variable",   "interval",  "unknowns",
+      "equations",  "conditions", "breakpoints", "eigenvalue", "constants", "define",
+      "parameters", "guess",      "exact",       "bounds",     "complex",   "outputs"};
   return keys;
 }
 
@@ -61,7 +63,20 @@ class Reader {
         root_.contains("variable") ? string(*root_.get("variable"), "variable") : Passage{"t", name_};
     if (root_.contains("eigenvalue")) document.eigenvalue = string(*root_.get("eigenvalue"), "eigenvalue");
     document.constants = section("constants");
-    document.definitions = section("define");
+    for (Document::Entry& entry : section("define")) {
+      if (entry.name.text.find('(') == std::string::npos) {
+        document.definitions.push_back(std::move(entry));
+      } else {
+        document.require_version(2, entry.name, "a function with arguments");
+        document.functions.push_back(function(entry));
+      }
+    }
+    document.outputs = section("outputs");
+    if (root_.contains("complex")) document.complex = list(*root_.get("complex"), "complex");
+    for (const char* key : {"outputs", "complex"}) {
+      if (root_.contains(key))
+        document.require_version(2, passage("", root_.get(key)->source()), in_quotes(key));
+    }
     document.parameters = section("parameters");
     document.guess = section("guess");
     document.exact = section("exact");
@@ -157,6 +172,22 @@ class Reader {
     return entries;
   }
 
+  static Document::Function function(const Document::Entry& entry) {
+    const std::vector<Token> tokens = tokenise(entry.name);
+    Document::Function result{{tokens[0].text, entry.name.origin}, entry.value, {}};
+    size_t index = 1;
+    for (; tokens[index].is(index == 1 ? "(" : ",") && tokens[index + 1].kind == Token::Kind::name;
+         index += 2) {
+      const std::string argument = spelt_out(tokens[index + 1].text);
+      if (std::count(result.arguments.begin(), result.arguments.end(), argument) > 0)
+        entry.name.reject("this argument is named twice", tokens[index + 1].column);
+      result.arguments.push_back(argument);
+    }
+    if (result.arguments.empty() || !tokens[index].is(")") || index + 2 != tokens.size())
+      entry.name.reject("expected a name and its arguments, as in \"rate(a, b)\"", tokens[index].column);
+    return result;
+  }
+
   const toml::table& root_;
   const std::string& name_;
 };
@@ -164,7 +195,8 @@ class Reader {
 std::string hint_for_toml(std::string_view cause) {
   const auto mentions = [&](std::string_view words) { return cause.find(words) != std::string_view::npos; };
   if (mentions("redefine") || mentions("depth")) return "";
-  if (mentions("expected '='")) return "; write a plain name and then '=', as in f = \"sin(t)\"";
+  if (mentions("expected '='"))
+    return "; write a plain name and then '=', as in f = \"sin(t)\", or put a name with arguments in quotes";
   if (mentions("expected comma")) return "; items go in double quotes, with commas between them";
   return "; names and expressions go in double quotes, lists in [ ], decimals take a point, and comments '#'";
 }

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "bvpkit/table.hpp"
 #include "io/passage.hpp"
 
 namespace bvpkit::detail {
@@ -18,14 +19,24 @@ struct Document {
     Passage name;
     std::array<Passage, 2> ends;
   };
+  struct Function {
+    Passage name, body;
+    std::vector<std::string> arguments;
+  };
+  struct Data {
+    Passage name;
+    Table table;
+  };
 
   std::string name, title;
   Passage variable;
   std::optional<Passage> eigenvalue;
   std::array<Passage, 2> interval;
-  std::vector<Passage> unknowns, equations, conditions, breakpoints;
+  std::vector<Passage> unknowns, equations, conditions, breakpoints, complex;
   /// In the order of the file.
-  std::vector<Entry> constants, definitions, parameters, guess, exact;
+  std::vector<Entry> constants, definitions, parameters, guess, exact, outputs;
+  std::vector<Function> functions;
+  std::vector<Data> tables;
   std::vector<Range> bounds;
   /// The format that the file states, or else the newest.
   int version = 1;
@@ -34,7 +45,8 @@ struct Document {
   void require_version(int least, const Passage& place, const std::string& feature) const;
 };
 
-/// Throws `InvalidInput` for bad TOML, and for a key that is missing, unknown or of the wrong type.
+/// Throws `InvalidInput` for bad TOML, and for a key that is missing, unknown or of the wrong type. Tables
+/// are read from beside the file that `name` names.
 Document read_document(std::string_view bytes, const std::string& name);
 
 }  // namespace bvpkit::detail

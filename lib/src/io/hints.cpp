@@ -40,7 +40,9 @@ std::string hint_for_name(std::string_view name, std::span<const std::string> de
     return part == "pi" || part == "π" || std::find(declared.begin(), declared.end(), part) != declared.end();
   };
   if (name == "e") return "; write exp(...) for the exponential";
-  if (is_one_of(name, {"heaviside", "step", "piecewise"})) return "; write if(t < 1, a, b)";
+  if (is_one_of(name, {"step", "piecewise"})) return "; write if(t < 1, a, b)";
+  if (is_call && is_one_of(name, {"dirac", "diracdelta"})) return "; write delta(t - 1)";
+  if (name == "j" || name == "I") return "; declare it, or write i for the imaginary unit";
   if (is_one_of(name, {"diff", "derivative"}) || name == "d" || (name == "D" && is_call) ||
       (name.starts_with('d') &&
        is_known(name.substr(std::min(name.find_first_not_of("234", 1), name.size()))))) {
@@ -50,7 +52,7 @@ std::string hint_for_name(std::string_view name, std::span<const std::string> de
   candidates.insert(candidates.end(), {"pi", "inf"});
   if (is_call) {
     for (const Function& function : functions()) candidates.emplace_back(function.name);
-    candidates.insert(candidates.end(), {"if", "integral"});
+    candidates.insert(candidates.end(), {"if", "integral", "delta", "sensitivity", "conj", "re", "im"});
   }
   std::string nearest = suggestion(name, candidates);
   for (std::size_t cut = 1; cut < std::min<std::size_t>(name.size(), 40); ++cut) {
@@ -63,7 +65,8 @@ std::string hint_for_name(std::string_view name, std::span<const std::string> de
 }
 
 std::string hint_for_character(char32_t character) {
-  constexpr std::array<std::pair<std::u32string_view, const char*>, 8> hints{{
+  constexpr std::array<std::pair<std::u32string_view, const char*>, 9> hints{{
+      {U"&", "; write 'and' or 'or'"},
       {U"[]{}", "; only round brackets group"},
       {U"|", "; write abs(...)"},
       {U".", "; write '*', '/', '^' and functions without a dot"},

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "io/complex_functions.hpp"
 #include "io/passage.hpp"
 #include "model/graph.hpp"
 
@@ -19,7 +21,7 @@ class Vocabulary {
     std::string text;
   };
   struct Meaning {
-    Number value;
+    ComplexNumber value;
     /// Whether it can be taken at a point, as in `y(0)`.
     bool is_function;
   };
@@ -30,7 +32,17 @@ class Vocabulary {
   [[nodiscard]] virtual std::vector<std::string> names() const = 0;
   virtual Number derivative(const Number& value) = 0;
   /// An expression in the variable, taken at `point` instead.
-  virtual Number at(const Number& value, const Number& point) = 0;
+  virtual Number at(const Number& value, const Number& point, Side side) = 0;
+  /// What stands for the limit of an integral.
+  virtual Number limit(const Number& end) = 0;
+
+  /// The number of arguments of a table or a defined function, or 0 for any other name.
+  [[nodiscard]] virtual size_t arity(std::string_view name) const = 0;
+  virtual ComplexNumber call(const std::string& name, const std::vector<ComplexNumber>& arguments) = 0;
+  virtual Number sensitivity(const Number& value, const std::string& constant) = 0;
+
+  /// Complains if the file states the first format.
+  virtual void require_second_format(const std::string& feature) const = 0;
 
   /// Of the brackets and definitions that are being read.
   size_t depth = 0;
@@ -39,12 +51,19 @@ class Vocabulary {
   ~Vocabulary() = default;
 };
 
-Number parse_expression(const Passage& passage, Vocabulary& vocabulary);
+/// The arguments of a function that is being expanded, by their names spelt out.
+using Bindings = std::map<std::string, ComplexNumber>;
 
-/// The left side less the right side.
-Number parse_equation(const Passage& passage, Vocabulary& vocabulary);
+ComplexNumber parse_expression(const Passage& passage, Vocabulary& vocabulary,
+                               const Bindings& arguments = {});
 
 /// The same, but a bracket can be taken at a point, as in `(k*y')(0)`. Elsewhere that may mean a product.
-Number parse_condition(const Passage& passage, Vocabulary& vocabulary);
+ComplexNumber parse_output(const Passage& passage, Vocabulary& vocabulary);
+
+/// The left side less the right side.
+ComplexNumber parse_equation(const Passage& passage, Vocabulary& vocabulary);
+
+/// The same for one condition, or for several with commas between them. Brackets can be taken at points.
+std::vector<ComplexNumber> parse_conditions(const Passage& passage, Vocabulary& vocabulary);
 
 }  // namespace bvpkit::detail

@@ -1,8 +1,10 @@
 #include "bvpkit/problem_file.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include "base/text.hpp"
+#include "bvpkit/error.hpp"
 #include "io/names.hpp"
 #include "io/text_file.hpp"
 #include "io/tokens.hpp"
@@ -59,14 +61,20 @@ ProblemFile ProblemFile::with(const std::vector<std::pair<std::string, std::stri
 }
 
 double ProblemFile::constant(std::string_view name) const {
-  return contents_->translation.constants[constant_index(contents_->document, name)];
+  const double value = contents_->translation.constants[constant_index(contents_->document, name)];
+  if (std::isnan(value))
+    throw InvalidInput("the constant " + in_quotes(name) + " is complex, where a real value is needed");
+  return value;
 }
 
 ProblemFile::Derivative ProblemFile::derivative(std::string_view text) const {
   const detail::Passage passage{std::string(text), contents_->document.name};
   const std::vector<detail::Token> tokens = detail::tokenise(passage);
   const std::vector<std::string>& names = contents_->translation.shape.names;
-  const std::string name = detail::spelt_out(tokens[0].text);
+  std::string name = detail::spelt_out(tokens[0].text);
+  for (const Quantity& unknown : unknowns()) {
+    if (unknown.is_complex && detail::spelt_out(unknown.name) == name) name = "re(" + name + ")";
+  }
   const auto unknown = std::find_if(names.begin(), names.end(),
                                     [&](const std::string& own) { return detail::spelt_out(own) == name; });
   const auto is_prime = [](const detail::Token& token) { return token.is("'"); };
@@ -82,8 +90,8 @@ Problem ProblemFile::problem() const {
 Problem ProblemFile::problem_in(std::string_view constant) const {
   const detail::Document& document = contents_->document;
   const std::size_t index = constant_index(document, constant);
-  detail::Translation freed = detail::translate(document, document.constants[index].name.text,
-                                                contents_->translation.constants[index]);
+  detail::Translation freed =
+      detail::translate(document, document.constants[index].name.text, this->constant(constant));
   return detail::Access::make_problem(std::move(freed.shape), std::move(freed.form));
 }
 
@@ -93,9 +101,15 @@ bool ProblemFile::has_eigenvalue() const { return contents_->document.eigenvalue
 Guess::Function ProblemFile::exact() const { return contents_->translation.exact; }
 std::vector<double> ProblemFile::exact_parameters() const { return contents_->translation.exact_parameters; }
 
+std::vector<ProblemFile::Quantity> ProblemFile::unknowns() const { return contents_->translation.unknowns; }
+std::vector<ProblemFile::Quantity> ProblemFile::parameters() const {
+  return contents_->translation.parameters;
+}
+std::vector<ProblemFile::Quantity> ProblemFile::outputs() const { return contents_->translation.outputs; }
+Interval ProblemFile::domain() const { return contents_->translation.domain; }
+
 std::vector<std::string> ProblemFile::parameter_names() const {
-  std::vector<std::string> names;
-  for (const auto& entry : contents_->document.parameters) names.push_back(entry.name.text);
+  std::vector<std::string> names = contents_->translation.shape.parameter_names;
   if (has_eigenvalue()) names.push_back(contents_->document.eigenvalue->text);
   return names;
 }

@@ -19,7 +19,8 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 constexpr const char* format_name = "bvpkit solution";
-constexpr size_t format_version = 1;
+/// Version 2 adds outputs, and a solution without any is saved as version 1.
+constexpr size_t newest_saved_version = 2;
 constexpr int deepest_nesting = 8;
 
 Json to_json(const Piecewise& pieces) {
@@ -36,6 +37,22 @@ Json to_json(const Piecewise& pieces) {
 
 void require(bool holds, const char* complaint) {
   if (!holds) throw InvalidInput(complaint);
+}
+
+/// Copying a value recurses. The parser's own callback could count too, but takes quadratic time.
+void require_shallow(std::string_view text) {
+  int depth = 0;
+  bool is_in_string = false;
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '\\') {
+      ++i;
+    } else if (text[i] == '"') {
+      is_in_string = !is_in_string;
+    } else if (!is_in_string) {
+      depth += text[i] == '[' || text[i] == '{' ? 1 : text[i] == ']' || text[i] == '}' ? -1 : 0;
+      require(depth <= deepest_nesting, "it is nested too deeply");
+    }
+  }
 }
 
 size_t count_from(const Json& json, const std::string& what, size_t least, size_t most) {
@@ -68,7 +85,7 @@ Piecewise pieces_from(const Json& json, const std::vector<size_t>& orders) {
 
 SolutionData solution_from(const Json& json) {
   require(json.at("format") == format_name, "it is of another format");
-  require(count_from(json.at("version"), "version", 1, SIZE_MAX) == format_version,
+  require(count_from(json.at("version"), "version", 1, SIZE_MAX) <= newest_saved_version,
           "it is of a later version than this release reads");
   std::vector<size_t> orders;
   require(json.at("orders").is_array() && !json.at("orders").empty(), "it has no unknowns");
@@ -77,10 +94,21 @@ SolutionData solution_from(const Json& json) {
   data.values = pieces_from(json.at("values"), orders);
   data.unknowns = count_from(json.at("unknowns"), "unknowns", 1, orders.size());
   data.parameters = count_from(json.at("parameters"), "parameters", 0, data.values.layout().parameters());
+  size_t continued = data.unknowns;
+  for (const Json& output : json.value("outputs", Json::array())) {
+    const bool is_function = output.contains("unknown");
+    const char* const key = is_function ? "unknown" : "parameter";
+    const size_t index = count_from(output.at(key), key, 0, SIZE_MAX);
+    require(index < (is_function ? orders.size() : data.values.layout().parameters()), "it lacks an output");
+    data.outputs.push_back({is_function, index});
+    if (is_function) continued = std::max(continued, index + 1);
+  }
   for (size_t side = 0; side < data.tails.size(); ++side) {
     for (const Json& degree : json.at("tails").at(side))
       data.tails[side].push_back(count_from(degree, "tails", 0, max_order));
-    require(data.tails[side].empty() || data.tails[side].size() == data.unknowns, "a tail lacks an unknown");
+    require(data.tails[side].empty() ||
+                (data.tails[side].size() >= continued && data.tails[side].size() <= orders.size()),
+            "a tail lacks an unknown");
   }
   if (json.contains("error")) {
     data.error = pieces_from(json.at("error"), orders);
@@ -102,15 +130,13 @@ bool looks_like_json(std::string_view bytes) {
 
 Solution parse_solution(std::string_view bytes, const std::string& name) {
   const detail::DefaultArithmetic arithmetic;
-  const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, Json& /*parsed*/) {
-    require(depth <= deepest_nesting, "it is nested too deeply");
-    return true;
-  };
   const std::string lead = name + " is not a saved solution that can be read: ";
   try {
     const bool is_utf16 = bytes.substr(0, 4).find('\0') != std::string_view::npos;
     const std::string decoded = is_utf16 ? decode_text(bytes, "it") : "";
-    return make_solution(solution_from(Json::parse(is_utf16 ? decoded : bytes, limit_depth)));
+    const std::string_view plain = is_utf16 ? decoded : bytes;
+    require_shallow(plain);
+    return make_solution(solution_from(Json::parse(plain)));
   } catch (const Json::exception& error) {
     const std::string_view cause = error.what();  // after a tag in square brackets
     throw InvalidInput(lead + printable(to_code_points(cause.substr(cause.find(' ') + 1, 200))));
@@ -127,12 +153,14 @@ void save_solution(const std::filesystem::path& path, const Solution& solution) 
   for (std::size_t j = 0; j < data.values.layout().unknowns(); ++j)
     orders.push_back(data.values.layout().order(j));
   detail::Json json{{"format", detail::format_name},
-                    {"version", detail::format_version},
+                    {"version", data.outputs.empty() ? 1 : detail::newest_saved_version},
                     {"unknowns", data.unknowns},
                     {"parameters", data.parameters},
                     {"orders", orders},
                     {"tails", data.tails},
                     {"values", detail::to_json(data.values)}};
+  for (const auto& [is_function, index] : data.outputs)
+    json["outputs"].push_back({{is_function ? "unknown" : "parameter", index}});
   if (!data.error.empty() && data.error.is_finite()) json["error"] = detail::to_json(data.error);
   write_atomically(path, json.dump() + "\n");
 }

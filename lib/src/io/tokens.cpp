@@ -103,6 +103,7 @@ class Lexer {
     std::string digits;
     for (std::size_t index = 0; (index = superscripts.find(peek())) != absent; ++next_)
       digits += "0123456789-+"[index];
+    if (digits == "+" || digits == "-") return add(Kind::symbol, digits);  // y(0⁺)
     add(Kind::symbol, "^");
     add_number(digits);
     tokens_.back().is_raised = true;

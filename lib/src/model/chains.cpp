@@ -27,6 +27,11 @@ Chains::Chains(Reduction& reduction, std::span<const size_t> lengths, std::span<
     links_[slope->base].insert(links_[slope->base].end(), rest.begin(), rest.end());
   }
   form.conditions = rewritten(form.conditions);
+  for (Jump& jump : form.jumps) {
+    const size_t link = std::min(jump.derivative, links_[jump.unknown].size() - 1);
+    jump.unknown = links_[jump.unknown][link];
+    jump.derivative -= link;
+  }
 }
 
 Numbers Chains::rewritten(const Numbers& expressions) const {

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/rewrite.hpp"
+#include "model/statement.hpp"
 
 namespace bvpkit::detail {
 
@@ -29,6 +30,12 @@ Form Form::clone() const {
   const auto integrals = [&](const Number& integrand, const Number& lower, const Number& upper) {
     return target.integral(integrand, lower, upper);
   };
+  if (statement) {
+    Statement own = *statement;
+    own.transform(copy, [&](const Numbers& all) { return rewrite(all, leaves, integrals); });
+    copy.statement = std::make_shared<const Statement>(std::move(own));
+    return copy;
+  }
   copy.equations = rewrite(equations, leaves, integrals);
   copy.conditions = rewrite(conditions, leaves, integrals);
   return copy;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "bvpkit/problem.hpp"
@@ -9,11 +10,22 @@
 namespace bvpkit::detail {
 
 class UsedOrders;
+struct Statement;
 
 /// A derivative of an unknown at a fixed point.
 struct Sample {
   double point;
   size_t unknown, derivative;
+};
+
+/// A derivative of an unknown that need not be continuous at a point. It takes one more condition.
+struct Jump {
+  double point;
+  size_t unknown, derivative;
+  /// Whether a transform has added it, together with its condition.
+  bool is_implied = false;
+  /// The parameter that is its size, once the form is part of a model.
+  std::optional<size_t> parameter{};
 };
 
 /// A problem as expressions. Transforms turn one form into another, and add their own unknowns and
@@ -42,6 +54,9 @@ struct Form {
   std::vector<double> branch_points{};
   /// What the user's equations read. Null if they are known to use the declared orders.
   std::shared_ptr<const UsedOrders> used_orders{};
+  std::vector<Jump> jumps{};
+  /// What the user stated beyond all this, or null. Only a `Restatement` reads it, and leaves none.
+  std::shared_ptr<const Statement> statement{};
 
   /// The same in a graph of its own. Several threads may clone one form.
   [[nodiscard]] Form clone() const;
@@ -56,6 +71,13 @@ struct Form {
     size_t total = 0;
     for (const size_t order : orders) total += order;
     return total;
+  }
+
+  /// Of an ODE.
+  [[nodiscard]] size_t conditions_needed() const {
+    size_t needed = total_order() + parameters.size();
+    for (const Jump& jump : jumps) needed += jump.parameter ? 0U : 1U;
+    return needed;
   }
 
   [[nodiscard]] bool is_linear() const {

@@ -13,6 +13,7 @@
 #include "model/opaque.hpp"
 #include "model/rewrite.hpp"
 #include "model/shape.hpp"
+#include "model/statement.hpp"
 #include "model/used_orders.hpp"
 
 namespace bvpkit::detail {
@@ -26,10 +27,13 @@ struct Query {
   bool operator==(const Query&) const = default;
 };
 
-Query checked(const Shape& shape, Query query, bool needs_point) {
+/// What a callable states.
+enum class Role { equations, conditions, outputs };
+
+Query checked(const Shape& shape, Query query, bool needs_point, bool is_output = false) {
   if (query.unknown >= shape.orders.size()) reject_index("unknown", query.unknown, shape.orders.size());
   const size_t order = shape.orders[query.unknown];
-  if (query.derivative > order + (query.point ? derivatives_beyond_order : 0)) {
+  if (query.derivative > order + (query.point || is_output ? derivatives_beyond_order : 0)) {
     throw InvalidInput(name_of(shape, query.unknown, query.derivative) + " is used, but the order of " +
                        name_of(shape, query.unknown) + " is " + std::to_string(order));
   }
@@ -39,7 +43,7 @@ Query checked(const Shape& shape, Query query, bool needs_point) {
 }
 
 /// A positive value, which most formulas accept, unless the bounds want another.
-double trial_value(const Shape& shape, size_t unknown, size_t derivative) {
+double generic_value(const Shape& shape, size_t unknown, size_t derivative) {
   return generic_in(range_of(shape.bounds, unknown, derivative),
                     0.6 + 0.2 * scatter(unknown * max_order + derivative));
 }
@@ -50,27 +54,54 @@ double trial_point(const Interval& interval) {
   return std::isfinite(interval.left) ? interval.left + 1 : std::min(interval.right - 1, 0.437);
 }
 
-size_t condition_capacity(const Form& form) {
-  return 2 * (form.total_order() + form.orders.size() + form.parameters.size()) + 8;
+size_t condition_capacity(const Form& form, bool has_jumps) {
+  return 2 * (form.total_order() + form.orders.size() + form.parameters.size()) + 8 +
+         (has_jumps ? max_places * form.total_order() : 0);
 }
 
-[[noreturn]] void reject_integral() {
-  throw InvalidInput("an integral needs a generic callable (auto t) that uses select() instead of branches");
+[[noreturn]] void reject_unrecorded(const char* feature) {
+  throw InvalidInput(std::string(feature) +
+                     " needs a generic callable (auto t) that uses select() instead of branches");
 }
+
+double constant_of(const Shape& shape, size_t index) {
+  if (index >= shape.constants.size()) reject_index("constant", index, shape.constants.size());
+  return shape.constants[index];
+}
+
+/// What all callables of a problem are recorded into.
+struct Recording {
+  Recording(const Shape& given, Form& target)
+      : shape(given), form(target), places(given.interval, given.parameters) {}
+
+  const Shape& shape;
+  Form& form;
+  Places places;
+  /// What the equations read.
+  UsedOrders* used = nullptr;
+};
 
 /// Answers with the leaves of a graph.
 class Recorder final : public Source<Number> {
  public:
-  /// Equations note what they read in `used`. Conditions have none.
-  Recorder(const Shape& shape, Graph& graph, UsedOrders* used, bool needs_point, Scope scope = Scope::outer)
-      : shape_(shape), graph_(graph), used_(used), needs_point_(needs_point), scope_(scope) {}
+  Recorder(Recording& recording, Role role, Scope scope = Scope::outer)
+      : recording_(recording),
+        shape_(recording.shape),
+        graph_(*recording.form.graph),
+        role_(role),
+        scope_(scope) {}
 
   Number unknown(std::optional<double> point, size_t index, size_t derivative) override {
-    const Query query = checked(shape_, {point, index, derivative}, needs_point_);
-    const double value = trial_value(shape_, index, derivative);
-    if (used_ != nullptr && !query.point) used_->note(index, derivative);
-    return query.point ? graph_.sample(*query.point, index, derivative, value)
-                       : graph_.unknown(index, derivative, scope_, value);
+    const Query query = checked(shape_, {point, index, derivative},
+                                role_ == Role::conditions && scope_ == Scope::outer, role_ == Role::outputs);
+    const double value = generic_value(shape_, index, derivative);
+    if (!query.point) {
+      if (role_ == Role::equations) recording_.used->note(index, derivative);
+      return graph_.unknown(index, derivative, scope_, value);
+    }
+    if (role_ == Role::conditions)
+      release({*query.point, index, derivative}, recording_.places, recording_.form);
+    return graph_.sample(*query.point, index, derivative, value);
   }
 
   Number parameter(size_t index) override {
@@ -78,20 +109,57 @@ class Recorder final : public Source<Number> {
     return graph_.parameter(index, shape_.parameters[index]);
   }
 
+  Number constant(size_t index) override {
+    const double value = constant_of(shape_, index);
+    return shape_.output_names.empty() ? value : value + perturbation(graph_, index);
+  }
+
   Number integral(const Integrand& integrand, const Number& lower, const Number& upper) override {
-    Recorder inner(shape_, graph_, used_, false, Scope::inner);
+    Recorder inner(recording_, role_, Scope::inner);
     const Number kernel =
         integrand(graph_.variable(Scope::inner, trial_point(shape_.interval)), State<Number>(inner));
-    if (const char* const fault = integral_fault(kernel, lower, upper)) throw InvalidInput(fault);
-    return graph_.integral(kernel, lower, upper);
+    const Number from = recording_.places.limit(lower);
+    const Number to = recording_.places.limit(upper);
+    if (const char* const fault = integral_fault(kernel, from, to)) throw InvalidInput(fault);
+    return graph_.integral(kernel, from, to);
   }
+
+  Number delta(const Number& argument) override { return dirac_delta(argument); }
+
+  Number sensitivity(const Number& expression, size_t constant) override {
+    constant_of(shape_, constant);
+    return sensitivity_of(expression, perturbation(graph_, constant));
+  }
+
+  double point(const Number& where, Side side) override { return recording_.places.point(where, side); }
+
+ private:
+  Recording& recording_;
+  const Shape& shape_;
+  Graph& graph_;
+  Role role_;
+  Scope scope_;
+};
+
+/// Refuses what only a recording can express.
+template <class T>
+class PointwiseSource : public Source<T> {
+ public:
+  explicit PointwiseSource(const Shape& shape) : shape_(shape) {}
+
+  T constant(size_t index) override { return constant_of(shape_, index); }
+  T integral(const typename Source<T>::Integrand& /*integrand*/, const T& /*lower*/,
+             const T& /*upper*/) override {
+    reject_unrecorded("an integral");
+  }
+  T delta(const T& /*argument*/) override { reject_unrecorded("delta"); }
+  T sensitivity(const T& /*expression*/, size_t /*constant*/) override { reject_unrecorded("a sensitivity"); }
+
+ protected:
+  ~PointwiseSource() = default;
 
  private:
   const Shape& shape_;
-  Graph& graph_;
-  UsedOrders* used_;
-  bool needs_point_;
-  Scope scope_;
 };
 
 /// The inputs of an opaque callable: the variable, the parameters, then the queries.
@@ -99,8 +167,9 @@ class Signature {
  public:
   /// For conditions: what they were `seen` to read and, since they may branch, every lower derivative at
   /// those points.
-  Signature(const Shape& shape, const std::optional<std::vector<Query>>& seen)
-      : shape_(&shape), needs_point_(seen) {
+  Signature(const Shape& shape, const std::optional<std::vector<Query>>& seen,
+            std::vector<double> interfaces = {})
+      : shape_(&shape), needs_point_(seen), interfaces_(std::move(interfaces)) {
     std::vector<std::optional<double>> points;
     if (!seen) points.emplace_back();
     for (const Query& query : seen.value_or(queries_)) {
@@ -118,6 +187,16 @@ class Signature {
   }
 
   [[nodiscard]] size_t size() const { return 1 + shape_->parameters.size() + queries_.size(); }
+
+  [[nodiscard]] const Shape& shape() const { return *shape_; }
+
+  /// The point that the recording took for this one.
+  [[nodiscard]] double point(double where, Side side) const {
+    for (const double known : interfaces_) {
+      if (side != Side::neither && is_same_point(where, known)) return beside(known, side);
+    }
+    return where;
+  }
 
   [[nodiscard]] size_t parameter(size_t index) const {
     if (index >= shape_->parameters.size()) reject_index("parameter", index, shape_->parameters.size());
@@ -156,16 +235,17 @@ class Signature {
  private:
   const Shape* shape_;
   bool needs_point_;
+  std::vector<double> interfaces_;
   std::vector<Query> queries_;
   std::vector<size_t> first_of_;
 };
 
 /// Answers from a flat list of inputs.
 template <class T>
-class Reader final : public Source<T> {
+class Reader final : public PointwiseSource<T> {
  public:
   Reader(const Signature& signature, std::span<const T> inputs, UsedOrders* used = nullptr)
-      : signature_(signature), inputs_(inputs), used_(used) {}
+      : PointwiseSource<T>(signature.shape()), signature_(signature), inputs_(inputs), used_(used) {}
 
   T unknown(std::optional<double> point, size_t index, size_t derivative) override {
     const size_t input = signature_.unknown({point, index, derivative});
@@ -173,9 +253,9 @@ class Reader final : public Source<T> {
     return inputs_[input];
   }
   T parameter(size_t index) override { return inputs_[signature_.parameter(index)]; }
-  T integral(const typename Source<T>::Integrand& /*integrand*/, const T& /*lower*/,
-             const T& /*upper*/) override {
-    reject_integral();
+  double point(const T& where, Side side) override {
+    if (!Graph::is_constant(where)) reject_unrecorded("a point that depends on a parameter");
+    return signature_.point(Graph::recorded_value(where), side);
   }
 
  private:
@@ -185,17 +265,15 @@ class Reader final : public Source<T> {
 };
 
 /// Answers plain conditions with the values of a recorder, which notes what they read.
-class ValueRecorder final : public Source<double> {
+class ValueRecorder final : public PointwiseSource<double> {
  public:
-  explicit ValueRecorder(Recorder& recorder) : recorder_(recorder) {}
+  ValueRecorder(const Shape& shape, Recorder& recorder) : PointwiseSource(shape), recorder_(recorder) {}
 
   double unknown(std::optional<double> point, size_t index, size_t derivative) override {
     return recorder_.unknown(point, index, derivative).value();
   }
   double parameter(size_t index) override { return recorder_.parameter(index).value(); }
-  double integral(const Integrand& /*integrand*/, const double& /*lower*/, const double& /*upper*/) override {
-    reject_integral();
-  }
+  double point(const double& where, Side side) override { return recorder_.point(where, side); }
 
  private:
   Recorder& recorder_;
@@ -267,16 +345,17 @@ std::shared_ptr<const Callee> opaque_equations(const Callables& callables, const
 }
 
 /// Whether the recording, made at `t`, holds at every point.
-bool try_recording(const Shape& shape, const GenericEquations& equations, double t, Graph& graph,
-                   UsedOrders& used, Numbers& results) {
-  Recorder recorder(shape, graph, &used, false);
+bool try_recording(Recording& recording, const GenericEquations& equations, double t) {
+  Graph& graph = *recording.form.graph;
+  Numbers& results = recording.form.equations;
+  Recorder recorder(recording, Role::equations);
   Residuals<Number> residuals(results);
   try {
     equations(graph.variable(Scope::outer, t), State<Number>(recorder), residuals);
   } catch (...) {
     if (!graph.inspected) throw;  // otherwise it may only have disliked the trial values
   }
-  graph.expire_all_but({&results});
+  graph.expire_all_but({&results, &recording.places.positions});
   if (graph.inspected || !externals_repeat(graph, 0)) return false;
   require_count(residuals.count(), results.size(), "equation");
   return true;
@@ -284,22 +363,35 @@ bool try_recording(const Shape& shape, const GenericEquations& equations, double
 
 std::vector<double> branch_points_of(const Shape& shape, const GenericEquations& equations,
                                      UsedOrders& used) {
+  Shape plain = shape;
+  plain.output_names.clear();  // so that the constants are numbers
   return find_branch_points(shape.interval, [&](Graph& graph, double t) {
-    Numbers results(shape.orders.size());
+    Form form{std::shared_ptr<Graph>(std::shared_ptr<Graph>(), &graph),
+              {},
+              {},
+              {},
+              {},
+              Numbers(shape.orders.size()),
+              {}};
+    Recording recording(plain, form);
+    recording.used = &used;
     graph.inspected = true;
-    try_recording(shape, equations, t, graph, used, results);
+    try_recording(recording, equations, t);
   });
 }
 
-void record_equations(const Shape& shape, const Callables& callables, Form& form) {
+void record_equations(const Callables& callables, Recording& recording) {
+  const Shape& shape = recording.shape;
+  Form& form = recording.form;
   form.equations.resize(shape.orders.size());
   const auto used = std::make_shared<UsedOrders>(shape.orders.size());
   form.used_orders = used;
+  recording.used = used.get();
   if (const auto* generic = std::get_if<GenericEquations>(&callables.equations)) {
-    used->is_recorded =
-        try_recording(shape, *generic, trial_point(shape.interval), *form.graph, *used, form.equations);
+    used->is_recorded = try_recording(recording, *generic, trial_point(shape.interval));
     if (used->is_recorded) return used->note_return();
     form.branch_points = branch_points_of(shape, *generic, *used);
+    recording.places = Places(shape.interval, shape.parameters);
     form.graph = std::make_shared<Graph>();  // nothing of the recording is of use
     form.graph->bounds = shape.bounds;
   }
@@ -317,39 +409,75 @@ std::vector<Query> samples_in(const Graph& graph) {
   return queries;
 }
 
+/// Each jump takes a condition, and which there are shows only as they are read.
 template <class T, class Conditions>
-std::vector<T> run_conditions(const Conditions& conditions, Source<T>& source, size_t capacity) {
-  std::vector<T> values(capacity);
-  Residuals<T> residuals(values);
-  conditions(State<T>(source), residuals);
-  values.resize(residuals.count());
-  return values;
+std::vector<T> run_conditions(const Conditions& conditions, Source<T>& source, const Form& form) {
+  for (bool has_jumps = false;; has_jumps = true) {
+    std::vector<T> values(condition_capacity(form, has_jumps));
+    Residuals<T> residuals(values);
+    try {
+      conditions(State<T>(source), residuals);
+    } catch (const InvalidInput&) {
+      if (has_jumps || form.jumps.empty()) throw;
+      continue;
+    }
+    values.resize(residuals.count());
+    return values;
+  }
 }
 
 template <class T, class Conditions>
-void make_conditions_opaque(const Shape& shape, const Conditions& conditions, size_t count, Form& form) {
-  const Signature signature(shape, samples_in(*form.graph));
+void make_conditions_opaque(const Conditions& conditions, size_t count, Recording& recording) {
+  Form& form = recording.form;
+  const Numbers& positions = recording.places.positions;
+  if (!std::all_of(positions.begin(), positions.end(), Graph::is_constant))
+    reject_unrecorded("a point that depends on a parameter or a constant");
+  const Signature signature(recording.shape, samples_in(*form.graph), recording.places.points);
   const auto body = [&conditions](double /*t*/, const State<T>& x, Residuals<T>& g) { conditions(x, g); };
   form.conditions = form.graph->call(
       std::make_shared<Opaque>(signature.domain(count), flatten<T>(signature, nullptr, body)),
       signature.leaves(*form.graph));
 }
 
-void record_conditions(const Shape& shape, const Callables& callables, Form& form) {
-  Recorder recorder(shape, *form.graph, nullptr, true);
+void record_conditions(const Callables& callables, Recording& recording) {
+  Form& form = recording.form;
+  Recorder recorder(recording, Role::conditions);
   if (const auto* generic = std::get_if<GenericConditions>(&callables.conditions)) {
     const size_t first = form.graph->size();
-    form.conditions = run_conditions<Number>(*generic, recorder, condition_capacity(form));
-    form.graph->expire_all_but({&form.equations, &form.conditions});
+    form.conditions = run_conditions<Number>(*generic, recorder, form);
+    form.graph->expire_all_but({&form.equations, &form.conditions, &recording.places.positions});
     if (form.graph->inspected || !externals_repeat(*form.graph, first))
-      make_conditions_opaque<Number>(shape, *generic, form.conditions.size(), form);
+      make_conditions_opaque<Number>(*generic, form.conditions.size(), recording);
   } else {
     const auto& plain = std::get<PlainConditions>(callables.conditions);
-    ValueRecorder values(recorder);
-    const size_t count = run_conditions<double>(plain, values, condition_capacity(form)).size();
-    make_conditions_opaque<double>(shape, plain, count, form);
+    ValueRecorder values(recording.shape, recorder);
+    make_conditions_opaque<double>(plain, run_conditions<double>(plain, values, form).size(), recording);
   }
   form.graph->inspected = false;
+}
+
+Numbers record_outputs(const Callables& callables, Recording& recording) {
+  Numbers outputs(recording.shape.output_names.size());
+  if (outputs.empty()) return outputs;
+  if (!callables.outputs)
+    throw InvalidInput("the shape names outputs, but only Problem::with_outputs states them");
+  Form& form = recording.form;
+  Graph& graph = *form.graph;
+  const size_t first = graph.size();
+  Recorder recorder(recording, Role::outputs);
+  Residuals<Number> values(outputs);
+  callables.outputs(graph.variable(Scope::outer, trial_point(form.interval)), State<Number>(recorder),
+                    values);
+  graph.expire_all_but({&form.equations, &form.conditions, &recording.places.positions, &outputs});
+  if (graph.inspected || !externals_repeat(graph, first)) reject_unrecorded("an output");
+  require_count(values.count(), outputs.size(), "output");
+  return outputs;
+}
+
+Numbers ends_of(const Shape& shape, Graph& graph) {
+  const auto& [left, right] = shape.unknown_ends;
+  return {left ? graph.parameter(*left) : shape.interval.left,
+          right ? graph.parameter(*right) : shape.interval.right};
 }
 
 void require_unknowns_in(const Numbers& expressions, const char* noun) {
@@ -366,7 +494,8 @@ void require_unknowns_in(const Numbers& expressions, const char* noun) {
 void judge_used_orders(const Shape& shape, Form& form) {
   const UsedOrders& used = *form.used_orders;
   if (!used.is_recorded) return;
-  if (used.total() == form.total_order() || form.conditions.size() <= used.total() + form.parameters.size()) {
+  if (used.total() == form.total_order() ||
+      form.conditions.size() <= used.total() + form.parameters.size() + form.jumps.size()) {
     form.used_orders.reset();
   } else if (!used.reaches_any(shape)) {
     throw InvalidInput(used.complaint(shape));
@@ -382,13 +511,16 @@ Form record(const Problem& problem) {
   Form form{
       std::make_shared<Graph>(), shape.interval, shape.orders, shape.parameters, shape.breakpoints, {}, {}};
   form.graph->bounds = shape.bounds;
-  record_equations(shape, callables, form);
-  record_conditions(shape, callables, form);
+  Recording recording(shape, form);
+  record_equations(callables, recording);
+  record_conditions(callables, recording);
+  Numbers outputs = record_outputs(callables, recording);
   form.graph->bounds = {};
   if (form.graph->has_calls()) form.bounds = shape.bounds;
   require_unknowns_in(form.equations, "equation");
   require_unknowns_in(form.conditions, "condition");
   judge_used_orders(shape, form);
+  attach({std::move(recording.places), ends_of(shape, *form.graph), std::move(outputs)}, form);
   return form;
 }
 

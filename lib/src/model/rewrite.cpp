@@ -35,11 +35,11 @@ Numbers rewrite(std::span<const Number> roots, const LeafMap& leaves, const Inte
     } else if (node.op == Op::integral) {
       image[id] = integrals ? integrals(image[node.a], image[node.b], image[node.c])
                             : graph->integral(image[node.a], image[node.b], image[node.c]);
+    } else if (const auto replaced = operations ? operations(id, image) : std::nullopt) {
+      image[id] = *replaced;
     } else if (node.op == Op::call) {
       if (!calls.contains(node.a)) calls[node.a] = call_again(Call(graph->call_of(node)), image);
       image[id] = calls[node.a].at(node.b);
-    } else if (const auto replaced = operations ? operations(id, image) : std::nullopt) {
-      image[id] = *replaced;
     } else if (node.op == Op::power) {
       image[id] = pow(image[node.a], image[node.b]);
     } else {
@@ -71,7 +71,7 @@ std::vector<NodeId> nodes_of(Op op, std::span<const Number> roots) {
 const char* integral_fault(const Number& integrand, const Number& lower, const Number& upper) {
   if (!nodes_of(Op::integral, {&integrand, 1}).empty()) return "integrals cannot be nested";
   if (std::max(Graph::dependence(lower), Graph::dependence(upper)) > Dependence::data) {
-    return "the limits of an integral cannot depend on unknowns or parameters";
+    return "the limits of an integral cannot depend on unknowns, or on both the variable and a parameter";
   }
   return nullptr;
 }

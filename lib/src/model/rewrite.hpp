@@ -11,8 +11,10 @@ namespace bvpkit::detail {
 /// What a leaf becomes, or nothing if it stays.
 using LeafMap = std::function<std::optional<Number>(const Node& leaf)>;
 using IntegralMap = std::function<Number(const Number& integrand, const Number& lower, const Number& upper)>;
-/// What an arithmetic node becomes, given what each earlier node became, or nothing if it stays.
+/// What an operation or call becomes, given what each earlier node became, or nothing if it stays.
 using OperationMap = std::function<std::optional<Number>(NodeId id, const Numbers& image)>;
+
+inline std::optional<Number> keep_leaf(const Node& /*leaf*/) { return std::nullopt; }
 
 /// The expressions with leaves replaced, and integrals too if `integrals` is given. If every leaf is
 /// replaced, the result may lie in another graph or be constant; the original is then left untouched.

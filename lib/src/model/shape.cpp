@@ -34,6 +34,27 @@ void validate_interval(const Interval& interval) {
     throw InvalidInput("the interval " + describe(interval) + " is longer than the limit of 1e100");
 }
 
+void validate_parts(const std::vector<size_t>& real_parts, size_t count, const char* noun) {
+  for (const size_t real : real_parts) {
+    if (count == 0 || real >= count - 1) reject_index(noun, std::max(real, real + 1), count);
+    if (std::count_if(real_parts.begin(), real_parts.end(), [&](size_t other) { return other - real <= 1; }) >
+        1)
+      throw InvalidInput(std::string(noun) + " " + std::to_string(real + 1) +
+                         " belongs to two complex values");
+  }
+}
+
+Shape with_starting_ends(Shape shape) {
+  for (const auto& [parameter, end] : {std::pair(shape.unknown_ends.left, &shape.interval.left),
+                                       std::pair(shape.unknown_ends.right, &shape.interval.right)}) {
+    if (!parameter) continue;
+    if (*parameter >= shape.parameters.size())
+      reject_index("the parameter of an end", *parameter, shape.parameters.size());
+    *end = shape.parameters[*parameter];
+  }
+  return shape;
+}
+
 }  // namespace
 
 void validate(const Shape& shape) {
@@ -53,6 +74,10 @@ void validate(const Shape& shape) {
   for (const double start : shape.parameters) {
     if (!std::isfinite(start)) throw InvalidInput("the starting value of a parameter is not finite");
   }
+  validate_parts(shape.complex.unknowns, unknowns, "the imaginary part at unknown");
+  validate_parts(shape.complex.parameters, shape.parameters.size(), "the imaginary part at parameter");
+  if (!shape.output_names.empty())
+    validate_parts(shape.complex.outputs, shape.output_names.size(), "the imaginary part at output");
   for (const double point : shape.breakpoints) {
     if (std::isinf(point_inside(shape.interval, point, "a breakpoint")))
       throw InvalidInput("a breakpoint must be finite");
@@ -102,8 +127,17 @@ void reject_index(const char* what, std::size_t index, std::size_t count) {
 }  // namespace detail
 
 Problem::Problem(Shape shape, detail::Callables callables)
-    : shape_(std::move(shape)), callables_(std::move(callables)) {
+    : shape_(detail::with_starting_ends(std::move(shape))), callables_(std::move(callables)) {
   detail::validate(shape_);
+}
+
+Problem Problem::with_outputs(std::vector<std::string> names, detail::GenericEquations outputs) const {
+  if (callables_.expressions) throw InvalidInput("a problem from a file takes its outputs from that file");
+  Shape shape = shape_;
+  shape.output_names = std::move(names);
+  detail::Callables callables = callables_;
+  callables.outputs = std::move(outputs);
+  return {std::move(shape), std::move(callables)};
 }
 
 }  // namespace bvpkit

@@ -11,8 +11,6 @@ namespace {
 /// A function and its derivatives.
 using Jet = Numbers;
 
-std::optional<Number> keep_leaf(const Node& /*leaf*/) { return std::nullopt; }
-
 std::optional<size_t> index_in(std::span<const NodeId> switches, NodeId id) {
   const auto found = std::lower_bound(switches.begin(), switches.end(), id);
   if (found == switches.end() || *found != id) return std::nullopt;

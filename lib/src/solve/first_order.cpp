@@ -84,6 +84,10 @@ void to_first_order(Form& form, Shape& shape, Options& options, double step) {
   form.equations = rewrite(form.equations, leaves);
   form.equations.insert(form.equations.end(), links.begin(), links.end());
   form.conditions = rewrite(form.conditions, leaves);
+  for (Jump& jump : form.jumps) {
+    jump.unknown = chains[jump.unknown][jump.derivative];
+    jump.derivative = 0;
+  }
 
   for (size_t j = shape.names.size(); j < unknowns; ++j) shape.names.push_back(name_of(shape, j));
   shape.names.resize(unknowns);

@@ -104,7 +104,7 @@ std::vector<size_t> void_conditions(const Form& whole, Interval cut, double dire
 }  // namespace
 
 std::optional<Front> Front::of(const Form& form, const Shape& shape, const Options& options) {
-  const size_t needed = form.total_order() + form.parameters.size();
+  const size_t needed = form.conditions_needed();
   // The conditions of a DAE are sorted out with its constraints.
   const bool is_ode = std::find(form.orders.begin(), form.orders.end(), 0) == form.orders.end();
   if (form.conditions.size() <= needed || !is_ode || form.graph->has_integrals() ||

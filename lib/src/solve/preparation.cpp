@@ -25,6 +25,12 @@ bool has_algebraic(const Form& form) {
   return std::find(form.orders.begin(), form.orders.end(), 0) != form.orders.end();
 }
 
+std::vector<Jump> stated_jumps(const Form& form) {
+  std::vector<Jump> jumps = form.jumps;
+  std::erase_if(jumps, [](const Jump& jump) { return jump.is_implied; });
+  return jumps;
+}
+
 }  // namespace
 
 Preparation::Preparation(Form form, const Shape& shape, const Options& options, Start guess)
@@ -51,7 +57,8 @@ Preparation::Preparation(Form form, const Shape& shape, const Options& options, 
   plan.scheme = scheme_of(options, plan.accuracy, automatic);
   if (!model->linear && !options.node_family && options.nodes != Nodes::custom)
     start.search_scheme = scheme_of(options, accuracy_of_search(plan.accuracy), automatic);
-  degrees_of_freedom = needed() - shape.parameters.size();
+  degrees_of_freedom =
+      needed() - std::min(needed(), shape.parameters.size() + stated_jumps(model->form).size());
   if (options.algebraic == Algebraic::continuous) use_continuous_space(options.closing);
 }
 
@@ -134,6 +141,12 @@ std::optional<std::string> Preparation::miscount() const {
                                        counted(degrees_of_freedom, "degree") + " of freedom"
                                  : "its orders add up to " + std::to_string(degrees_of_freedom);
   if (!shape_.parameters.empty()) reason += ", plus one for each parameter";
+  if (const std::vector<Jump> jumps = stated_jumps(start.source->form); !jumps.empty()) {
+    const Jump& first = jumps[0];
+    reason += ", plus one for each derivative that may jump, such as " +
+              name_of(shape_, first.unknown, first.derivative) + " at " + shape_.variable + " = " +
+              text(first.point);
+  }
   if (closing_ == Closing::given) reason += ", plus one for each continuous algebraic unknown";
   return "the problem needs " + counted(needed(), "condition") + " but has " + std::to_string(given()) +
          ": " + reason;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numbers>
 
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
@@ -76,6 +77,20 @@ void validate_mesh(const Options& options, const Shape& shape) {
   require_at_most(options.resolution, max_resolution, "resolution point");
 }
 
+/// |error| <= sqrt(2) max(|real part|, |imaginary part|)
+void share_between_parts(const ComplexParts& complex, Accuracy& accuracy) {
+  const auto share = [](Tolerance& own) {
+    own = {own.absolute / std::numbers::sqrt2, own.relative / std::numbers::sqrt2};
+  };
+  for (ToleranceFor& demand : accuracy.demands) {
+    const auto has_it = [&](size_t real) { return demand.unknown == real || demand.unknown == real + 1; };
+    if (std::any_of(complex.unknowns.begin(), complex.unknowns.end(), has_it)) share(demand.tolerance);
+  }
+  if (!complex.parameters.empty()) share(accuracy.tolerance);
+  accuracy.complex_unknowns = complex.unknowns;
+  accuracy.complex_parameters = complex.parameters;
+}
+
 }  // namespace
 
 void validate(const Options& options, const Shape& shape) {
@@ -119,6 +134,8 @@ Accuracy accuracy_of(const Options& options, const Shape& shape) {
       accuracy.demands.push_back(demand);
     }
   }
+  if (!shape.complex.unknowns.empty() || !shape.complex.parameters.empty())
+    share_between_parts(shape.complex, accuracy);
   return accuracy;
 }
 

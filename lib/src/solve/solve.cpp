@@ -19,7 +19,9 @@
 #include "solve/infinite.hpp"
 #include "solve/infinite_reach.hpp"
 #include "solve/preparation.hpp"
+#include "solve/restatement.hpp"
 #include "solve/spline.hpp"
+#include "solve/stated.hpp"
 #include "solve/switching.hpp"
 #include "solve/time_limit.hpp"
 #include "solve/trivial.hpp"
@@ -31,10 +33,9 @@ using namespace detail;
 
 namespace {
 
-Result solve_untimed(Engine& engine, const Problem& problem, const Options& options) {
-  const Shape& shape = problem.shape();
-  validate(options, shape);
-  Form recorded = record(problem);
+Result solve_ordinary(Engine& engine, Form recorded, const Shape& shape, const Options& options) {
+  if (options.nodes == Nodes::spline && !recorded.jumps.empty())
+    throw InvalidInput("the spline is smooth, and takes no jumps or point sources");
   if (options.adapt)
     recorded.breakpoints.insert(recorded.breakpoints.end(), recorded.branch_points.begin(),
                                 recorded.branch_points.end());
@@ -55,6 +56,16 @@ Result solve_untimed(Engine& engine, const Problem& problem, const Options& opti
   if (is_out_of_time()) note_time_limit(shape, result);
   if (!suspicion.empty()) result.message += " Note that " + suspicion + ".";
   return result;
+}
+
+Result solve_untimed(Engine& engine, const Problem& problem, const Options& options) {
+  validate(options, problem.shape());
+  Form recorded = record(problem);
+  if (!recorded.statement) return solve_ordinary(engine, std::move(recorded), problem.shape(), options);
+  return solve_stated(recorded, problem.shape(), options,
+                      [&](Form form, const Shape& shape, const Options& own) {
+                        return solve_ordinary(engine, std::move(form), shape, own);
+                      });
 }
 
 Result solve_with(Engine& engine, const Problem& problem, const Options& options) {
@@ -112,7 +123,7 @@ std::vector<Result> solve_all(std::span<const Problem> problems, const Options& 
 
 Guess guess_by_integration(const Problem& problem, const std::vector<double>& start) {
   const DefaultArithmetic arithmetic;
-  Form form = record(problem);
+  Form form = Restatement(problem).form;
   if (is_infinite(form.interval) || form.graph->has_integrals() ||
       !nodes_of(Op::sample, form.equations).empty()) {
     throw InvalidInput(
@@ -122,6 +133,8 @@ Guess guess_by_integration(const Problem& problem, const std::vector<double>& st
     throw InvalidInput("the integration takes " + counted(form.total_order(), "starting value") + ", not " +
                        std::to_string(start.size()));
   }
+  form.conditions.clear();
+  form.jumps.clear();
   const Model model(std::move(form));
   Trajectory trajectory = integrate_equations(model, start, model.form.parameters);
   return Guess::table(std::move(trajectory.points), std::move(trajectory.rows));
@@ -131,7 +144,7 @@ Structure check(const Problem& problem, const Options& options) {
   const DefaultArithmetic arithmetic;
   const Shape& shape = problem.shape();
   validate(options, shape);
-  Form form = record(problem);
+  Form form = Restatement(problem).form;
   if (is_infinite(form.interval)) {
     if (const std::optional<Front> front = Front::of(form, shape, options)) form = front->form();
     const Reach reach(form, options.guess);

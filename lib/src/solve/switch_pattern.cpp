@@ -147,8 +147,9 @@ double play_of(const SwitchPattern& pattern, size_t place, const Piecewise& x, c
         const double t = std::lerp(std::max(left, mesh[i]), std::min(right, mesh[i + 1]), position);
         const double share = std::min(1.0, 2 * (t - neighbour) / (point - neighbour));  // of the shift
         for (const auto& [unknown, derivative, tolerance] : accuracy.demands) {
+          const bool has_zero = x.value(i, 0, unknown, derivative) * x.value(i, 1, unknown, derivative) <= 0;
           const double allowed =
-              tolerance.absolute + tolerance.relative * std::abs(x(t, unknown, derivative));
+              tolerance.absolute + (has_zero ? 0 : tolerance.relative * std::abs(x(t, unknown, derivative)));
           play = std::min(play, allowed / std::abs(share * x(t, unknown, derivative + 1)));
         }
       }

@@ -13,6 +13,9 @@ SwitchPattern read_pattern(const Form& form, std::span<const NodeId> switches, c
 /// The first place of the pattern at which an equation jumps because a switch does.
 std::optional<double> first_jump(const Form& form, const SwitchPattern& pattern, const Piecewise& x);
 
+/// The error of a place may use this share of the tolerance, which acceptance leaves over.
+inline constexpr double share_of_play = 0.1;
+
 /// How far a place may move, with the stretches on both sides of it, before an unknown changes by its
 /// tolerance.
 double play_of(const SwitchPattern& pattern, size_t place, const Piecewise& x, const Accuracy& accuracy);

@@ -18,8 +18,6 @@ namespace {
 constexpr size_t most_switching_places = 300;
 /// The first round finds the points, and the second confirms them. The rest are for changes of their order.
 constexpr size_t most_switching_rounds = 8;
-/// The error of a switching point may use this share of the tolerance, which acceptance leaves over.
-constexpr double share_of_play = 0.1;
 /// The widths of smoothed switches, as shares of their arguments, and the tolerance of a start.
 constexpr std::array smoothing_shares{1.0, 0.3, 0.1, 0.03, 0.01, 1e-3};
 constexpr double rough_tolerance = 1e-3;

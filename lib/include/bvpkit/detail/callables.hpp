@@ -27,6 +27,7 @@ struct Callables {
   PlainJacobian jacobian;
   /// Replaces the callables in a problem that was read from a file.
   std::shared_ptr<const Form> expressions{};
+  GenericEquations outputs{};
 };
 
 template <class F, class T, class... Variable>

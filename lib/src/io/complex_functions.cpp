@@ -1,0 +1,88 @@
+#include "io/complex_functions.hpp"
+
+#include <array>
+#include <numbers>
+#include <string>
+
+namespace bvpkit::detail {
+namespace {
+
+using Z = const ComplexNumber&;
+
+ComplexNumber times_i(Z z) { return {-z.imag(), z.real()}; }
+ComplexNumber area_sine(Z z) { return log(z + sqrt(z * z + 1)); }
+ComplexNumber area_tangent(Z z) { return (log(1 + z) - log(1 - z)) / 2; }
+ComplexNumber arc_sine(Z z) { return -times_i(area_sine(times_i(z))); }
+
+struct ComplexFunction {
+  std::string_view name;
+  ComplexNumber (*apply)(Z);
+};
+
+constexpr auto complex_functions = std::to_array<ComplexFunction>({
+    {"re", [](Z z) { return ComplexNumber(z.real()); }},
+    {"im", [](Z z) { return ComplexNumber(z.imag()); }},
+    {"conj", [](Z z) { return conj(z); }},
+    {"arg", [](Z z) { return ComplexNumber(arg(z)); }},
+    {"abs", [](Z z) { return ComplexNumber(abs(z)); }},
+    {"sign", [](Z z) { return z / abs(z); }},
+    {"sqrt", [](Z z) { return sqrt(z); }},
+    {"exp", [](Z z) { return exp(z); }},
+    {"log", [](Z z) { return log(z); }},
+    {"ln", [](Z z) { return log(z); }},
+    {"log10", [](Z z) { return log(z) / std::numbers::ln10; }},
+    {"sin", [](Z z) { return sin(z); }},
+    {"cos", [](Z z) { return cos(z); }},
+    {"tan", [](Z z) { return tan(z); }},
+    {"sec", [](Z z) { return 1 / cos(z); }},
+    {"csc", [](Z z) { return 1 / sin(z); }},
+    {"cot", [](Z z) { return 1 / tan(z); }},
+    {"sinh", [](Z z) { return sinh(z); }},
+    {"cosh", [](Z z) { return cosh(z); }},
+    {"tanh", [](Z z) { return tanh(z); }},
+    {"sech", [](Z z) { return 1 / cosh(z); }},
+    {"csch", [](Z z) { return 1 / sinh(z); }},
+    {"coth", [](Z z) { return 1 / tanh(z); }},
+    {"asin", arc_sine},
+    {"acos", [](Z z) { return std::numbers::pi / 2 - arc_sine(z); }},
+    {"atan", [](Z z) { return -times_i(area_tangent(times_i(z))); }},
+    {"asinh", area_sine},
+    {"acosh", [](Z z) { return log(z + sqrt(z + 1) * sqrt(z - 1)); }},
+    {"atanh", area_tangent},
+});
+
+/// x^2 + y^2 for sqrt(x^2 + y^2), which is not smooth at 0 although its even powers are.
+std::optional<Number> square_of_modulus(const Number& value) {
+  if (Graph::is_constant(value)) return std::nullopt;
+  Graph& graph = *Graph::owner(value);
+  const Node root = graph[graph.id(value)];
+  if (root.op != Op::sqrt || graph[root.a].op != Op::add) return std::nullopt;
+  const auto is_square = [&](NodeId id) {
+    return graph[id].op == Op::multiply && graph[id].a == graph[id].b;
+  };
+  if (!is_square(graph[root.a].a) || !is_square(graph[root.a].b)) return std::nullopt;
+  return graph.number(root.a);
+}
+
+}  // namespace
+
+bool is_complex_function(std::string_view name) {
+  return name == "re" || name == "im" || name == "conj" || name == "arg";
+}
+
+std::optional<ComplexNumber> complex_function(std::string_view name, const ComplexNumber& z) {
+  const std::string own = name.starts_with("arc") ? "a" + std::string(name.substr(3)) : std::string(name);
+  for (const ComplexFunction& function : complex_functions) {
+    if (function.name == own) return function.apply(z);
+  }
+  return std::nullopt;
+}
+
+ComplexNumber power_of(const ComplexNumber& base, const ComplexNumber& exponent) {
+  if (!is_real(base) || !is_real(exponent)) return pow(base, exponent);
+  const bool is_even = Graph::is_constant(exponent.real()) && std::fmod(exponent.real().value(), 2) == 0;
+  const std::optional<Number> square = is_even ? square_of_modulus(base.real()) : std::nullopt;
+  return square ? pow(*square, exponent.real() / 2) : pow(base.real(), exponent.real());
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,228 @@
+#include "solve/restatement.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "adapt/features.hpp"
+#include "base/text.hpp"
+#include "bvpkit/error.hpp"
+#include "collocation/along.hpp"
+#include "collocation/transfer.hpp"
+#include "model/opaque.hpp"
+#include "model/record.hpp"
+#include "model/rewrite.hpp"
+#include "model/sensitivities.hpp"
+#include "model/shape.hpp"
+#include "solve/infinite_reach.hpp"
+#include "solve/point_sources.hpp"
+
+namespace bvpkit::detail {
+namespace {
+
+/// Without a side, the value of what jumps has no meaning.
+void require_sides(const Form& form, const Statement& statement, const Shape& shape) {
+  const Graph& graph = *form.graph;
+  for (const Numbers* list : {&form.equations, &form.conditions, &statement.outputs}) {
+    const std::vector<NodeId> calls = nodes_of(Op::call, *list);
+    // A callable that was not recorded is handed more than it reads.
+    const auto is_opaque = [&](NodeId id) {
+      return dynamic_cast<const Opaque*>(graph.call_of(graph[id]).callee.get()) != nullptr;
+    };
+    if (std::any_of(calls.begin(), calls.end(), is_opaque)) continue;
+    for (const NodeId id : nodes_of(Op::sample, *list)) {
+      const auto place = statement.places.find(graph.point(graph[id]));
+      if (!place || place->second != Side::neither) continue;
+      for (const Jump& jump : form.jumps) {
+        if (jump.point != statement.places.points[place->first] || jump.unknown != graph[id].a ||
+            jump.derivative != graph[id].b)
+          continue;
+        const std::string name = name_of(shape, jump.unknown, jump.derivative);
+        const std::string point =
+            text(trial_value(statement.places.positions[place->first], form.parameters));
+        std::string complaint = name + " may jump at " + shape.variable + " = " + point;
+        throw InvalidInput(complaint.append(", so its value there needs a side, as in ")
+                               .append(name)
+                               .append("(")
+                               .append(point)
+                               .append("+)"));
+      }
+    }
+  }
+}
+
+bool increase(const std::vector<double>& points) {
+  return std::adjacent_find(points.begin(), points.end(), std::not_fn(std::less())) == points.end();
+}
+
+/// Carries a solution from one set of stations to another. Empty if the mesh would not increase.
+std::optional<SolutionData> carried(SolutionData data, const std::vector<double>& from,
+                                    const std::vector<double>& to) {
+  if (!increase(from) || !increase(to)) return std::nullopt;
+  for (Piecewise* pieces : {&data.values, &data.error}) {
+    if (pieces->empty()) continue;
+    std::vector<double> points = pieces->mesh().points();
+    size_t k = 0;
+    for (double& point : points) {
+      while (k + 2 < from.size() && point > from[k + 1]) ++k;
+      if (from[k] == to[k] && from[k + 1] == to[k + 1]) continue;
+      const size_t finite = std::isinf(from[k]) ? k + 1 : k;
+      point = std::isinf(from[k + 1] - from[k])
+                  ? to[finite] + (point - from[finite])
+                  : std::lerp(to[k], to[k + 1], (point - from[k]) / (from[k + 1] - from[k]));
+    }
+    if (!increase(points)) return std::nullopt;
+    *pieces = stretch_pieces(*pieces, std::move(points));
+  }
+  return data;
+}
+
+std::vector<double> points_of(std::span<const Station> stations) {
+  std::vector<double> points;
+  for (const Station& station : stations) points.push_back(station.point);
+  return points;
+}
+
+}  // namespace
+
+Restatement::Restatement(const Problem& problem, const Guess& guess)
+    : Restatement(record(problem), problem.shape(), guess) {}
+
+Restatement::Restatement(const Form& stated, const Shape& user_shape, const Guess& guess, Outputs outputs)
+    : form(stated), shape(user_shape), unknowns_(shape.orders.size()), parameters_(shape.parameters.size()) {
+  if (!form.statement) return;
+  Statement statement = *std::exchange(form.statement, nullptr);
+  if (outputs == Outputs::left_out || !has_sensitivity(statement.outputs))
+    statement.transform(form, unperturbed);
+  start_from(guess, statement);
+  statement.places.parameters = form.parameters;
+  form.interval = statement.places.interval = {trial_value(statement.ends[0], form.parameters),
+                                               trial_value(statement.ends[1], form.parameters)};
+  lower_point_sources(form, statement, shape);
+  require_sides(form, statement, shape);
+  map_ = fix_places(form, statement, shape,
+                    outputs == Outputs::as_unknowns && has_sensitivity(statement.outputs));
+  if (outputs == Outputs::as_unknowns) {
+    for (size_t j = shape.names.size(); j < unknowns_; ++j) shape.names.push_back(name_of(shape, j));
+    for (size_t p = shape.parameter_names.size(); p < parameters_; ++p)
+      shape.parameter_names.push_back(name_of_parameter(shape, p));
+    shape.names.resize(unknowns_);
+    shape.parameter_names.resize(parameters_);
+    linearise_for_sensitivities(form, statement.outputs, map_.variable, shape);
+  }
+  statement.transform(form, unperturbed);
+  for (Station& station : map_.stations) station.position = unperturbed({&station.position, 1})[0];
+  if (!map_.moves()) map_.stations.clear();
+  outputs_ = std::move(statement.outputs);
+  mark_singular_stations();
+  if (outputs == Outputs::as_unknowns) add_outputs();
+
+  shape.interval = form.interval;
+  shape.auxiliary += form.orders.size() - unknowns_;
+  shape.orders = form.orders;
+  shape.parameters = form.parameters;
+  shape.breakpoints = form.breakpoints;
+  shape.unknown_ends = {};
+  shape.output_names.clear();
+}
+
+/// Unless they put the points in an order that no problem can have.
+void Restatement::start_from(const Guess& guess, const Statement& statement) {
+  const Solution& earlier = Access::solution(guess);
+  if (earlier.empty() || earlier.parameters().size() > parameters_) return;
+  std::vector<double> parameters = earlier.parameters();
+  parameters.insert(parameters.end(),
+                    form.parameters.begin() + static_cast<std::ptrdiff_t>(parameters.size()),
+                    form.parameters.end());
+  const double left = trial_value(statement.ends[0], parameters);
+  const double right = trial_value(statement.ends[1], parameters);
+  const auto is_inside = [&](const Number& position) {
+    const double point = trial_value(position, parameters);
+    return (point >= left && point <= right) || is_same_point(point, left) || is_same_point(point, right);
+  };
+  if (left < right &&
+      std::all_of(statement.places.positions.begin(), statement.places.positions.end(), is_inside))
+    form.parameters = std::move(parameters);
+}
+
+/// In the new variable 1 / t depends on the parameters, and would no longer be known as a pole.
+void Restatement::mark_singular_stations() {
+  if (stations().empty()) return;
+  const Numbers frozen = rewrite(form.equations, [&](const Node& leaf) {
+    return leaf.op == Op::parameter ? std::optional<Number>(form.parameters[leaf.a]) : std::nullopt;
+  });
+  const std::vector<double> points = points_of(stations());
+  const size_t first = std::isinf(points.front()) ? 1 : 0;
+  const size_t last = points.size() - (std::isinf(points.back()) ? 2 : 1);
+  if (first == last) return;
+  for (const double singular :
+       find_features(sharp_arguments(frozen), {points[first], points[last]}).singularities) {
+    for (const double point : points) {
+      if (is_same_point(singular, point)) form.singularities.push_back(point);
+    }
+  }
+}
+
+/// A function becomes an algebraic unknown and a number a parameter, so that each check covers them.
+void Restatement::add_outputs() {
+  Graph& graph = *form.graph;
+  for (size_t o = 0; o < outputs_.size(); ++o) {
+    bool varies = is_function(outputs_[o]);
+    bool is_real_part = false;
+    for (const size_t real : shape.complex.outputs) {
+      if (o == real || o == real + 1) varies = is_function(outputs_[real]) || is_function(outputs_[real + 1]);
+      is_real_part = is_real_part || o == real;
+    }
+    slots.push_back({varies, varies ? form.orders.size() : form.parameters.size()});
+    (varies ? shape.names : shape.parameter_names).push_back(shape.output_names[o]);
+    if (is_real_part)
+      (varies ? shape.complex.unknowns : shape.complex.parameters).push_back(slots.back().index);
+    if (varies) {
+      form.equations.push_back(graph.unknown(form.add_unknown(0), 0) - outputs_[o]);
+    } else {
+      form.add_closing(form.add_parameter(0) - outputs_[o]);
+    }
+  }
+  // Index reduction supplies a derivative beyond the order.
+  for (const NodeId id : nodes_of(Op::unknown, outputs_))
+    form.orders[graph[id].a] = std::max<size_t>(form.orders[graph[id].a], graph[id].b);
+  form.used_orders.reset();
+}
+
+Problem Restatement::problem() const {
+  return Access::make_problem(shape, std::make_shared<const Form>(form));
+}
+
+std::vector<double> Restatement::positions(std::span<const double> parameters) const {
+  std::vector<double> points;
+  for (const Station& station : stations()) points.push_back(trial_value(station.position, parameters));
+  return points;
+}
+
+Solution Restatement::restore(const Solution& solution) const {
+  if (solution.empty()) return solution;
+  std::optional<SolutionData> data = Access::data(solution);
+  if (!stations().empty())
+    data = carried(std::move(*data), points_of(stations()),
+                   positions(Access::data(solution).values.parameters()));
+  if (!data) return {};
+  data->unknowns = unknowns_;
+  data->parameters = parameters_;
+  data->outputs = slots;
+  return make_solution(std::move(*data));
+}
+
+Solution Restatement::lift(const Solution& solution) const {
+  if (solution.empty() || stations().empty()) return solution;
+  std::optional<SolutionData> data = carried(
+      Access::data(solution), positions(Access::data(solution).values.parameters()), points_of(stations()));
+  return data ? make_solution(std::move(*data)) : Solution();
+}
+
+std::vector<double> Restatement::outputs_along(const Solution& solution) const {
+  std::vector<double> values;
+  for (const Number& output : outputs_)
+    values.push_back(is_function(output) ? not_a_number : value_along(output, Access::data(solution).values));
+  return values;
+}
+
+}  // namespace bvpkit::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+
+#include "bvpkit/options.hpp"
+#include "collocation/solution_data.hpp"
+#include "model/stretch.hpp"
+
+namespace bvpkit::detail {
+
+/// A problem as the user stated it, turned into an ordinary one: on a fixed interval, with fixed points, and
+/// with jumps in place of point sources. Its variable is the user's as long as the parameters have their
+/// starting values. An ordinary problem stays as it is.
+class Restatement {
+ public:
+  enum class Outputs { left_out, as_unknowns };
+
+  /// Without outputs, the unknowns and parameters are the user's. The parameters start from those of the
+  /// guess, if it is a solution that has them.
+  Restatement(const Form& stated, const Shape& user_shape, const Guess& guess = {},
+              Outputs outputs = Outputs::left_out);
+  explicit Restatement(const Problem& problem, const Guess& guess = {});
+
+  [[nodiscard]] Problem problem() const;
+
+  /// The points of the ordinary problem that the map to the user's variable is made of. None if it is the
+  /// identity.
+  [[nodiscard]] std::span<const Station> stations() const { return map_.stations; }
+  /// Where they are in the user's variable, for these parameters.
+  [[nodiscard]] std::vector<double> positions(std::span<const double> parameters) const;
+
+  /// A solution of the ordinary problem in the user's variable, or empty if its points have changed order.
+  [[nodiscard]] Solution restore(const Solution& solution) const;
+  /// The other way.
+  [[nodiscard]] Solution lift(const Solution& solution) const;
+
+  /// The outputs that are single numbers, merely evaluated along a solution of the ordinary problem, without
+  /// a bound on their error. Functions and sensitivities are NaN.
+  [[nodiscard]] std::vector<double> outputs_along(const Solution& solution) const;
+
+  Form form;
+  Shape shape;
+  /// With `Outputs::as_unknowns`.
+  std::vector<OutputSlot> slots;
+
+ private:
+  void start_from(const Guess& guess, const Statement& statement);
+  void mark_singular_stations();
+  void add_outputs();
+
+  size_t unknowns_, parameters_;
+  VariableMap map_;
+  Numbers outputs_;
+};
+
+}  // namespace bvpkit::detail
