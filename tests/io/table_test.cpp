@@ -44,10 +44,10 @@ TEST_CASE("tables as spreadsheets and programs save them give the same numbers")
   }
 }
 
-TEST_CASE("points come from the first column, unless the header gives it to something else") {
+TEST_CASE("points come from the variable's column, or else from the first") {
   for (const char* text :
        {"t\n0,5\n1,25", "time [s]\n0,5\n1,25", "t,label\n0.5,first\n1.25,\"a;b\"", "y,t\n7,0.5\n8,1.25",
-        ",t,y\n0,0.5,7\n1,1.25,8", ";0,5\n;1,250", "t,y\ns,m\n0.5,NaN\n1.25"}) {
+        "label,t\n7,0.5\n8,1.25", ",t,y\n0,0.5,7\n1,1.25,8", ";0,5\n;1,250", "t,y\ns,m\n0.5,NaN\n1.25"}) {
     INFO(std::string(text));
     CHECK(listed_points(text) == std::vector{0.5, 1.25});
   }
@@ -69,6 +69,8 @@ TEST_CASE("a doubtful table is refused with its line") {
   CHECK_REFUSES(listed_points("t\n500\n1 500"), "f:3: this row has more cells");
   CHECK_REFUSES(listed_points("t,y\n0,5,2\n1,3"), "f:2: this row has more cells");
   CHECK_REFUSES(listed_points("t\n0.5\n#DIV/0!\n1"), "f:3: '#DIV/0!' is not a number");
+  CHECK_REFUSES(listed_points("t     y\n0.5   1\n      2\n1.5   3"), "f:3: a value is missing in column 1");
+  CHECK(listed_points("1000  1\n   5") == std::vector{1000.0, 5.0});
   CHECK_REFUSES(listed_points("t,y\n,1.5\n1,2"), "f:2: a value is missing");
 }
 

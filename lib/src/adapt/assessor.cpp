@@ -9,6 +9,7 @@
 #include "adapt/hidden_layers.hpp"
 #include "adapt/singular_points.hpp"
 #include "model/degree.hpp"
+#include "model/known_function.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -176,7 +177,7 @@ bool Assessor::is_closing_in_on_edge(const Piecewise& x, const History& history)
 
 std::vector<SingularEdge> Assessor::singular_edges(const Piecewise& x) {
   // Only the defect shows a singularity that the search for features has not seen.
-  const bool may_hide_one = model_.equations.has_calls() ||
+  const bool may_hide_one = (model_.equations.has_calls() && has_unread_calls(model_.form.equations)) ||
                             std::any_of(sharp_.begin(), sharp_.end(), [&](const SharpArgument& sharp) {
                               return sharp.is_singular() && (!sharp.is_datum() || !plan_.adapt);
                             });

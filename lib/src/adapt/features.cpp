@@ -7,6 +7,7 @@
 #include <optional>
 
 #include "model/enclosure.hpp"
+#include "model/knots.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
@@ -35,6 +36,11 @@ constexpr double sampled_share = 1.0 / 64;
 /// feature takes about 30 cells. Beyond the budget the equations are only sampled.
 constexpr size_t most_cells = 40'000, cells_per_interval = 8, most_operations = 5'000'000;
 constexpr size_t most_features = 1000;
+/// What each breakpoint of a function in pieces adds to the budget of the functions that contain it. Closing
+/// in on its jump takes two cells for each bit.
+constexpr size_t cells_per_knot = 200, features_per_knot = 4;
+/// A knot that is within this share of its interval from another fixed point needs no point of its own.
+constexpr double crowded_knot_share = 1e-6;
 
 bool is_flat(Kind kind, const Range& values) {
   const double least = values.least_magnitude();
@@ -90,19 +96,24 @@ Enclosure enclose_piece(const Piecewise& x, size_t interval, const Node& leaf, d
 /// The bisection for one argument.
 class Search {
  public:
-  Search(const SharpArgument& sharp, Interval interval, const Piecewise* x)
+  Search(const SharpArgument& sharp, Interval interval, const Piecewise* x, size_t inner_knots = 0)
       : sharp_(sharp),
+        knots_(knot_argument(sharp.argument)),
         interval_(interval),
         x_(x),
-        encloser_(*Graph::owner(sharp.argument), {&sharp.argument, 1}),
+        encloser_(*Graph::owner(sharp.argument), {knots_ ? &knots_->argument : &sharp.argument, 1}),
         cells_left_(std::min(most_cells, most_operations / encloser_.operations()) +
-                    (x != nullptr ? cells_per_interval * x->mesh().intervals() : 0)) {}
+                    (x != nullptr ? cells_per_interval * x->mesh().intervals() : 0) +
+                    cells_per_knot * inner_knots),
+        most_features_(knots_ ? most_knots : most_features + features_per_knot * inner_knots) {}
 
   void run(Features& features) {
     if (!encloser_.is_readable()) return;
     if (x_ == nullptr) search(interval_.left, interval_.right, widest_feature * length());
-    for (; x_ != nullptr && piece_ < x_->mesh().intervals(); ++piece_)
+    for (; x_ != nullptr && piece_ < x_->mesh().intervals(); ++piece_) {
+      if (knots_) look_between_pieces();
       search(x_->mesh()[piece_], x_->mesh()[piece_ + 1], widest_share_of_interval * x_->mesh().width(piece_));
+    }
     for (const Interval& zero : zeros_) {
       const double place = centre_of(zero);
       features.breakpoints.push_back(place);
@@ -114,6 +125,13 @@ class Search {
       if (sharp_.kind != Kind::grows || peak.level > std::min(highest, 0.0) - lost_e_folds)
         features.refinements.push_back(peak.point);
     }
+  }
+
+  /// For a function in pieces. It takes no roots.
+  bool has_too_many_knots() {
+    only_counts_ = true;
+    if (encloser_.is_readable()) search(interval_.left, interval_.right, 0);
+    return knot_count_ > static_cast<double>(most_knots);
   }
 
  private:
@@ -207,10 +225,12 @@ class Search {
   }
 
   void search(double left, double right, double widest) {
-    if (cells_left_ == 0 || zeros_.size() + peaks_.size() >= most_features) return;
+    if (cells_left_ == 0 || knot_count_ > static_cast<double>(most_knots) ||
+        zeros_.size() + peaks_.size() >= most_features_)
+      return;
     --cells_left_;
     if (!encloser_.is_sampled() || right - left <= sampled_share * length()) {
-      if (is_settled(left, right, widest)) return;
+      if (knots_ ? is_settled_among_knots(left, right) : is_settled(left, right, widest)) return;
     }
     const double middle = left < 0 && right > 0 ? 0 : left + (right - left) / 2;
     search(left, middle, widest);
@@ -248,11 +268,51 @@ class Search {
     return true;
   }
 
+  /// A knot that the mesh has caught may lie between the ends of two pieces, and so in neither.
+  void look_between_pieces() {
+    const auto piece_at = [&](size_t point) {
+      return knots_->knots->piece_of(enclose(x_->mesh()[point], x_->mesh()[point]).at[0]);
+    };
+    if (piece_ > 0 && std::abs(piece_at(piece_) - last_piece_) >= 1)
+      add_zero(x_->mesh()[piece_], x_->mesh()[piece_]);
+    last_piece_ = piece_at(piece_ + 1);
+  }
+
+  /// The same for the argument of a function in pieces, which passes many knots in a monotone cell.
+  bool is_settled_among_knots(double left, double right) {
+    const Enclosure own = enclose(left, right);
+    const Knots& knots = *knots_->knots;
+    if (own.values.width() == 0 || knots.count_in(own.values) == 0 ||
+        std::all_of(own.at.begin(), own.at.end(), [](double value) { return std::isnan(value); }))
+      return true;
+    if ((own.slopes.low > 0 || own.slopes.high < 0) && std::isfinite(own.at[2] - own.at[0])) {
+      const Range passed = hull(own.at[0], own.at[2]);
+      knot_count_ += knots.count_in(passed);
+      if (knot_count_ > static_cast<double>(most_knots)) return true;
+      cells_left_ += cells_per_knot * static_cast<size_t>(knots.count_in(passed));
+      if (only_counts_) return true;
+      std::vector<double> levels = knots.all_in(passed);
+      if (own.slopes.high < 0) std::reverse(levels.begin(), levels.end());
+      for (const double level : levels) {
+        const auto root = zero_of([&](double t) { return enclose(t, t).at[0] - level; }, left, right);
+        if (root) add_zero(*root, *root);
+      }
+      return true;
+    }
+    if (!is_point(left, right) && own.values.width() > 4 * own.rounding) return false;
+    if (right - left < widest_feature * length()) add_zero(left, right);
+    return true;
+  }
+
   const SharpArgument& sharp_;
+  std::optional<KnotArgument> knots_;
   Interval interval_;
   const Piecewise* x_;
   Encloser encloser_;
-  size_t cells_left_, piece_ = 0;
+  size_t cells_left_, most_features_, piece_ = 0;
+  /// Of a function in pieces: the knots so far, and its piece at the end of the last interval.
+  double knot_count_ = 0, last_piece_ = 0;
+  bool only_counts_ = false;
   std::vector<Interval> zeros_;
   std::vector<Peak> peaks_;
 };
@@ -261,14 +321,53 @@ class Search {
 
 Features find_features(std::span<const SharpArgument> arguments, Interval interval) {
   Features features;
-  for (const SharpArgument& sharp : arguments) {
-    if (sharp.is_datum()) Search(sharp, interval, nullptr).run(features);
+  size_t knots = 0;
+  for (const bool of_knots : {true, false}) {
+    for (const SharpArgument& sharp : arguments) {
+      if (!sharp.is_datum() || knot_argument(sharp.argument).has_value() != of_knots) continue;
+      const bool has_calls = knots > 0 && !nodes_of(Op::call, {&sharp.argument, 1}).empty();
+      Search(sharp, interval, nullptr, has_calls ? knots : 0).run(features);
+      if (of_knots) knots = features.breakpoints.size();
+    }
   }
   for (std::vector<double>* places : {&features.breakpoints, &features.singularities}) {
     std::sort(places->begin(), places->end());
     places->erase(std::unique(places->begin(), places->end()), places->end());
   }
   return features;
+}
+
+bool has_too_many_knots(const Form& form) {
+  if (!form.graph->has_calls()) return false;
+  const std::vector<SharpArgument> arguments = sharp_arguments(form.equations);
+  return std::any_of(arguments.begin(), arguments.end(), [&](const SharpArgument& sharp) {
+    return sharp.is_datum() && knot_argument(sharp.argument) &&
+           Search(sharp, form.interval, nullptr).has_too_many_knots();
+  });
+}
+
+std::vector<double> add_knots(std::span<const SharpArgument> arguments, const Piecewise& x,
+                              MeshConstraints& constraints) {
+  std::vector<double> places;
+  for (const SharpArgument& sharp : arguments) {
+    if (sharp.is_datum() || !knot_argument(sharp.argument)) continue;
+    const std::vector<double> own = find_features_along(sharp, x).breakpoints;
+    places.insert(places.end(), own.begin(), own.end());
+  }
+  if (places.size() > constraints.max_intervals / 2) return {};
+  std::sort(places.begin(), places.end());
+  std::vector<double>& fixed = constraints.fixed;
+  std::vector<double> added;
+  for (const double place : places) {
+    const double room = std::max(crowded_knot_share * x.mesh().width(x.mesh().find(place)),
+                                 shortest_width(place, constraints.least_width));
+    const auto next = std::upper_bound(fixed.begin(), fixed.end() - 1, place);
+    if (std::min(*next - place, place - *(next - 1)) > room && (added.empty() || place - added.back() > room))
+      added.push_back(place);
+  }
+  const auto middle = fixed.insert(fixed.end(), added.begin(), added.end());
+  std::inplace_merge(fixed.begin(), middle, fixed.end());
+  return added;
 }
 
 Features find_features_along(const SharpArgument& argument, const Piecewise& x) {

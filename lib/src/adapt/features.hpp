@@ -32,4 +32,15 @@ inline Features find_features(const Form& form) {
 /// Of one argument along a solution, where they are much narrower than its intervals.
 Features find_features_along(const SharpArgument& argument, const Piecewise& x);
 
+/// The steps or rows of one function that are located. A solve with them takes some seconds and a gigabyte.
+inline constexpr size_t most_knots = 500'000;
+
+/// Whether a table or a step of the variable has more, so that `find_features` leaves them out.
+bool has_too_many_knots(const Form& form);
+
+/// Adds to the fixed points those at which the argument of a table or a step passes a knot along `x`, if it
+/// depends on the solution. Returns the new points, in increasing order.
+std::vector<double> add_knots(std::span<const SharpArgument> arguments, const Piecewise& x,
+                              MeshConstraints& constraints);
+
 }  // namespace bvpkit::detail

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "adapt/breaks.hpp"
+#include "adapt/features.hpp"
 #include "adapt/layers.hpp"
 
 namespace bvpkit::detail {
@@ -25,6 +26,15 @@ constexpr double error_per_last_terms = 0.1;
 constexpr double singular_point_zoom = 30;
 /// A break is searched where the error exceeds this share of the tolerance, and this multiple of rounding.
 constexpr double least_break_error = 0.1, break_over_rounding = 10;
+
+/// A knot that is off its mesh point by less than this share of the interval escapes the samples of the
+/// defect.
+constexpr double settled_knot_share = 1e-9;
+/// A first mesh has them from its guess if they are that near on average. By chance they would be off by 1/4.
+constexpr double inherited_knot_share = 0.1;
+/// Moving the knots is repeated while that brings them so many times nearer. Their error falls like its
+/// square.
+constexpr double knot_progress = 10;
 
 /// The order of the error that an interval makes itself: k + m - d for derivative d of an unknown of order m.
 size_t local_order(const Model& model, const Plan& plan) {
@@ -54,6 +64,7 @@ MeshPtr Remesher::next(const Decision& decision, const MeshAssessment& facts, co
   if (decision.action == Decision::Action::retry_from_guess) return mesh;
   if (decision.action == Decision::Action::retry_on_finer_mesh)
     return refined(*mesh, retry_factor, constraints_);
+  if (MeshPtr moved = move_knots(*mesh, estimator.reference(), facts)) return moved;
   const auto keep = [](auto& kept, const auto& more) { kept.insert(kept.end(), more.begin(), more.end()); };
   switch (decision.need) {
     case Need::layers: return facts.graded;
@@ -121,6 +132,38 @@ MeshPtr Remesher::for_estimate(const MeshPtr& mesh, ErrorEstimator& estimator, s
   return monitor_.widths(mesh, estimator.result(), stalls).equidistribute(constraints_);
 }
 
+/// Takes the knots from the reference. The estimate is poor beside a kink that is off its mesh point, so
+/// while the knots are settling it gives the mesh with only them moved, and otherwise null.
+MeshPtr Remesher::move_knots(const Mesh& mesh, const Piecewise& reference, const MeshAssessment& facts) {
+  if (!facts.is_estimated || !model_.equations.has_calls()) return nullptr;
+  const std::vector<double> earlier = std::move(knots_);
+  const auto is_earlier = [&](double point) {
+    return std::binary_search(earlier.begin(), earlier.end(), point);
+  };
+  std::erase_if(constraints_.fixed, is_earlier);
+  knots_ = add_knots(sharp_arguments(model_.form.equations), reference, constraints_);
+  double miss = 0;
+  for (const double knot : knots_) {
+    const double position = mesh.position(mesh.find(knot), knot);
+    miss += std::min(position, 1 - position) / static_cast<double>(knots_.size());
+  }
+  const bool has_knots = !earlier.empty() || miss < inherited_knot_share;
+  if (!has_knots || facts.graded || miss < settled_knot_share || miss * knot_progress > last_knot_miss_) {
+    last_knot_miss_ = unbounded;
+    return nullptr;
+  }
+  last_knot_miss_ = miss;
+  std::vector<double> points = constraints_.fixed;
+  for (size_t i = 1; i < mesh.intervals(); ++i) {
+    const auto next = std::lower_bound(constraints_.fixed.begin(), constraints_.fixed.end(), mesh[i]);
+    const double room = std::min(mesh.width(i - 1), mesh.width(i)) / 4;
+    if (!is_earlier(mesh[i]) && std::min(*next - mesh[i], mesh[i] - *(next - 1)) > room)
+      points.push_back(mesh[i]);
+  }
+  std::sort(points.begin(), points.end());
+  return points.size() - 1 <= constraints_.max_intervals ? make_mesh(std::move(points)) : nullptr;
+}
+
 /// Refinement closes in on a jump only slowly, and a later mesh may lose it again.
 void Remesher::add_breaks(const Mesh& mesh, const ErrorEstimator& estimator) {
   const Estimate& estimate = estimator.result();
@@ -133,6 +176,10 @@ void Remesher::add_breaks(const Mesh& mesh, const ErrorEstimator& estimator) {
     if (verified.smoothness[i / parts] == Smoothness::smooth ||
         error < std::max(least_break_error, break_over_rounding * verified.rounding))
       continue;
+    // A knot is followed already, and an old copy of it would leave a sliver.
+    const double reach = reference.mesh().width(i) / 4;
+    const auto knot = std::lower_bound(knots_.begin(), knots_.end(), reference.mesh()[i] - reach);
+    if (knot != knots_.end() && *knot < reference.mesh()[i + 1] + reach) continue;
     ++break_searches_;
     const auto place = locate_break(model_, reference, i, verified.worst_equations[i], sampler_);
     if (!place) continue;

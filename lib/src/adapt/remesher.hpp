@@ -30,12 +30,16 @@ class Remesher {
  private:
   MeshPtr for_estimate(const MeshPtr& mesh, ErrorEstimator& estimator, size_t stalls);
   void add_breaks(const Mesh& mesh, const ErrorEstimator& estimator);
+  MeshPtr move_knots(const Mesh& mesh, const Piecewise& reference, const MeshAssessment& facts);
 
   const Model& model_;
   const Accuracy& accuracy_;
   Sampler& sampler_;
   /// They grow by the breakpoints, features and modes that are found.
   MeshConstraints constraints_;
+  /// The fixed points at which the argument of a table passed a row along the last reference.
+  std::vector<double> knots_;
+  double last_knot_miss_ = unbounded;
   size_t stages_, local_order_;
   Monitor monitor_;
   size_t layer_meshes_ = 0, break_searches_ = 0;

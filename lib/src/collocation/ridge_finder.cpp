@@ -8,6 +8,7 @@
 
 #include "model/cancellation.hpp"
 #include "model/differentiate.hpp"
+#include "model/knots.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
@@ -22,6 +23,8 @@ constexpr double same_place = 4 * epsilon;
 constexpr size_t least_packs = 4, counting_packs = 256;
 /// Newton's method is linear at a multiple root, and then gains a digit in about six steps.
 constexpr int most_root_steps = 150;
+/// A function in pieces is cut at so many knots between two samples at most.
+constexpr double most_knots_between = 1000;
 /// Within its width a function's argument changes by at most this multiple of its scale. It exceeds 1 so that
 /// the estimate from the derivatives passes for a line and a parabola.
 constexpr double flat_scales = 2.1;
@@ -97,6 +100,7 @@ class RidgeFinder::Slice {
     }
     // The turns first, since between two of them there is at most one root.
     for (const size_t derivative : {1U, 0U}) {
+      if (derivative == 0 && argument_.knots != nullptr) return add_knots(points);
       for (size_t q = jets_.size(); q-- > 1;) {
         if (!crosses(jets_[q - 1], jets_[q], derivative)) continue;
         const Jet found = root_between(jets_[q - 1], jets_[q], derivative);
@@ -116,6 +120,15 @@ class RidgeFinder::Slice {
   static bool crosses(const Jet& a, const Jet& b, size_t derivative) {
     const auto [low, high] = std::minmax(a.of[derivative], b.of[derivative]);
     return low < 0 && high >= 0;
+  }
+
+  void add_knots(std::vector<RidgePoint>& points) {
+    for (size_t q = 1; q < jets_.size(); ++q) {
+      const Range passed = hull(jets_[q - 1].of[0], jets_[q].of[0]);
+      if (passed.width() == 0 || argument_.knots->count_in(passed) > most_knots_between) continue;
+      for (const double knot : argument_.knots->all_in(passed))
+        join({root_between(jets_[q - 1], jets_[q], 0, knot).place}, points);
+    }
   }
 
   void evaluate(const Pack& places) {
@@ -154,7 +167,9 @@ class RidgeFinder::Slice {
   }
 
   /// Newton's method, with bisection where it would leave the bracket.
-  Jet root_between(Jet left, Jet right, size_t derivative) {
+  Jet root_between(Jet left, Jet right, size_t derivative, double level = 0) {
+    left.of[derivative] -= level;
+    right.of[derivative] -= level;
     Jet best = std::abs(left.of[derivative]) < std::abs(right.of[derivative]) ? left : right;
     for (int step = 0; step < most_root_steps && best.of[derivative] != 0; ++step) {
       double next = best.place - best.of[derivative] / best.of[derivative + 1];
@@ -162,6 +177,7 @@ class RidgeFinder::Slice {
       if (!(next > left.place && next < right.place)) next = left.place + (right.place - left.place) / 2;
       if (next == left.place || next == right.place) break;
       best = jet_at(next);
+      best.of[derivative] -= level;
       ((best.of[derivative] < 0) == (left.of[derivative] < 0) ? left : right) = best;
     }
     return best;
@@ -225,7 +241,8 @@ RidgeFinder::RidgeFinder(const Form& form, const Number& integrand) {
   Numbers inputs{graph.variable(), s, graph.variable(gap_scope)};
   for (size_t p = 0; p < form.parameters.size(); ++p) inputs.push_back(graph.parameter(p));
   for (const auto& [id, kind] : found) {
-    const Number value = graph.number(id);
+    const auto in_pieces = knot_argument(graph.number(id));
+    const Number value = in_pieces ? in_pieces->argument : graph.number(id);
     const Number slope = partial(value, s);
     const bool is_repeated = kind == Sharpness::switches && found.contains({id, Sharpness::divides});
     if (is_repeated || Graph::equals(slope, 0) || !nodes_of(Op::unknown, {&value, 1}).empty()) continue;
@@ -233,6 +250,7 @@ RidgeFinder::RidgeFinder(const Form& form, const Number& integrand) {
     const Numbers outputs{in_terms_of_gap(value, form.interval), slope, bend};
     Argument& argument =
         arguments_.emplace_back(Argument{kind, Program(graph, inputs, outputs, inputs.size())});
+    if (in_pieces) argument.knots = in_pieces->knots;
     const Number on_diagonal = rewrite(outputs[0], [&](const Node& leaf) -> std::optional<Number> {
       if (leaf.op != Op::variable) return std::nullopt;
       return leaf.c == static_cast<NodeId>(gap_scope) ? 0 : form.interval.left + 0.4713 * form.length();

@@ -12,6 +12,8 @@
 
 namespace bvpkit::detail {
 
+class Knots;
+
 /// A place in s where the quadrature is cut.
 struct RidgePoint {
   double place;
@@ -42,6 +44,8 @@ class RidgeFinder {
     Program program;
     size_t packs = 1;
     bool vanishes_on_diagonal = false;
+    /// If it is set, the argument is sharp at these values instead of at 0.
+    const Knots* knots = nullptr;
   };
   class Slice;
 

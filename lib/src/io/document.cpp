@@ -22,9 +22,9 @@ constexpr int newest_version = 2;
 
 const std::vector<std::string>& known_keys() {
   static const std::vector<std::string> keys{
-      "title",      "source",     "format",      "variable",   "interval",  "unknowns",
-      "equations",  "conditions", "breakpoints", "eigenvalue", "constants", "define",
-      "parameters", "guess",      "exact",       "bounds",     "complex",   "outputs"};
+      "title",      "source",      "format",     "variable",  "interval", "unknowns",   "equations",
+      "conditions", "breakpoints", "eigenvalue", "constants", "define",   "parameters", "guess",
+      "exact",      "bounds",      "complex",    "tables",    "outputs"};
   return keys;
 }
 
@@ -73,10 +73,11 @@ class Reader {
     }
     document.outputs = section("outputs");
     if (root_.contains("complex")) document.complex = list(*root_.get("complex"), "complex");
-    for (const char* key : {"outputs", "complex"}) {
+    for (const char* key : {"outputs", "complex", "tables"}) {
       if (root_.contains(key))
         document.require_version(2, passage("", root_.get(key)->source()), in_quotes(key));
     }
+    for (const auto& [key, node] : items("tables")) document.tables.push_back({key, table(key, *node)});
     document.parameters = section("parameters");
     document.guess = section("guess");
     document.exact = section("exact");
@@ -186,6 +187,55 @@ class Reader {
     if (result.arguments.empty() || !tokens[index].is(")") || index + 2 != tokens.size())
       entry.name.reject("expected a name and its arguments, as in \"rate(a, b)\"", tokens[index].column);
     return result;
+  }
+
+  [[nodiscard]] Interpolation interpolation(const toml::node* node) const {
+    if (node == nullptr) return Interpolation::linear;
+    const Passage word = string(*node, "interpolation");
+    if (word.text == "linear") return Interpolation::linear;
+    if (word.text == "cubic") return Interpolation::cubic;
+    if (word.text == "monotone") return Interpolation::monotone;
+    word.reject("the interpolation is linear, cubic or monotone, not " + in_quotes(word.text));
+  }
+
+  [[nodiscard]] std::vector<double> column(const toml::node& node, std::string_view key) const {
+    std::vector<double> values;
+    for (const Passage& item : list(node, key)) {
+      const std::optional<double> value = to_number(item.text);
+      if (!value) item.reject("a table holds numbers, not " + in_quotes(item.text));
+      values.push_back(*value);
+    }
+    return values;
+  }
+
+  [[nodiscard]] Table table(const Passage& name, const toml::node& node) const {
+    const toml::table nothing;
+    const toml::table& keys = node.is_table() ? *node.as_table() : nothing;
+    for (const auto& [key, value] : keys) {
+      if (key != "file" && key != "interpolation" && key != "x" && key != "y")
+        name.reject("unknown key " + in_quotes(key.str()) +
+                    " of a table; the keys are file, x, y and interpolation");
+    }
+    const toml::node* const file = node.is_table() ? keys.get("file") : &node;
+    if (file != nullptr ? !file->is_string() || keys.contains("x") || keys.contains("y")
+                        : !keys.contains("x") || !keys.contains("y"))
+      name.reject(
+          "a table is a file, as in k = \"k.csv\", or two lists, as in k = { x = [0, 1], y = [2, 3] }");
+    const Interpolation kind = interpolation(keys.get("interpolation"));
+    const std::vector<double> x = file == nullptr ? column(*keys.get("x"), "x") : std::vector<double>();
+    const std::vector<double> y = file == nullptr ? column(*keys.get("y"), "y") : std::vector<double>();
+    try {
+      if (file == nullptr) return {x, y, kind, name.text};
+      const std::filesystem::path path =
+          std::filesystem::path(name_).parent_path() / file->as_string()->get();
+      std::error_code ignored;
+      // A problem file must not make its reader wait for a pipe or a terminal.
+      if (std::filesystem::is_other(path, ignored))
+        throw InvalidInput(in_quotes(path.string()) + " is not a plain file");
+      return load_table(path, kind, name.text);
+    } catch (const InvalidInput& error) {
+      name.reject(error.what());
+    }
   }
 
   const toml::table& root_;

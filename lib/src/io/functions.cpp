@@ -1,32 +1,24 @@
 #include "io/functions.hpp"
 
 #include <array>
-#include <numbers>
 
 namespace bvpkit::detail {
 namespace {
-
-Number decimal_logarithm(const Number& a) { return log(a) / std::numbers::ln10; }
-
-template <Number (*function)(const Number&)>
-Number reciprocal(const Number& a) {
-  return 1 / function(a);
-}
 
 constexpr auto all = std::to_array<Function>({
     {"exp", exp},
     {"log", log},
     {"ln", log},
-    {"log10", decimal_logarithm},
+    {"log10", log10},
     {"sqrt", sqrt},
     {"abs", abs},
     {"sign", sign},
     {"sin", sin},
     {"cos", cos},
     {"tan", tan},
-    {"sec", reciprocal<cos>},
-    {"csc", reciprocal<sin>},
-    {"cot", reciprocal<tan>},
+    {"sec", sec},
+    {"csc", csc},
+    {"cot", cot},
     {"asin", asin},
     {"acos", acos},
     {"atan", atan},
@@ -36,9 +28,9 @@ constexpr auto all = std::to_array<Function>({
     {"sinh", sinh},
     {"cosh", cosh},
     {"tanh", tanh},
-    {"sech", reciprocal<cosh>},
-    {"csch", reciprocal<sinh>},
-    {"coth", reciprocal<tanh>},
+    {"sech", sech},
+    {"csch", csch},
+    {"coth", coth},
     {"asinh", asinh},
     {"acosh", acosh},
     {"atanh", atanh},
@@ -54,6 +46,25 @@ constexpr auto all = std::to_array<Function>({
     {"pow", nullptr, pow},
     {"min", nullptr, min},
     {"max", nullptr, max},
+    {"cbrt", cbrt, nullptr, 2},
+    {"log2", log2, nullptr, 2},
+    {"floor", floor, nullptr, 2},
+    {"ceil", ceil, nullptr, 2},
+    {"round", round, nullptr, 2},
+    {"heaviside", heaviside, nullptr, 2},
+    {"gamma", tgamma, nullptr, 2},
+    {"lgamma", lgamma, nullptr, 2},
+    {"lambertw", lambertw, nullptr, 2},
+    {"airyai", airyai, nullptr, 2},
+    {"airybi", airybi, nullptr, 2},
+    {"hypot", nullptr, hypot, 2},
+    {"mod", nullptr, mod, 2},
+    {"besselj", nullptr, besselj, 2},
+    {"bessely", nullptr, bessely, 2},
+    {"besseli", nullptr, besseli, 2},
+    {"besselk", nullptr, besselk, 2},
+    {"expint", nullptr, expint, 2},
+    {"legendre", nullptr, legendre, 2},
 });
 
 }  // namespace

@@ -222,6 +222,15 @@ size_t Names::arity(std::string_view name) const {
 
 ComplexNumber Names::call(const std::string& name, const std::vector<ComplexNumber>& arguments) {
   Declaration& declaration = *find(name);
+  if (declaration.kind == Kind::table) {
+    if (!is_real(arguments[0]))
+      throw Complaint{"the argument of a table is complex, where a real value is needed"};
+    try {
+      return document_.tables[declaration.index].table(arguments[0].real());
+    } catch (const InvalidInput& error) {
+      throw Complaint{error.what()};
+    }
+  }
   if (++calls_ > most_calls)
     throw Complaint{"the functions call each other more than the limit of " + std::to_string(most_calls) +
                     " times"};

@@ -90,7 +90,7 @@ char separator_by_header(Lines preamble, Headings expected) {
   return 0;
 }
 
-char separator_of(Lines preamble, Lines data, Headings expected, const std::string& name) {
+char separator_of(Lines preamble, Lines data, Headings expected, Sheet::Columns columns, const std::string& name) {
   const auto any_line = [&](auto test) {
     return std::any_of(data.begin(), data.end(), [&](const Line& line) { return test(line.text); });
   };
@@ -106,12 +106,31 @@ char separator_of(Lines preamble, Lines data, Headings expected, const std::stri
   const bool rules_out_decimal_comma = any_line([](std::string_view line) {
     return has(line, ",") && (line.starts_with(',') || line.ends_with(',') || !cell_value(line));
   });
-  if (rules_out_decimal_comma) return ',';
+  if (rules_out_decimal_comma || columns == Sheet::Columns::several) return ',';
   if (const char separator = separator_by_header(preamble, expected)) return separator;
   if (any_line([](std::string_view line) { return !has(line, ","); })) return ' ';
   reject_line(
       name, data[0],
       " is ambiguous: one number with a decimal comma, or two columns? Add a header line, such as t or t,y");
+}
+
+/// The cells, between spaces, of the first line that has the most.
+std::vector<std::string_view> fullest_row(Lines data) {
+  std::vector<std::string_view> fullest;
+  for (const Line& line : data) {
+    if (auto cells = split_cells(line.text, ' '); cells.size() > fullest.size()) fullest = std::move(cells);
+  }
+  return fullest;
+}
+
+/// As an editor shows it.
+std::size_t offset_in_line(const char* place, std::string_view text) {
+  constexpr std::size_t tab_width = 8;
+  std::string_view line = text.substr(0, static_cast<std::size_t>(place - text.data()));
+  line.remove_prefix(line.rfind('\n') + 1);
+  std::size_t offset = 0;
+  for (const char c : line) offset += c == '\t' ? tab_width - offset % tab_width : 1;
+  return offset;
 }
 
 /// Whether a line above the numbers is more likely a first row with a mistake than a title, header or units.
@@ -134,7 +153,7 @@ bool is_damaged_row(std::string_view line, char separator, bool follows_text) {
 
 }  // namespace
 
-Sheet::Sheet(std::string_view bytes, std::string name, Headings expected)
+Sheet::Sheet(std::string_view bytes, std::string name, Headings expected, Columns columns)
     : name_(std::move(name)), text_(plain_text(decode_text(bytes, name_))) {
   std::vector<Line> data = lines_of(text_);
   const auto first = std::find_if(data.begin(), data.end(), is_data);
@@ -143,8 +162,17 @@ Sheet::Sheet(std::string_view bytes, std::string name, Headings expected)
   data.erase(data.begin(), first);
   std::erase_if(data, is_comment);
 
-  const char separator = separator_of(preamble, data, expected, name_);
-  for (const Line& line : data) add_row(line.number, split_cells(line.text, separator));
+  const char separator = separator_of(preamble, data, expected, columns, name_);
+  const std::vector<std::string_view> fullest = separator == ' ' ? fullest_row(data) : std::vector<std::string_view>();
+  const std::size_t first_end = fullest.empty() ? 0 : offset_in_line(fullest[0].data() + fullest[0].size(), text_);
+  for (const Line& line : data) {
+    std::vector<std::string_view> cells = split_cells(line.text, separator);
+    // In aligned columns, an empty first cell shows only by where the others stand.
+    if (!cells.empty() && cells.size() < fullest.size() &&
+        offset_in_line(cells[0].data(), text_) > first_end)
+      cells.emplace(cells.begin());
+    add_row(line.number, cells);
+  }
 
   std::size_t header_line = 0;
   for (auto line = preamble.rbegin(); line != preamble.rend() && header_line == 0; ++line) {

@@ -12,8 +12,11 @@ namespace bvpkit::detail {
 /// be numbers. Whatever is no number or is ambiguous throws `InvalidInput` with its line.
 class Sheet {
  public:
+  /// With several, a row such as `0,5` is not ambiguous.
+  enum class Columns { any, several };
+
   /// `expected` are the names, spelt out, by which a header can be told from titles and units.
-  Sheet(std::string_view bytes, std::string name, std::span<const std::string> expected = {});
+  Sheet(std::string_view bytes, std::string name, std::span<const std::string> expected = {}, Columns columns = Columns::any);
   Sheet(const Sheet&) = delete;
   Sheet& operator=(const Sheet&) = delete;
 

@@ -35,10 +35,10 @@ size_t first_with_numbers(const Sheet& table) {
   return column < table.columns() ? column : 0;
 }
 
-std::vector<double> finite_numbers_in(const Sheet& table, size_t column) {
+std::vector<double> finite_numbers_in(const Sheet& table, size_t column, const char* what = "a guess") {
   std::vector<double> numbers = table.numbers_in(column);
   for (size_t r = 0; r < numbers.size(); ++r) {
-    if (std::isinf(numbers[r])) throw InvalidInput(table.origin(r) + ": a guess must be finite");
+    if (std::isinf(numbers[r])) throw InvalidInput(table.origin(r) + ": " + what + " must be finite");
   }
   return numbers;
 }
@@ -71,12 +71,8 @@ std::vector<double> parse_points(std::string_view bytes, const std::string& name
   require_size(bytes.size(), largest_table, name);
   const std::vector<std::string> names = column_names(shape);
   const Sheet table(bytes, name, names);
-  const std::vector<std::string>& header = table.header();
-  size_t column = first_with_numbers(table);
-  const size_t named = position_in(header, names.back());
-  if (named < header.size() &&
-      (named < column || header[column].empty() || position_in(names, header[column]) < names.size()))
-    column = named;
+  const size_t named = position_in(table.header(), names.back());
+  const size_t column = named < table.header().size() ? named : first_with_numbers(table);
   std::vector<double> points = table.numbers_in(column);
   for (size_t r = 0; r < points.size(); ++r) {
     if (points[r] < shape.interval.left || points[r] > shape.interval.right)
@@ -116,6 +112,32 @@ Guess parse_guess_table(std::string_view bytes, const std::string& name, const S
     for (size_t r = 0; r < rows.size(); ++r) rows[r][j] = values[order[r]];
   }
   return Guess::table(std::move(points), std::move(rows));
+}
+
+Table parse_table(std::string_view bytes, const std::string& origin, Interpolation interpolation, std::string name) {
+  require_size(bytes.size(), largest_table, origin);
+  const std::vector<std::string> blank(1);  // which heads the row numbers of pandas and R
+  const Sheet sheet(bytes, origin, blank, Sheet::Columns::several);
+  std::vector<size_t> columns;
+  for (size_t c = 0; c < sheet.columns(); ++c) {
+    if (sheet.has_numbers_in(c)) columns.push_back(c);
+  }
+  if (columns.size() == 3 && !sheet.header().empty() && sheet.header()[columns[0]].empty()) columns.erase(columns.begin());
+  if (columns.size() != 2) {
+    throw InvalidInput(origin + ": a table needs two columns of numbers, the argument and the value, but has " +
+                       std::to_string(columns.size()));
+  }
+  std::vector<double> x = finite_numbers_in(sheet, columns[0], "a table");
+  std::vector<double> y = finite_numbers_in(sheet, columns[1], "a table");
+  if (x.size() < 2) throw InvalidInput(origin + ": a table needs at least 2 rows, but has 1");
+  const bool decreases = x[1] < x[0] && x.back() < x[0];
+  for (size_t r = 1; r < x.size(); ++r) {
+    if (decreases ? x[r] < x[r - 1] : x[r] > x[r - 1]) continue;
+    throw InvalidInput(sheet.origin(r) + ": the arguments must be increasing" + (decreases ? ", or decreasing throughout" : "") +
+                       ", but " + text(x[r], 12) + " follows " + text(x[r - 1], 12));
+  }
+  if (decreases) std::reverse(x.begin(), x.end()), std::reverse(y.begin(), y.end());
+  return {std::move(x), std::move(y), interpolation, name.empty() ? origin : std::move(name)};
 }
 
 }  // namespace bvpkit::detail

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "model/external.hpp"
+#include "model/known_function.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
@@ -57,12 +58,13 @@ class CallVisitor {
     return width * sum;
   }
 
-  /// Only the value of an external function can be the input of another call.
+  /// Only the value of an external or a known function can be the input of another call.
   double call(NodeId id, double t) {
     const Call& call = graph_.call_of(graph_[id]);
     std::vector<double> inputs(call.inputs.size());
     std::transform(call.inputs.begin(), call.inputs.end(), inputs.begin(),
                    [&](NodeId input) { return values_[input]; });
+    if (const KnownFunction* const known = known_function(graph_, graph_[id])) return known->at(inputs[0]);
     double value = not_a_number;
     if (!std::all_of(inputs.begin(), inputs.end(), [](double input) { return std::isfinite(input); }))
       return value;

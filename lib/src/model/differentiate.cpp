@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <numbers>
 
+#include "model/known_function.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
@@ -41,6 +42,10 @@ namespace {
 Number call_rule(Graph& graph, const Node& node, const std::function<Number(NodeId)>& change) {
   const std::shared_ptr<const Callee> callee = graph.call_of(node).callee;
   const auto input = [&](size_t index) { return graph.call_of(node).inputs[index]; };
+  if (const KnownFunction* const known = known_function(graph, node)) {
+    const Number inner = change(input(0));
+    return Graph::equals(inner, 0) ? inner : known->slope(graph.number(input(0))) * inner;
+  }
   if (const auto next = callee->derivative()) {
     Numbers arguments;
     for (const NodeId id : graph.call_of(node).inputs) arguments.push_back(graph.number(id));
@@ -165,7 +170,7 @@ bool has_total_derivative(std::span<const Number> roots) {
   const std::vector<NodeId> calls = nodes_of(Op::call, roots);
   const Graph* const graph = graph_of(roots);
   return nodes_of(Op::integral, roots).empty() && std::all_of(calls.begin(), calls.end(), [&](NodeId id) {
-           return graph->call_of((*graph)[id]).callee->derivative() != nullptr;
+           return known_function(*graph, (*graph)[id]) != nullptr || graph->call_of((*graph)[id]).callee->derivative() != nullptr;
          });
 }
 

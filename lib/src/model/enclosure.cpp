@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "model/differentiate.hpp"
+#include "model/known_function.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -12,11 +13,6 @@ namespace {
 using std::numbers::pi;
 
 constexpr Enclosure nothing_known{{not_a_number, not_a_number, not_a_number}, all_numbers, all_numbers, 0};
-
-Range hull(double a, double b) {
-  return std::isunordered(a, b) ? all_numbers : Range{std::min(a, b), std::max(a, b)};
-}
-Range hull(const Range& a, const Range& b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
 
 Range operator-(const Range& a) { return {-a.high, -a.low}; }
 Range operator+(const Range& a, const Range& b) { return hull(a.low + b.low, a.high + b.high); }
@@ -154,6 +150,15 @@ Enclosure arithmetic(Op op, const Enclosure& a, const Enclosure& b, double width
   return own;
 }
 
+Enclosure applied(const KnownFunction& function, const Enclosure& a, double width) {
+  const auto [values, slopes] = function.over(a.values);
+  Enclosure own{{}, values, slopes * a.slopes, 0};
+  for (size_t q = 0; q < own.at.size(); ++q) own.at[q] = q > 0 && width == 0 ? own.at[0] : function.at(a.at[q]);
+  own.rounding = product(slopes.least_magnitude(), a.rounding) + epsilon * std::abs(own.at[1]);
+  tighten(own, width);
+  return own;
+}
+
 Enclosure comparison(const Enclosure& a, const Enclosure& b) {
   if (&a == &b || a.values.low >= b.values.high) return Enclosure::of_constant(0);
   // A cell that only ends at the switch lies on one side of it.
@@ -213,7 +218,7 @@ Encloser::Encloser(Graph& graph, std::span<const Number> roots) {
     waiting.pop_back();
     if (!nodes.empty() && nodes.back() == id) continue;
     nodes.push_back(id);
-    if (graph[id].op > Op::call || is_external_function(graph, graph[id]))
+    if (graph[id].op > Op::call || is_external_function(graph, graph[id]) || known_function(graph, graph[id]) != nullptr)
       graph.for_each_operand(graph[id], wait_for);
   }
   std::reverse(nodes.begin(), nodes.end());
@@ -228,6 +233,8 @@ Encloser::Encloser(Graph& graph, std::span<const Number> roots) {
       step.node.a = step_of(node.a);
       step.node.b = step_of(node.op < Op::copy ? node.b : node.a);
       step.node.c = step_of(node.op == Op::select ? node.c : node.a);
+    } else if (step.known = known_function(graph, node); step.known != nullptr) {
+      step.node.a = step_of(graph.call_of(node).inputs[0]);
     } else if (is_external_function(graph, node)) {
       step.node.a = step_of(graph.call_of(node).inputs[0]);
       step.callee = graph.call_of(node).callee.get();
@@ -242,11 +249,13 @@ Encloser::Encloser(Graph& graph, std::span<const Number> roots) {
 
 void Encloser::evaluate(double width, const Leaves& leaves) {
   for (size_t s = 0; s < steps_.size(); ++s) {
-    const auto& [node, callee] = steps_[s];
+    const auto& [node, callee, known] = steps_[s];
     if (node.op == Op::constant) {
       results_[s] = Enclosure::of_constant(node.value);
     } else if (node.op < Op::integral) {
       results_[s] = leaves(node);
+    } else if (known != nullptr) {
+      results_[s] = applied(*known, results_[node.a], width);
     } else if (node.op <= Op::call) {
       results_[s] = callee != nullptr ? sampled(*callee, results_[node.a], width) : nothing_known;
     } else if (node.op == Op::select) {

@@ -1,12 +1,16 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
+#include <cmath>
 #include <functional>
 #include <vector>
 
 #include "model/graph.hpp"
 
 namespace bvpkit::detail {
+
+class KnownFunction;
 
 /// A closed set of numbers, whose ends may be infinite. Rounding is not directed: `Enclosure` bounds it
 /// apart.
@@ -20,6 +24,11 @@ struct Range {
 };
 
 inline constexpr Range all_numbers{-unbounded, unbounded};
+
+inline Range hull(double a, double b) {
+  return std::isunordered(a, b) ? all_numbers : Range{std::min(a, b), std::max(a, b)};
+}
+inline Range hull(const Range& a, const Range& b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
 
 /// What an expression does on a cell of the variable.
 struct Enclosure {
@@ -37,7 +46,7 @@ struct Enclosure {
 /// Interval arithmetic with the mean value form, f(X) in f(m) + f'(X) (X - m), at every operation. That keeps
 /// the overestimate at O(width^2) where terms cancel.
 ///
-/// Nothing is known of a callee or an integral, except that an `external` function is sampled.
+/// Nothing is known of a callable or an integral. An `external` function is sampled.
 class Encloser {
  public:
   /// Gives the variable, an unknown, a parameter or a sample.
@@ -59,6 +68,7 @@ class Encloser {
   struct Step {
     Node node;
     const Callee* callee = nullptr;
+    const KnownFunction* known = nullptr;
   };
 
   std::vector<Step> steps_;

@@ -6,6 +6,7 @@
 #include "model/bounds.hpp"
 #include "model/differences.hpp"
 #include "model/rewrite.hpp"
+#include "model/table_data.hpp"
 
 namespace bvpkit {
 namespace detail {
@@ -31,6 +32,7 @@ std::shared_ptr<const Callee> External::derivative() const {
 }
 
 double External::at(double argument, size_t order) const {
+  const ContinuedTables continued;
   size_t highest = function_->highest_asked;
   while (highest < order && !function_->highest_asked.compare_exchange_weak(highest, order)) {
   }
@@ -62,8 +64,9 @@ bool externals_repeat(const Graph& graph, size_t first_node) {
 Number external(const ExternalFunction& function, const Number& argument) {
   using namespace detail;
   Graph* const graph = Graph::owner(argument);
+  if (graph == nullptr) return function(argument.value(), 0);
+  const ContinuedTables continued;
   const double value = function(Graph::recorded_value(argument), 0);
-  if (graph == nullptr) return value;
   Numbers inputs{argument};
   // The bounds do not say where an integral lies.
   if (!graph->bounds.empty() && nodes_of(Op::integral, inputs).empty()) {

@@ -1,5 +1,7 @@
 #include "bvpkit/number.hpp"
 
+#include <numbers>
+
 #include "model/graph.hpp"
 
 namespace bvpkit {
@@ -17,6 +19,14 @@ Number whole_power(const Number& base, unsigned exponent) {
     square *= square;
   }
   return exponent == 0 ? result : result * square;
+}
+
+/// Keeps the slope of a length finite at 0, as that of `abs` is. It changes no length above 1e-146.
+constexpr double least_square = std::numeric_limits<double>::min();
+
+template <class... Operands>
+bool are_constant(const Operands&... operands) {
+  return (Graph::is_constant(operands) && ...);
 }
 
 }  // namespace
@@ -99,5 +109,38 @@ Number acosh(const Number& a) { return Graph::apply(Op::acosh, a); }
 Number atanh(const Number& a) { return Graph::apply(Op::atanh, a); }
 Number erf(const Number& a) { return Graph::apply(Op::erf, a); }
 Number erfc(const Number& a) { return Graph::apply(Op::erfc, a); }
+
+// A constant gets exactly what <cmath> gives, as `log2(8)` should.
+Number exp2(const Number& a) { return pow(2, a); }
+Number log2(const Number& a) { return are_constant(a) ? std::log2(a.value()) : log(a) / std::numbers::ln2; }
+Number log10(const Number& a) { return are_constant(a) ? std::log10(a.value()) : log(a) / std::numbers::ln10; }
+
+Number copysign(const Number& size, const Number& signed_like) {
+  if (!are_constant(signed_like)) return select(signed_like < 0, -abs(size), abs(size));
+  return std::signbit(signed_like.value()) ? -abs(size) : abs(size);
+}
+
+Number hypot(const Number& a, const Number& b) {
+  return are_constant(a, b) ? std::hypot(a.value(), b.value()) : sqrt(a * a + b * b + least_square);
+}
+
+Number hypot(const Number& a, const Number& b, const Number& c) {
+  if (are_constant(a, b, c)) return std::hypot(a.value(), b.value(), c.value());
+  return sqrt(a * a + b * b + c * c + least_square);
+}
+
+Number heaviside(const Number& a) { return a >= 0; }
+Number ceil(const Number& a) { return -floor(-a); }
+Number trunc(const Number& a) { return select(a < 0, ceil(a), floor(a)); }
+
+Number round(const Number& a) {
+  return are_constant(a) ? std::round(a.value()) : select(a < 0, ceil(a - 0.5), floor(a + 0.5));
+}
+
+Number mod(const Number& a, const Number& b) { return a - b * floor(a / b); }
+
+Number fmod(const Number& a, const Number& b) {
+  return are_constant(a, b) ? std::fmod(a.value(), b.value()) : a - b * trunc(a / b);
+}
 
 }  // namespace bvpkit

@@ -6,6 +6,7 @@
 
 #include "model/bounds.hpp"
 #include "model/differentiate.hpp"
+#include "model/table_data.hpp"
 
 namespace bvpkit::detail {
 
@@ -32,6 +33,7 @@ Opaque::Opaque(Domain domain, FlatFunction<Number> function) : Opaque(std::move(
 
 void Opaque::evaluate(std::span<const double> inputs, std::span<double> values,
                       std::span<double> partials) const {
+  const ContinuedTables continued;
   bool is_inside = true;
   for (size_t i = domain_.first_differentiated; i < inputs.size(); ++i) {
     const Interval& range = domain_.ranges[i];

@@ -14,6 +14,7 @@
 #include "model/rewrite.hpp"
 #include "model/shape.hpp"
 #include "model/statement.hpp"
+#include "model/table_data.hpp"
 #include "model/used_orders.hpp"
 
 namespace bvpkit::detail {
@@ -451,6 +452,7 @@ void record_conditions(const Callables& callables, Recording& recording) {
   } else {
     const auto& plain = std::get<PlainConditions>(callables.conditions);
     ValueRecorder values(recording.shape, recorder);
+    const ContinuedTables continued;
     make_conditions_opaque<double>(plain, run_conditions<double>(plain, values, form).size(), recording);
   }
   form.graph->inspected = false;

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "model/known_function.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
@@ -58,7 +59,12 @@ std::vector<SharpArgument> sharp_arguments(std::span<const Number> expressions,
   std::vector<SharpArgument> found;
   if (Graph* const graph = graph_of(expressions)) {
     for (const NodeId id : graph->reachable(expressions, false)) {
-      if ((*graph)[id].op >= Op::divide) add_arguments_of(*graph, Node((*graph)[id]), found);
+      const Node node = (*graph)[id];
+      if (node.op >= Op::divide) add_arguments_of(*graph, node, found);
+      if (const KnownFunction* const known = known_function(*graph, node)) {
+        const std::vector<SharpArgument> own = known->sharp_arguments(argument_of_call(*graph, node));
+        found.insert(found.end(), own.begin(), own.end());
+      }
     }
   }
   for (const Number& divisor : divisors) {

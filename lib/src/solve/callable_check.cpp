@@ -16,6 +16,7 @@
 #include "model/shape.hpp"
 #include "model/used_orders.hpp"
 #include "solve/driver.hpp"
+#include "solve/table_check.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -264,11 +265,8 @@ void require_declared_derivatives(const Form& form, const Shape& shape) {
   if (!complaint.empty()) throw InvalidInput(complaint);
 }
 
-}  // namespace
-
-Result solve_checking_callables(Form form, const Shape& shape, const Options& options,
+Result solve_repairing_derivatives(const Form& form, const Shape& shape, const Options& options,
                                 const std::function<Result(Form)>& solve) {
-  if (!form.graph->has_calls()) return solve(std::move(form));
   Result earlier;
   // Each round but the last replaces the derivatives of another function.
   for (std::string notes;;) {
@@ -301,6 +299,15 @@ Result solve_checking_callables(Form form, const Shape& shape, const Options& op
     result.message += notes;
     return result;
   }
+}
+
+}  // namespace
+
+Result solve_checking_callables(Form form, const Shape& shape, const Options& options,
+                                const std::function<Result(Form)>& solve) {
+  if (!form.graph->has_calls()) return solve(std::move(form));
+  return solve_within_tables(std::move(form), shape, options,
+                             [&](const Form& own) { return solve_repairing_derivatives(own, shape, options, solve); });
 }
 
 }  // namespace bvpkit::detail

@@ -3,13 +3,16 @@
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <cmath>
+#include <set>
 #include <utility>
 
 #include "collocation/solution_data.hpp"
 #include "model/enclosure.hpp"
+#include "model/knots.hpp"
 #include "model/rewrite.hpp"
 #include "model/sharp_arguments.hpp"
 #include "model/switches.hpp"
+#include "model/table_data.hpp"
 #include "solve/driver.hpp"
 #include "solve/settings.hpp"
 
@@ -30,7 +33,8 @@ constexpr size_t samples_per_interval = 8;
 bool has_comparisons(const Graph& graph) {
   for (NodeId id = 0; id < graph.size(); ++id) {
     const Node& node = graph[id];
-    if ((node.op == Op::less || node.op == Op::abs) && node.dependence > Dependence::data) return true;
+    if (node.dependence <= Dependence::data) continue;
+    if (node.op == Op::less || node.op == Op::abs || known_function<TableFunction>(graph, node) != nullptr) return true;
   }
   return false;
 }
@@ -45,6 +49,14 @@ class Clearance {
         error_(error) {}
 
   double operator()(double t) {
+    const double own = value_at(t);
+    return own / last_error();
+  }
+
+  [[nodiscard]] double last_error() const { return encloser_[0].rounding; }
+
+  /// In its own units.
+  double value_at(double t) {
     encloser_.evaluate(0, [&](const Node& leaf) {
       if (leaf.op == Op::variable) return Enclosure::of_constant(t);
       const double place = leaf.op == Op::sample ? graph_.point(leaf) : t;
@@ -55,7 +67,7 @@ class Clearance {
       own.rounding = error_.absolute + error_.relative * std::abs(value);
       return own;
     });
-    return encloser_[0].at[0] / encloser_[0].rounding;
+    return encloser_[0].at[0];
   }
 
  private:
@@ -65,13 +77,17 @@ class Clearance {
   Tolerance error_;
 };
 
+double sample_point(const Mesh& mesh, size_t n) {
+  const size_t i = n / samples_per_interval;
+  const double position = (static_cast<double>(n % samples_per_interval) + 0.5) / samples_per_interval;
+  return mesh[i] + position * mesh.width(i);
+}
+
 /// The total width of the stretches on which the sign is undecided, and is the same before and after.
 double undecided_width(Clearance& clearance, const Mesh& mesh) {
   std::vector<std::pair<double, double>> samples;
   for (size_t n = 0; n < samples_per_interval * mesh.intervals(); ++n) {
-    const size_t i = n / samples_per_interval;
-    const double position = (static_cast<double>(n % samples_per_interval) + 0.5) / samples_per_interval;
-    const double t = mesh[i] + position * mesh.width(i);
+    const double t = sample_point(mesh, n);
     samples.emplace_back(t, clearance(t));
   }
   double width = 0;
@@ -99,6 +115,32 @@ double undecided_width(Clearance& clearance, const Mesh& mesh) {
   return width;
 }
 
+/// A function in pieces can just miss only those knots at which its argument turns back.
+double undecided_width_at_knots(const KnotArgument& in_pieces, const SolutionData& solution,
+                                const Tolerance& error) {
+  const Mesh& mesh = solution.values.mesh();
+  Clearance argument(in_pieces.argument, solution, error);
+  std::vector<double> values(samples_per_interval * mesh.intervals());
+  for (size_t n = 0; n < values.size(); ++n) values[n] = argument.value_at(sample_point(mesh, n));
+  std::set<double> knots;
+  for (size_t n = 1; n + 1 < values.size(); ++n) {
+    const double rise = values[n] - values[n - 1];
+    if (rise == 0 || !(rise * (values[n + 1] - values[n]) <= 0)) continue;
+    const auto place = [&](double s) { return std::lerp(sample_point(mesh, n - 1), sample_point(mesh, n + 1), s); };
+    const auto depth = [&](double s) { return std::copysign(1.0, -rise) * argument.value_at(place(s)); };
+    const double t = place(boost::math::tools::brent_find_minima(depth, 0.0, 1.0, 26).first);
+    const double turn = argument.value_at(t);
+    const double knot = in_pieces.knots->nearest_knot(turn);
+    if (std::abs(turn - knot) <= argument.last_error()) knots.insert(knot);
+  }
+  double width = 0;
+  for (const double knot : knots) {
+    Clearance clearance(in_pieces.argument - knot, solution, error);
+    width += undecided_width(clearance, mesh);
+  }
+  return width;
+}
+
 struct CloseCalls {
   /// Whether a comparison of values at fixed points is undecided.
   bool at_point = false;
@@ -122,7 +164,8 @@ CloseCalls find_close_calls(const Form& form, const Result& result, const Tolera
       const std::span<const Number> argument(&sharp.argument, 1);
       const bool is_point =
           nodes_of(Op::unknown, argument).empty() && nodes_of(Op::variable, argument).empty();
-      const double width = is_point ? 0 : undecided_width(clearance, solution.values.mesh());
+      const auto in_pieces = knot_argument(sharp.argument);
+      const double width = is_point ? 0 : in_pieces ? undecided_width_at_knots(*in_pieces, solution, error) : undecided_width(clearance, solution.values.mesh());
       if (is_point ? !(std::abs(clearance(0)) <= 1) : width == 0) continue;
       calls.at_point = calls.at_point || is_point;
       calls.width += width;

@@ -10,6 +10,7 @@
 #include "solve/impulses.hpp"
 #include "solve/poles.hpp"
 #include "solve/preparation.hpp"
+#include "start/coarse_tables.hpp"
 #include "start/strategies.hpp"
 
 namespace bvpkit::detail {
@@ -62,6 +63,17 @@ Stepping stepping_of(const Preparation& preparation, const Options& options) {
           [&](const Attempt& attempt) { return !missed_surplus(preparation, attempt); }};
 }
 
+Outcome find_solution(Engine& engine, const Preparation& preparation, const Stepping& stepping,
+                      bool with_strategies) {
+  const Model& model = *preparation.model;
+  const Plan& plan = preparation.plan;
+  if (!with_strategies) return solve_from_guess(engine, model, plan, preparation.start);
+  Outcome outcome = solve_with_strategies(engine, model, plan, preparation.start, stepping);
+  if (outcome.attempt.status() != Status::newton_failed) return outcome;
+  return solve_by_coarse_tables(engine, model, plan, preparation.start, stepping)
+      .value_or(std::move(outcome));
+}
+
 void check_surplus(const Preparation& preparation, const Attempt& attempt, Result& result) {
   const auto missed = missed_surplus(preparation, attempt);
   if (!missed) return;
@@ -75,6 +87,11 @@ void check_surplus(const Preparation& preparation, const Attempt& attempt, Resul
 }  // namespace
 
 Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& options, Start start) {
+  if (options.adapt && has_too_many_knots(form)) {
+    return {Status::limit_reached,
+            "A table or a function such as floor or mod passes more than " + std::to_string(most_knots) +
+                " rows or steps, and each needs a mesh point. Average over them, or shorten the interval."};
+  }
   Preparation preparation(std::move(form), shape, options, std::move(start));
   Result result;
   result.index = preparation.index;
@@ -86,9 +103,7 @@ Result solve_form(Engine& engine, Form form, const Shape& shape, const Options& 
   const Model& model = *preparation.model;
   const Plan& plan = preparation.plan;
   const Stepping stepping = stepping_of(preparation, options);
-  auto [attempt, strategy, is_marched] =
-      options.strategies ? solve_with_strategies(engine, model, plan, preparation.start, stepping)
-                         : solve_from_guess(engine, model, plan, preparation.start);
+  auto [attempt, strategy, is_marched] = find_solution(engine, preparation, stepping, options.strategies);
   if (is_fault_of_nodes(engine, preparation, attempt)) attempt.failure->cause = Cause::nodes_at_ends;
   if (const auto place = attempt.solution.empty() ? std::nullopt : find_impulse(model, attempt.solution);
       place && !attempt.failed_by(Cause::cancelled)) {
