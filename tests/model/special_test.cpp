@@ -234,3 +234,8 @@ TEST_CASE("more steps than a mesh can hold are refused, not sampled") {
   CHECK(result.status == Status::limit_reached);
   check_mentions(result.message, "more than 500000 rows or steps");
 }
+
+TEST_CASE("steps without end on an infinite interval") {
+  check_promise(typed("0;inf", "y", "y' = 2^(-floor(t))", "y(0) = 0",
+                      "[exact]\ny = '2 - (2 - mod(t, 1))*2^(-floor(t))'"));
+}

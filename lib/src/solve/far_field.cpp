@@ -224,8 +224,13 @@ FarField examine_far_field(Engine& engine, const Form& form, const Shape& shape,
   const Piecewise near = corrected(solution);
   Options plain = options;
   plain.algebraic = options.closing == Closing::given ? options.algebraic : Algebraic::discontinuous;
+  // Far out a periodic function has too many steps to be located, but those within the cut must stay.
+  Form whole = form;
+  for (const double point :
+       find_features(move_ends(form, {near.mesh()[0], near.mesh().points().back()})).breakpoints)
+    whole.breakpoints.push_back(point);
   const auto step_to = [&](double reach) {
-    return FarStep(form, shape, plain, near, solution.tails, origin, reach);
+    return FarStep(whole, shape, plain, near, solution.tails, origin, reach);
   };
   double error = unbounded;
   bool is_initial_value_problem = false;
