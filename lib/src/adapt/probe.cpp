@@ -27,6 +27,22 @@ size_t unknown_of(const Space& space, size_t row) {
   return low;
 }
 
+/// Whether only closing conditions read a parameter, as for an output. No mode can hide in it.
+bool is_derived(const Model& model, size_t parameter) {
+  const size_t given = model.form.conditions.size() - model.form.closing;
+  const std::vector<Entry>& equations = model.equations.pattern();
+  const std::vector<Entry>& conditions = model.conditions.program.pattern();
+  return model.form.closing > 0 && model.kernels.empty() &&
+         std::none_of(conditions.begin(), conditions.end(),
+                      [&](const Entry& entry) {
+                        return entry.output < given &&
+                               entry.input == model.conditions.samples.size() + parameter;
+                      }) &&
+         std::none_of(equations.begin(), equations.end(), [&](const Entry& entry) {
+           return entry.input == model.layout->first_parameter_input() + parameter;
+         });
+}
+
 }  // namespace
 
 void Probe::add_block(const Sampler& sampler) {
@@ -159,8 +175,9 @@ double Probe::amplification(const Piecewise& response) const {
     if (counts(mesh.middle(mesh.intervals() - 1)) && response.layout().order(demand.unknown) > 0)
       include(inverse * response.value(mesh.intervals() - 1, 1, demand.unknown));
   }
-  for (size_t p = 0; p < accuracy_.parameters; ++p)
-    include(response.tail()[p] / scales_[response.layout().unknowns() + p]);
+  for (size_t p = 0; p < accuracy_.parameters; ++p) {
+    if (!is_derived(model_, p)) include(response.tail()[p] / scales_[response.layout().unknowns() + p]);
+  }
   return most;
 }
 

@@ -259,7 +259,9 @@ class EdgeExamination {
 
   /// Returns whether the response to the conditions at the edges is still growing.
   bool watch_conditions(const DeepStep& step) {
-    Probe probe(model_, accuracy_, estimator_.scales());
+    // A family shows in the unknowns. A parameter may just read a derivative at the edge.
+    const Accuracy of_unknowns{accuracy_.demands, accuracy_.tolerance};
+    Probe probe(model_, of_unknowns, estimator_.scales());
     probe.add_conditions(system_, step.solution, places_);
     Piecewise response(step.mesh(), step.solution.space());
     probe.load(1, response);

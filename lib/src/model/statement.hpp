@@ -15,6 +15,14 @@ struct Statement {
   Numbers ends;
   Numbers outputs{};
 
+  /// The form's equations and conditions, and the outputs.
+  [[nodiscard]] Numbers expressions(const Form& form) const {
+    Numbers all = form.equations;
+    for (const Numbers* list : {&form.conditions, &outputs})
+      all.insert(all.end(), list->begin(), list->end());
+    return all;
+  }
+
   /// Replaces each of its expressions, and each of the form's, by its image.
   template <class Map>
   void transform(Form& form, Map map) {

@@ -27,9 +27,7 @@ class Stretcher {
   VariableMap run(bool keeps_steps) {
     add_ends();
     for (const Number& position : places_.positions) add(position);
-    Numbers all = form_.equations;
-    for (const Numbers* list : {&form_.conditions, &statement_.outputs})
-      all.insert(all.end(), list->begin(), list->end());
+    const Numbers all = statement_.expressions(form_);
     if (keeps_steps) add_steps(all);
     if (result_.moves()) add_fixed_points(all);
     move_breakpoints_and_jumps();
@@ -192,6 +190,13 @@ class Stretcher {
     return std::nullopt;
   }
 
+  /// On a single piece t(s) - t(s') is a multiple of s - s', in which a weakly singular kernel is recognised.
+  [[nodiscard]] bool is_distance(NodeId id) const {
+    const Node& node = graph_[id];
+    return stations().size() == 2 && node.op == Op::subtract && graph_[node.a].op == Op::variable &&
+           graph_[node.b].op == Op::variable;
+  }
+
   Numbers in_new_variable(const Numbers& expressions) {
     const auto leaves = [&](const Node& leaf) -> std::optional<Number> {
       if (leaf.op == Op::variable) return variables_[leaf.c];
@@ -207,7 +212,9 @@ class Stretcher {
       };
       return graph_.integral(integrand * slopes_[1], limit(lower), limit(upper));
     };
-    const auto operations = [&](NodeId id, const Numbers& image) { return at_station(id, image); };
+    const auto operations = [&](NodeId id, const Numbers& image) {
+      return is_distance(id) ? slopes_[0] * graph_.number(id) : at_station(id, image);
+    };
     return rewrite(expressions, leaves, integrals,
                    result_.moves() ? OperationMap(operations) : OperationMap());
   }

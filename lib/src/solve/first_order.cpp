@@ -72,7 +72,7 @@ void to_first_order(Form& form, Shape& shape, Options& options, double step) {
       links.push_back(graph.unknown(chains[j].back(), 1) - graph.unknown(derived.back().unknown, 0));
       chains[j].push_back(derived.back().unknown);
     }
-    form.orders[j] = 1;
+    form.orders[j] = std::min<size_t>(form.orders[j], 1);
   }
   if (derived.empty()) return;
   const auto leaves = [&](const Node& leaf) -> std::optional<Number> {

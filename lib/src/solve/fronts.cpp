@@ -29,7 +29,7 @@ constexpr double friction_errors = 10, friction_rounding = 1e-11;
 /// The conditions that use no other point than this one.
 std::vector<size_t> conditions_at(const Form& form, double point) {
   std::vector<size_t> numbers;
-  for (size_t c = 0; c < form.conditions.size(); ++c) {
+  for (size_t c = 0; c < form.conditions.size() - form.closing; ++c) {
     const std::vector<NodeId> samples = nodes_of(Op::sample, {&form.conditions[c], 1});
     const auto is_there = [&](NodeId id) { return form.graph->point((*form.graph)[id]) == point; };
     if (!samples.empty() && std::all_of(samples.begin(), samples.end(), is_there)) numbers.push_back(c);
@@ -69,6 +69,7 @@ std::vector<size_t> void_conditions(const Form& whole, Interval cut, double dire
   if (numbers.empty()) return {};
   Form form = whole;
   form.conditions.clear();
+  form.closing = 0;
   for (const size_t c : numbers) form.conditions.push_back(whole.conditions[c]);
   const Model model(move_ends(std::move(form), cut));
   const Layout& layout = *model.layout;
@@ -106,8 +107,12 @@ std::vector<size_t> void_conditions(const Form& whole, Interval cut, double dire
 std::optional<Front> Front::of(const Form& form, const Shape& shape, const Options& options) {
   const size_t needed = form.conditions_needed();
   // The conditions of a DAE are sorted out with its constraints.
-  const bool is_ode = std::find(form.orders.begin(), form.orders.end(), 0) == form.orders.end();
-  if (form.conditions.size() <= needed || !is_ode || form.graph->has_integrals() ||
+  const size_t declared = shape.orders.size() - shape.auxiliary;
+  const bool is_ode =
+      std::count(form.orders.begin(), form.orders.begin() + static_cast<std::ptrdiff_t>(declared), 0) == 0;
+  if (form.conditions.size() <= needed || !is_ode || !nodes_of(Op::integral, form.equations).empty() ||
+      !nodes_of(Op::integral, std::span(form.conditions).first(form.conditions.size() - form.closing))
+           .empty() ||
       !nodes_of(Op::sample, form.equations).empty())
     return std::nullopt;
   const Reach reach(form, options.guess);

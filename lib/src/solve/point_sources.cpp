@@ -45,9 +45,7 @@ class PointSources {
       : form_(form), graph_(*form.graph), statement_(statement), places_(statement.places), shape_(shape) {}
 
   void run() {
-    Numbers all = form_.equations;
-    for (const Numbers* list : {&form_.conditions, &statement_.outputs})
-      all.insert(all.end(), list->begin(), list->end());
+    const Numbers all = statement_.expressions(form_);
     markers_ = markers_in(all);
     for (const NodeId marker : markers_) add_candidates(marker);
     for (const Number& position : candidates_) {
@@ -78,7 +76,10 @@ class PointSources {
     });
   }
 
-  [[nodiscard]] bool is_delta(NodeId marker) const { return graph_[graph_[marker].a].op == Op::less; }
+  [[nodiscard]] bool is_delta(NodeId marker) const {
+    const Node subject = graph_[graph_[marker].a];
+    return subject.op == Op::less && !is_marker(subject);
+  }
   [[nodiscard]] double start() const { return trial_value(position_, form_.parameters); }
 
   [[noreturn]] void refuse(const std::string& reason) const {

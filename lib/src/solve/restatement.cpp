@@ -1,6 +1,7 @@
 #include "solve/restatement.hpp"
 
 #include <algorithm>
+#include <numbers>
 #include <utility>
 
 #include "adapt/features.hpp"
@@ -15,6 +16,7 @@
 #include "model/shape.hpp"
 #include "solve/infinite_reach.hpp"
 #include "solve/point_sources.hpp"
+#include "solve/switch_places.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -87,26 +89,27 @@ std::vector<double> points_of(std::span<const Station> stations) {
 Restatement::Restatement(const Problem& problem, const Guess& guess)
     : Restatement(record(problem), problem.shape(), guess) {}
 
-Restatement::Restatement(const Form& stated, const Shape& user_shape, const Guess& guess, Outputs outputs)
+Restatement::Restatement(const Form& stated, const Shape& user_shape, const Guess& guess, Choices choices)
     : form(stated), shape(user_shape), unknowns_(shape.orders.size()), parameters_(shape.parameters.size()) {
   if (!form.statement) return;
   Statement statement = *std::exchange(form.statement, nullptr);
-  if (outputs == Outputs::left_out || !has_sensitivity(statement.outputs))
-    statement.transform(form, unperturbed);
+  if (!choices.has_outputs || !has_sensitivity(statement.outputs)) statement.transform(form, unperturbed);
   start_from(guess, statement);
   statement.places.parameters = form.parameters;
   form.interval = statement.places.interval = {trial_value(statement.ends[0], form.parameters),
                                                trial_value(statement.ends[1], form.parameters)};
   lower_point_sources(form, statement, shape);
   require_sides(form, statement, shape);
-  map_ = fix_places(form, statement, shape,
-                    outputs == Outputs::as_unknowns && has_sensitivity(statement.outputs));
-  if (outputs == Outputs::as_unknowns) {
+  const bool is_linearised = choices.has_outputs && has_sensitivity(statement.outputs);
+  if (is_linearised) name_switching_points(form, statement, Access::data(Access::solution(guess)).values);
+  if (choices.holds_data) hold_data(statement);
+  map_ = fix_places(form, statement, shape, is_linearised);
+  if (choices.has_outputs) {
     for (size_t j = shape.names.size(); j < unknowns_; ++j) shape.names.push_back(name_of(shape, j));
-    for (size_t p = shape.parameter_names.size(); p < parameters_; ++p)
+    for (size_t p = shape.parameter_names.size(); p < form.parameters.size(); ++p)
       shape.parameter_names.push_back(name_of_parameter(shape, p));
     shape.names.resize(unknowns_);
-    shape.parameter_names.resize(parameters_);
+    shape.parameter_names.resize(form.parameters.size());
     linearise_for_sensitivities(form, statement.outputs, map_.variable, shape);
   }
   statement.transform(form, unperturbed);
@@ -114,7 +117,7 @@ Restatement::Restatement(const Form& stated, const Shape& user_shape, const Gues
   if (!map_.moves()) map_.stations.clear();
   outputs_ = std::move(statement.outputs);
   mark_singular_stations();
-  if (outputs == Outputs::as_unknowns) add_outputs();
+  if (choices.has_outputs) add_outputs();
 
   shape.interval = form.interval;
   shape.auxiliary += form.orders.size() - unknowns_;
@@ -142,6 +145,30 @@ void Restatement::start_from(const Guess& guess, const Statement& statement) {
   if (left < right &&
       std::all_of(statement.places.positions.begin(), statement.places.positions.end(), is_inside))
     form.parameters = std::move(parameters);
+}
+
+/// Adds a fixed place between each moving one and the nearest feature on either side.
+void Restatement::hold_data(Statement& statement) const {
+  Numbers positions = statement.places.positions;
+  positions.insert(positions.end(), statement.ends.begin(), statement.ends.end());
+  std::erase_if(positions, Graph::is_constant);
+  for (const Number& position : positions) {
+    const double point = trial_value(position, form.parameters);
+    for (const double end : {form.interval.left, form.interval.right}) {
+      const double reach = std::isinf(end) ? point + std::copysign(1e3 * (1 + std::abs(point)), end) : end;
+      if (is_same_point(point, reach)) continue;
+      Features features = find_features(sharp_arguments(unperturbed(form.equations)),
+                                        {std::min(point, reach), std::max(point, reach)});
+      for (const RefinementPoint& peak : features.refinements) features.breakpoints.push_back(peak.place);
+      double nearest = reach;
+      for (const double place : features.breakpoints) {
+        if (!is_same_point(place, point) && std::abs(place - point) < std::abs(nearest - point))
+          nearest = place;
+      }
+      if (nearest != reach)
+        statement.places.point(point + (nearest - point) / std::numbers::sqrt3, Side::after);
+    }
+  }
 }
 
 /// In the new variable 1 / t depends on the parameters, and would no longer be known as a pole.

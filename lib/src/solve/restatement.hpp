@@ -15,12 +15,16 @@ namespace bvpkit::detail {
 /// starting values. An ordinary problem stays as it is.
 class Restatement {
  public:
-  enum class Outputs { left_out, as_unknowns };
+  struct Choices {
+    /// Makes the outputs unknowns and parameters. The guess must then be the problem's solution.
+    bool has_outputs;
+    /// Keeps the peaks and steps of the data where they are while points move, which leaves those less room.
+    bool holds_data;
+  };
 
   /// Without outputs, the unknowns and parameters are the user's. The parameters start from those of the
   /// guess, if it is a solution that has them.
-  Restatement(const Form& stated, const Shape& user_shape, const Guess& guess = {},
-              Outputs outputs = Outputs::left_out);
+  Restatement(const Form& stated, const Shape& user_shape, const Guess& guess = {}, Choices choices = {});
   explicit Restatement(const Problem& problem, const Guess& guess = {});
 
   [[nodiscard]] Problem problem() const;
@@ -42,11 +46,12 @@ class Restatement {
 
   Form form;
   Shape shape;
-  /// With `Outputs::as_unknowns`.
+  /// If it has the outputs.
   std::vector<OutputSlot> slots;
 
  private:
   void start_from(const Guess& guess, const Statement& statement);
+  void hold_data(Statement& statement) const;
   void mark_singular_stations();
   void add_outputs();
 

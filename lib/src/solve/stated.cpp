@@ -43,7 +43,8 @@ Solution padded(const SolutionData& known, const Shape& shape) {
 }
 
 /// How far each station may be off before an unknown or output changes by its tolerance at a fixed t.
-std::vector<double> plays_of(const Restatement& restated, const Options& options, const SolutionData& known) {
+std::vector<double> plays_of(const Restatement& restated, const Options& options, const SolutionData& known,
+                             std::span<const double> parameters) {
   const Piecewise& x = known.values;
   Accuracy accuracy = accuracy_of(options, restated.shape);
   std::erase_if(accuracy.demands, [&](const ToleranceFor& demand) {
@@ -51,7 +52,7 @@ std::vector<double> plays_of(const Restatement& restated, const Options& options
   });
   SwitchPattern pattern;
   pattern.places.push_back({x.mesh()[0]});
-  for (const double position : restated.positions(x.parameters()))
+  for (const double position : restated.positions(parameters))
     pattern.places.push_back({std::clamp(position, x.mesh()[0], x.mesh().points().back())});
   pattern.places.push_back(pattern.places.back());
   std::vector<double> plays;
@@ -162,70 +163,46 @@ class StatedSolve {
     return result;
   }
 
-  /// A start for the parameters of a solution whose inner points have changed order, if they lie inside.
-  [[nodiscard]] static std::optional<Solution> reordered(const Restatement& restated,
-                                                         const Solution& solution) {
-    const std::vector<double> points = restated.positions(solution.parameters());
-    const auto is_inside = [&](double point) { return point > points.front() && point < points.back(); };
-    if (points.size() < 3 || !std::all_of(points.begin() + 1, points.end() - 1, is_inside))
-      return std::nullopt;
-    return solution;
+  /// The map that starts where a solution has its points, if they lie in an order that the problem allows.
+  [[nodiscard]] std::optional<Restatement> anchored_at(const Solution& solution) const try {
+    Restatement restated(stated_, shape_, solution, {false, holds_data_});
+    if (restated.form.parameters != solution.parameters()) return std::nullopt;
+    return restated;
+  } catch (const InvalidInput&) {
+    return std::nullopt;
   }
 
   Result find_solution() {
-    Options options = options_;
-    for (size_t round = 0;; ++round) {
-      Restatement restated(stated_, shape_, options.guess);
-      has_moving_points_ = !restated.stations().empty();
-      Result result = solve(restated, options);
-      if (!has_moving_points_ || result.status == Status::cancelled)
-        return restored(restated, std::move(result));
-      const bool has_crossed = first_crossing(restated, result).has_value();
-      if (has_crossed && result.converged() && round + 1 < most_rounds) {
-        if (const auto guess = reordered(restated, result.solution)) {
-          options = continuing_from(*guess, options_);
-          options.strategies = options_.strategies;
-          continue;
-        }
-      }
-      if ((has_crossed || result.status == Status::newton_failed) && options_.strategies &&
-          bound_points(restated)) {
-        Result bounded = solve(restated, options);
-        if (bounded.converged() && !first_crossing(restated, bounded)) result = std::move(bounded);
-      }
-      return restored(restated, std::move(result));
+    Restatement restated(stated_, shape_, options_.guess);
+    Result result = solve(restated, options_);
+    has_moving_points_ = !restated.stations().empty();
+    if (!has_moving_points_) return restored(restated, std::move(result));
+    const auto is_final = [&](const Restatement& map, const Result& own) {
+      return own.status == Status::cancelled || (own.converged() && !first_crossing(map, own));
+    };
+    // Points may have changed order, or a peak of the data may have been swept across the mesh.
+    Restatement last_map = restated;
+    Result last = result;
+    for (size_t round = 0; round < most_rounds && !is_final(last_map, last) && !last.solution.empty();
+         ++round) {
+      if (!last.converged() && (!options_.strategies || !options_.adapt || std::exchange(holds_data_, true)))
+        break;
+      std::optional<Restatement> next = anchored_at(last.solution);
+      if (!next || (!last.converged() && next->stations().size() == last_map.stations().size())) break;
+      const Solution guess = last_map.restore(last.solution);
+      Options options = continuing_from(guess.empty() ? last.solution : guess, options_);
+      options.strategies = options_.strategies;
+      last_map = std::move(*next);
+      last = solve(last_map, options);
     }
-  }
-
-  /// Where a switch makes the equations jump, their linearisation lacks the effect of its moving.
-  void require_no_jump(const Solution& solution) const {
-    if (!has_sensitivity(stated_.statement->outputs)) return;
-    Form form = stated_;
-    Statement statement = *stated_.statement;
-    form.parameters = solution.parameters();
-    fix_places(form, statement, shape_, true);
-    bool may_jump = false;
-    for (const Numbers* list : {&form.equations, &form.conditions, &statement.outputs}) {
-      for (const NodeId id : nodes_of(Op::integral, *list))
-        may_jump = may_jump || !switches_in(Numbers{form.graph->number(id)}, true).empty();
+    if (is_final(last_map, last)) return restored(last_map, std::move(last));
+    holds_data_ = false;
+    if ((first_crossing(restated, result) || result.status == Status::newton_failed) && options_.strategies &&
+        bound_points(restated)) {
+      Result bounded = solve(restated, options_);
+      if (is_final(restated, bounded)) result = std::move(bounded);
     }
-    const bool has_switches = !switches_in(form.equations, false).empty();
-    statement.transform(form, unperturbed);
-    const std::vector<NodeId> switches = switches_in(form.equations, false);
-    if (has_switches && !may_jump) {
-      const Piecewise& x = Access::data(solution).values;
-      form.interval = {x.mesh()[0], x.mesh().points().back()};
-      form.conditions.clear();
-      may_jump = switches.empty() || !nodes_of(Op::integral, form.equations).empty() ||
-                 !nodes_of(Op::sample, form.equations).empty() ||
-                 first_jump(form, read_pattern(form, switches, x), x);
-    }
-    if (may_jump) {
-      throw InvalidInput(
-          "a sensitivity cannot be taken across a switch whose point is not stated; make that point a "
-          "parameter c with its own condition, and write the switch as if(" +
-          shape_.variable + " < c, a, b)");
-    }
+    return restored(restated, std::move(result));
   }
 
   /// Gives each moving station a parameter near 1, whose tolerance stands for a share of its play.
@@ -244,20 +221,21 @@ class StatedSolve {
   }
 
   Result complete(Result first) {
-    require_no_jump(first.solution);
     Result result = first;
     for (size_t round = 0; round < most_rounds; ++round) {
       const Solution known = result.solution;
-      Restatement restated(stated_, shape_, known, Restatement::Outputs::as_unknowns);
+      Restatement restated(stated_, shape_, known, {true, holds_data_});
       Options options = options_;
       for (const auto& [is_function, index] : restated.slots) {
         if (is_function) options.tolerance_for.push_back({index, 0, options_.tolerance});
       }
-      const std::vector<double> errors = pin(plays_of(restated, options, Access::data(known)), restated);
+      const std::vector<double> errors =
+          pin(plays_of(restated, options, Access::data(known), restated.form.parameters), restated);
       result = restored(
           restated, solve(restated, continuing_from(padded(Access::data(known), restated.shape), options)));
       if (!result.converged()) break;
-      const std::vector<double> plays = plays_of(restated, options, Access::data(result.solution));
+      const SolutionData& found = Access::data(result.solution);
+      const std::vector<double> plays = plays_of(restated, options, found, found.values.parameters());
       double added = 0;
       for (size_t k = 0; k < plays.size(); ++k) added = std::max(added, errors[k] / plays[k]);
       result.estimated_error *= 1 + added;
@@ -270,6 +248,14 @@ class StatedSolve {
     result.strategy = first.strategy;
     if (result.converged()) {
       result.message = std::move(first.message);
+    } else if (result.status == Status::singular && !has_sensitivity(stated_.statement->outputs) &&
+               !shape_.output_names.empty()) {
+      // The outputs follow from a solution that is isolated, so all they can lack is digits.
+      result.status = Status::limited_by_rounding;
+      result.estimated_error = unbounded;
+      result.message =
+          "The unknowns alone converge, but an output magnifies their rounding errors beyond the tolerance. "
+          "Loosen it, or scale the output down.";
     } else if (result.status != Status::cancelled && !shape_.output_names.empty()) {
       result.message = "The unknowns alone converge, but not together with the outputs. " + result.message;
     }
@@ -281,7 +267,7 @@ class StatedSolve {
   const Shape& shape_;
   const Options& options_;
   const OrdinarySolve& solve_;
-  bool has_moving_points_ = false;
+  bool has_moving_points_ = false, holds_data_ = false;
   /// The work and the history of all solves.
   Result spent_;
 };
