@@ -37,7 +37,7 @@ if(NOT BVPKIT_APPS)
   return()
 endif()
 add_dependencies(bvpkit_tests bvpkit_command)
-set_property(SOURCE command/command_test.cpp PROPERTY COMPILE_DEFINITIONS "BVPKIT_COMMAND=\"$<TARGET_FILE:bvpkit_command>\"")
+set_property(SOURCE command/command_test.cpp command/paths_test.cpp PROPERTY COMPILE_DEFINITIONS "BVPKIT_COMMAND=\"$<TARGET_FILE:bvpkit_command>\"")
 
 file(GLOB examples CONFIGURE_DEPENDS ../apps/examples/*.cpp)
 foreach(source IN LISTS examples)

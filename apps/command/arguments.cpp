@@ -103,6 +103,16 @@ void add_points(CLI::App& app, Arguments& a, const std::string& subject) {
   app.add_flag("--derivatives", a.derivatives, "Add the derivatives of the unknowns to tables and JSON");
 }
 
+void add_axes(CLI::App& app, Arguments& a, const std::string& usual) {
+  CLI::Option* const plot = app.get_option("--plot");
+  app.add_option("--show", a.show, "Draw only these unknowns, parameters or outputs")
+      ->type_name("NAME,...")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->needs(plot);
+  add_text(app, "--against", a.against, "Draw them against this one, in place of " + usual)->needs(plot);
+}
+
 void add_solve(CLI::App& app, Arguments& a) {
   CLI::App& solve =
       add_command(app, "solve", "Solve a boundary value problem to a tolerance",
@@ -115,6 +125,7 @@ void add_solve(CLI::App& app, Arguments& a) {
   add_text(solve, "--continue", a.continue_from, "Reach a constant's value in steps from an easier one")
       ->type_name("NAME=FROM");
   add_outputs(solve, a, "the solution");
+  add_axes(solve, a, "the variable");
   add_points(solve, a, "the solution");
   add_text(solve, "--save", a.save, "Save the solution, to evaluate it or to start from it")
       ->type_name("OUT.json");
@@ -169,7 +180,8 @@ void add_eigen(CLI::App& app, Arguments& a) {
 
 void add_follow(CLI::App& app, Arguments& a) {
   CLI::App& follow = add_command(app, "follow", "Follow the solution as a constant varies, round folds",
-                                 "  bvpkit follow bratu.toml --constant lambda --to 4 --plot diagram.svg", a);
+                                 "  bvpkit follow bratu.toml --constant lambda --to 4 --plot diagram.svg\n"
+ "  bvpkit follow strut.toml --constant load --to 10 --branches --plot diagram.svg --show slope", a);
   add_text(follow, "--constant", a.constant, "The constant to vary, from its value in the file")
       ->required()
       ->type_name("NAME");
@@ -180,7 +192,26 @@ void add_follow(CLI::App& app, Arguments& a) {
   add_count(follow, "--max-branches", a.max_branches, "The most of them (default 100)")->needs(branches);
   add_adaptive_options(follow, a);
   add_outputs(follow, a, "the path");
+  add_axes(follow, a, "the constant");
   add_points(follow, a, "the solution where the path ends");
+}
+
+void add_sweep(CLI::App& app, Arguments& a) {
+  CLI::App& sweep = add_command(app, "sweep", "Solve for a list or a range of values of a constant",
+                                "  bvpkit sweep fin.toml --constant h --values 1,2,5,10\n"
+                                "  bvpkit sweep fin.toml --constant h --from 0.1 --to 100 --count 31 --log --plot fin.svg",
+                                a);
+  add_text(sweep, "--constant", a.constant, "The constant to vary")->required();
+  CLI::Option* const values =
+      add_value(sweep, "--values", a.values, "Its values, in order", read_numbers)->type_name("X,X,...");
+  add_text(sweep, "--from", a.from, "Or a range: its first value (default: that in the file)")->type_name("X")->excludes(values);
+  add_text(sweep, "--to", a.to, "Its last value")->type_name("X")->excludes(values);
+  add_count(sweep, "--count", a.count, "How many values, both ends included (default 11)")->excludes(values);
+  sweep.add_flag("--log", a.logarithmic, "Equal ratios between them, in place of equal differences")->excludes(values);
+  add_adaptive_options(sweep, a);
+  add_outputs(sweep, a, "the parameters, outputs and ranges for each value");
+  add_axes(sweep, a, "the constant");
+  add_points(sweep, a, "each solution");
 }
 
 /// The first word that is no command, flag or value.
@@ -219,7 +250,7 @@ bool parse_arguments(int count, const char* const* words, Arguments& arguments) 
       "\nExamples:\n"
       "  bvpkit solve layer.toml --tol 1e-8 --plot layer.svg\n"
       "  bvpkit solve --help");
-  for (const auto add : {add_solve, add_solutions, add_eigen, add_follow, add_studies}) add(app, arguments);
+  for (const auto add : {add_solve, add_solutions, add_eigen, add_follow, add_sweep, add_studies}) add(app, arguments);
   try {
     app.parse(count, words);
   } catch (const CLI::Success& request) {

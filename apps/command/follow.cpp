@@ -5,74 +5,137 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bvpkit/figure.hpp"
 #include "history.hpp"
-#include "job.hpp"
-#include "output.hpp"
+#include "measures.hpp"
+#include "report.hpp"
 
 namespace command {
 namespace {
 
 using namespace bvpkit;
+using Style = Figure::Series::Style;
 
-/// The constant, then the least and the greatest value of each unknown, then the other parameters.
-Columns tabulate(const Job& job, const std::vector<PathPoint>& points) {
-  const std::vector<std::string> unknowns = job.unknown_names();
-  Columns columns;
-  columns.add(job.arguments.constant);
-  for (const std::string& name : unknowns) {
-    columns.add("min_" + name);
-    columns.add("max_" + name);
-  }
-  for (const std::string& name : job.file.parameter_names()) columns.add(name);
-  for (const auto& [value, solution] : points) {
-    Columns samples;
-    samples.add_solution(unknowns, solution, sample_points(solution, 1000));
-    std::vector<double> row{value};
-    for (const std::vector<double>& values : samples.values) {
-      const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
-      row.insert(row.end(), {*least, *greatest});
-    }
-    const Values parameters = solution.parameters();
-    row.insert(row.end(), parameters.begin(), parameters.end() - 1);
-    for (std::size_t c = 0; c < row.size(); ++c) columns.values[c].push_back(row[c]);
-  }
-  return columns;
+/// The measures along one branch.
+struct BranchTables {
+  const Path& path;
+  Columns points, folds, branch_points;
+};
+
+BranchTables tabulate_branch(const Measures& measures, const Path& path) {
+  const auto table_of = [&](const std::vector<PathPoint>& points) {
+    Columns table = measures.empty_table();
+    for (const auto& [value, solution] : points) measures.add_row(value, solution, table);
+    return table;
+  };
+  return {path, table_of(path.points), table_of(path.folds), table_of(path.branch_points)};
 }
 
-double spread(const std::vector<double>& values) {
+/// With `--branches`, a last column numbers them, from 0 for the path itself.
+Columns joined(const std::vector<BranchTables>& branches, bool is_numbered) {
+  Columns all = branches[0].points;
+  std::vector<double> numbers(all.values[0].size());
+  for (std::size_t b = 1; b < branches.size(); ++b) {
+    for (std::size_t c = 0; c < all.values.size(); ++c)
+      all.values[c].insert(all.values[c].end(), branches[b].points.values[c].begin(), branches[b].points.values[c].end());
+    numbers.resize(all.values[0].size(), static_cast<double>(b));
+  }
+  if (is_numbered) all.add("branch", numbers);
+  return all;
+}
+
+/// A branch that runs off at one value would flatten the rest of the diagram.
+void drop_runaway(BranchTables& branch) {
+  if (branch.path.converged()) return;
+  const std::vector<double>& values = branch.points.values[0];
   const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
-  return *greatest - *least;
+  const double unseen = 1e-3 * (*greatest - *least);
+  const double end = values.back();
+  for (Columns* table : {&branch.points, &branch.folds, &branch.branch_points}) {
+    std::size_t kept = table->values[0].size();
+    const std::size_t spared = table == &branch.points ? 1 : 0;
+    while (kept > 2 * spared && std::abs(table->values[0][kept - 1 - spared] - end) < unseen) --kept;
+    for (std::vector<double>& column : table->values) column.resize(kept);
+  }
 }
 
-/// A path that runs off at one value would flatten the rest of the diagram.
-Columns without_runaway(Columns path) {
-  const std::vector<double>& values = path.values[0];
-  const double unseen = 1e-3 * spread(values);
-  std::size_t kept = values.size();
-  while (kept > 2 && std::abs(values[kept - 2] - values.back()) < unseen) --kept;
-  for (std::vector<double>& column : path.values) column.resize(kept);
-  return path;
-}
-
-Figure draw_diagram(const Job& job, Status status, const Columns& steps, const Columns& folds) {
-  const Columns path = status == Status::converged ? steps : without_runaway(steps);
-  constexpr std::size_t most_panels = 6;
-  const std::vector<std::string> unknowns = job.unknown_names();
-  std::vector<Figure::Panel> panels;
-  for (std::size_t j = 0; j < std::min(unknowns.size(), most_panels); ++j) {
-    Figure::Panel& panel = panels.emplace_back(Figure::Panel{"Range of " + unknowns[j], {}});
-    Figure::Series marks{"folds", {}, {}, Figure::Series::Style::dots};
-    for (const std::size_t c : {2 * j + 2, 2 * j + 1}) {
-      const std::size_t other = c % 2 == 0 ? c - 1 : c + 1;
-      if (spread(path.values[c]) < 1e-4 * spread(path.values[other])) continue;  // held by a condition
-      panel.series.push_back({c % 2 == 0 ? "greatest" : "least", path.values[0], path.values[c]});
-      marks.x.insert(marks.x.end(), folds.values[0].begin(), folds.values[0].end());
-      marks.y.insert(marks.y.end(), folds.values[c].begin(), folds.values[c].end());
+Figure::Panel draw_group(const Measures::Group& group, std::size_t against, const std::vector<BranchTables>& branches) {
+  Figure::Panel panel{Measures::caption(group), {}};
+  Figure::Series folds{"fold", {}, {}, Style::rings};
+  Figure::Series crossings{"branch point", {}, {}, Style::squares};
+  for (std::size_t b = 0; b < branches.size(); ++b) {
+    for (std::size_t k = group.columns.size(); k-- > 0;) {
+      const std::size_t c = group.columns[k];
+      const bool is_least = k + 1 < group.columns.size();
+      std::string label = group.columns.size() == 1 ? "" : is_least ? "least" : "greatest";
+      if (branches.size() > 1) label = is_least ? "" : b == 0 ? "path" : "branch " + std::to_string(b);
+      const Columns& points = branches[b].points;
+      panel.series.push_back({label, points.values[against], points.values[c], is_least ? Style::dashed : Style::line, b});
+      for (const auto& [marks, table] : {std::pair(&folds, &branches[b].folds), {&crossings, &branches[b].branch_points}}) {
+        marks->x.insert(marks->x.end(), table->values[against].begin(), table->values[against].end());
+        marks->y.insert(marks->y.end(), table->values[c].begin(), table->values[c].end());
+      }
     }
+  }
+  if (branches.size() > 1 && group.columns.size() > 1) panel.caption += " (the least value is dashed)";
+  for (const Figure::Series& marks : {folds, crossings}) {
     if (!marks.x.empty()) panel.series.push_back(marks);
   }
-  return {job.plot_title(status), job.arguments.constant, panels};
+  return panel;
+}
+
+Figure draw_diagram(const Job& job, const Measures& measures, std::vector<BranchTables> branches) {
+  std::vector<const Columns*> tables;
+  for (BranchTables& branch : branches) {
+    drop_runaway(branch);
+    tables.push_back(&branch.points);
+  }
+  Figure figure{job.plot_title(branches[0].path.status), measures.empty_table().names[measures.against()], {}};
+  for (const Measures::Group& group : measures.shown())
+    figure.panels.push_back(draw_group(Measures::varying_part(group, tables), measures.against(), branches));
+  choose_logarithmic_axes(figure, job.options.tolerance.absolute);
+  return figure;
+}
+
+void add_branch(const BranchTables& branch, Json& json) {
+  json["path"] = branch.points.values[0];
+  json["folds"] = branch.folds.values[0];
+  json["branch_points"] = branch.branch_points.values[0];
+  json["measures"] = branch.points.json(1);
+}
+
+Json path_as_json(const Job& job, const std::vector<BranchTables>& branches, double seconds,
+                  const std::vector<double>& points) {
+  const Path& path = branches[0].path;
+  Json json = json_head(path.status, path.message);
+  json["seconds"] = seconds;
+  add_branch(branches[0], json);
+  if (!path.points.empty() && !job.arguments.at.empty()) add_solution(job, path.points.back().solution, points, json);
+  if (job.arguments.branches) json["branches"] = Json::array();
+  for (std::size_t b = 1; b < branches.size(); ++b) {
+    json["branches"].push_back(json_head(branches[b].path.status, branches[b].path.message));
+    add_branch(branches[b], json["branches"].back());
+  }
+  return json;
+}
+
+void print_special_points(const std::string& constant, const Path& path, const char* indent) {
+  for (const PathPoint& fold : path.folds) fmt::print("{}fold at {} = {:.12g}\n", indent, constant, fold.value);
+  for (const PathPoint& point : path.branch_points)
+    fmt::print("{}branch point at {} = {:.12g}\n", indent, constant, point.value);
+}
+
+void print_path(const Job& job, const Path& path) {
+  const std::string& constant = job.arguments.constant;
+  print_head(job.title(), path.status, path.message);
+  print_special_points(constant, path, "  ");
+  for (std::size_t b = 0; b < path.branches.size(); ++b) {
+    const Path& branch = path.branches[b];
+    fmt::print("  branch {} from {} = {:.12g}: {}\n", b + 1, constant, branch.points[0].value, branch.message);
+    print_special_points(constant, branch, "    ");
+  }
+  if (path.points.empty() || (job.file.parameters().empty() && job.file.outputs().empty())) return;
+  fmt::print("Where the path ends:\n");
+  print_numbers(job, path.points.back().solution);
 }
 
 }  // namespace
@@ -81,9 +144,13 @@ int run_follow(const Job& job) {
   job.refuse_eigenvalue();
   const Arguments& arguments = job.arguments;
   const Problem problem = job.file.problem_in(arguments.constant);
-  PathRequest request{job.file.with(arguments.constant, arguments.to).constant(arguments.constant)};
+  const ProblemFile at_target = job.file.with(arguments.constant, arguments.to);
+  PathRequest request{at_target.constant(arguments.constant)};
   request.max_steps = arguments.max_steps.value_or(request.max_steps);
   request.branches = arguments.branches;
+  request.max_branches = arguments.max_branches.value_or(request.max_branches);
+  const Measures measures(job);
+  const std::vector<double> points = read_points_within(job, {at_target.domain()});
   Options options = job.options;
   Stopwatch stopwatch(options);
   History history(arguments.verbose);
@@ -91,33 +158,19 @@ int run_follow(const Job& job) {
   const Path path = follow(problem, request, options);
   const double seconds = stopwatch.stop();
 
-  const Columns steps = tabulate(job, path.points);
-  const Columns folds = tabulate(job, path.folds);
-  if (!path.points.empty() && !arguments.csv.empty()) steps.write_csv(arguments.csv);
-  if (!path.points.empty() && !arguments.plot.empty())
-    save_figure(arguments.plot, draw_diagram(job, path.status, steps, folds));
+  std::vector<BranchTables> branches;
+  if (arguments.json || !arguments.csv.empty() || !arguments.plot.empty()) {
+    branches.push_back(tabulate_branch(measures, path));
+    for (const Path& branch : path.branches) branches.push_back(tabulate_branch(measures, branch));
+  }
+  if (!path.points.empty() && !arguments.csv.empty()) joined(branches, arguments.branches).write_csv(arguments.csv);
+  if (!path.points.empty() && !arguments.plot.empty()) save_figure(arguments.plot, draw_diagram(job, measures, branches));
   if (arguments.json) {
-    Json json = json_head(path.status, path.message);
-    json["seconds"] = seconds;
-    json["path"] = steps.values[0];
-    json["folds"] = folds.values[0];
-    json["branch_points"] = tabulate(job, path.branch_points).values[0];
-    if (!arguments.at.empty() && !path.points.empty()) {
-      Columns end;
-      end.add_solution(job.unknown_names(), path.points.back().solution, job.read_points());
-      json["points"] = job.read_points();
-      json["solution"] = end.json(0);
-    }
-    json["measures"] = steps.json(1);
-    print_json(history.added_to(std::move(json)));
+    print_json(history.added_to(path_as_json(job, branches, seconds, points)));
   } else {
-    print_head(job.title(), path.status, path.message);
-    for (const PathPoint& fold : path.folds)
-      fmt::print("  fold at {} = {:.12g}\n", arguments.constant, fold.value);
-    for (const PathPoint& point : path.branch_points)
-      fmt::print("  branch point at {} = {:.12g}\n", arguments.constant, point.value);
-    for (const Path& branch : path.branches) fmt::print("  {}\n", branch.message);
+    print_path(job, path);
     history.print();
+    if (!path.points.empty() && !arguments.at.empty()) tabulate(job, path.points.back().solution, points).print();
   }
   return exit_status(path.status);
 }

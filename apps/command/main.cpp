@@ -5,6 +5,8 @@
 #include <new>
 
 #include "job.hpp"
+#include "plot.hpp"
+#include "sweep.hpp"
 
 namespace {
 
@@ -17,6 +19,8 @@ int run(const command::Arguments& arguments) {
   if (arguments.subcommand == "eigen") return command::run_eigen(job);
   if (arguments.subcommand == "follow") return command::run_follow(job);
   if (arguments.subcommand == "solutions") return command::run_solutions(job);
+  if (arguments.subcommand == "sweep") return command::run_sweep(job);
+  command::check_axes(job);
   return command::run_solve(job);
 }
 

@@ -77,6 +77,7 @@ Figure draw_together(const Job& job, const SolutionSet& set) {
     for (std::size_t c = 1 + j; c < columns.names.size(); c += unknowns.size())
       panel.series.push_back({columns.names[c], columns.values[0], columns.values[c]});
   }
+  choose_logarithmic_axes(figure, job.options.tolerance.absolute);
   return figure;
 }
 

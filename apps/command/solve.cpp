@@ -10,6 +10,7 @@
 #include "history.hpp"
 #include "job.hpp"
 #include "output.hpp"
+#include "plot.hpp"
 #include "report.hpp"
 #include "solve.hpp"
 #include "values.hpp"
@@ -123,9 +124,7 @@ int run_solve(const Job& job) {
     if (!result.converged()) std::erase_if(points, [&](double t) { return !solution.covers(t); });
     if (arguments.at.empty()) points = sample_points(solution, 200);
     if (!arguments.csv.empty()) tabulate(job, solution, points).write_csv(arguments.csv);
-    if (!arguments.plot.empty())
-      plot_solution(arguments.plot, solution, job.problem.shape(), job.options,
-                    job.plot_title(result.status));
+    if (!arguments.plot.empty()) write_plot(job, solution, result.status);
     if (!arguments.save.empty()) save_solution(arguments.save, solution);
   }
   if (arguments.json) {

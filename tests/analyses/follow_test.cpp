@@ -77,8 +77,6 @@ TEST_CASE("a closed loop and the limit of steps end a path") {
 TEST_CASE("a path needs a start and a constant that is free to vary") {
   CHECK(follow(problem_file("cash/t34").with("eps", 5).problem_in("eps"), {1}).status ==
         Status::newton_failed);
-  CHECK_REFUSES(problem_file("general/double-layer-si").problem_in("L"),
-                "the interval can depend only on constants that stay fixed");
   CHECK_REFUSES(problem_file("cash/t34").problem_in("epsilon"), "did you mean 'eps'");
 }
 
@@ -225,4 +223,41 @@ TEST_CASE("a sweep starts from the last solution, and goes on after a value with
   for (const Result& result : sweep(family, values, {.time_limit = 1e-9}))
     CHECK(result.status == Status::timed_out);
   CHECK_REFUSES(sweep(family, {1, infinity}), "must be finite");
+}
+
+TEST_CASE("the interval may depend on the constant, and the outputs come with each point") {
+  const ProblemFile file = problem_file("paths/reactor").with("mu", 0);
+  const Path path = follow(file.problem_in("L"), {3, 20}, {.tolerance = 1e-8, .guess = file.guess()});
+  check_values(path.folds, {std::sqrt(3.513830719125161)}, 1e-8);
+  CHECK(path.points.size() > 20);
+  for (const auto& [length, solution] : path.points) {
+    CHECK(is_near(solution.mesh().back(), length, 1e-8));
+    const double centre = solution.outputs()[0];  // 2 log cosh(a), where 8 a^2 = L^2 cosh(a)^2
+    CHECK(is_near(std::sqrt(8) * std::acosh(std::exp(centre / 2)) * std::exp(-centre / 2), length, 1e-7));
+    CHECK(is_near(solution(length / 2)[0], centre, 1e-7));
+    CHECK(solution.outputs()[1] == doctest::Approx(std::sqrt(2 * std::expm1(centre))).epsilon(1e-7));
+  }
+}
+
+TEST_CASE("a sensitivity along a path is that at a fixed value, and has none at a fold") {
+  const ProblemFile file =
+      typed("0;1", "y", "y'' = y^2 + c - k", "y'(0) = 0;y'(1) = 0",
+            "[constants]\nc = -1\nk = 0\n[outputs]\ns = \"sensitivity(y(0), k)\"\nv = \"y + t\"");
+  const Path path = follow(file.problem_in("c"), {1, 15}, {.guess = {1.0}});
+  REQUIRE(path.folds.size() == 1);
+  CHECK(std::isnan(path.folds[0].solution.outputs()[0]));
+  for (const auto& [value, solution] : path.points) {
+    CHECK(is_near(solution.outputs(0.5)[1], solution(0)[0] + 0.5, 1e-5));
+    if (value < -0.01) CHECK(is_near(2 * solution(0)[0] * solution.outputs()[0], 1, 1e-4));
+  }
+}
+
+TEST_CASE("a path ends where a free boundary meets the other end") {
+  const ProblemFile file =
+      typed("0;R", "y", "y'' = 2", "y(0) = c;y(R) = 0;y'(R) = 0", "[parameters]\nR = 1\n[constants]\nc = 1");
+  const Path path = follow(file.problem_in("c"), {-1});
+  CHECK(path.status == Status::target_not_reached);
+  CHECK(is_near(path.points.back().value, 0, 1e-3));
+  for (const auto& [value, solution] : path.points)
+    CHECK(is_near(std::pow(solution.parameters()[0], 2), value, 1e-5));
 }

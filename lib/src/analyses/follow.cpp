@@ -6,6 +6,7 @@
 
 #include "analyses/path_diagram.hpp"
 #include "analyses/path_scales.hpp"
+#include "analyses/path_stated.hpp"
 #include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
@@ -69,11 +70,8 @@ void add_branches(PathSolver& solver, Diagram& diagram, Course course, size_t mo
   if (solver.is_cancelled()) path.status = Status::cancelled;
 }
 
-Path trace_all(PathSolver& solver, const PathRequest& request) {
-  const size_t index = solver.shape().parameters.size() - 1;
-  const double from = solver.shape().parameters[index];
-  const Result start = solver.start(Pin::of_parameter(index, 1), from);
-  if (!start.converged()) return {start.status, "There is no solution to start from. " + start.message};
+/// Of the ordinary problem.
+Path trace_all(PathSolver& solver, const PathRequest& request, double from, const Result& start) {
   const PathPoint first{from, start.solution};
   if (from == request.to) return concluded({{.points = {first}}}, solver, request.to);
 
@@ -97,6 +95,23 @@ Path trace_all(PathSolver& solver, const PathRequest& request) {
   return path;
 }
 
+Path follow_untimed(const Problem& problem, const PathRequest& request, const Options& options) {
+  StatedPoints stated(problem, options);
+  const double from = problem.shape().parameters.back();
+  const Result start = stated.solve_at(from, options);
+  if (!start.converged())
+    return {.status = start.status, .message = "There is no solution to start from. " + start.message, .work = start.work};
+  const Restatement restated(problem, start.solution);
+  PathSolver solver(restated, options);
+  Result ordinary = start;
+  ordinary.solution = restated.lift(start.solution);
+  Path path = trace_all(solver, request, from, ordinary);
+  stated.restore(restated, path);
+  path.points[0].solution = start.solution;
+  path.work = solver.work() += stated.work();
+  return path;
+}
+
 }  // namespace
 }  // namespace detail
 
@@ -106,12 +121,7 @@ Path follow(const Problem& problem, const PathRequest& request, const Options& o
     throw InvalidInput("a path needs a parameter to vary, as the problem's last one");
   if (!std::isfinite(request.to)) throw InvalidInput("the target of a path must be finite");
   detail::validate(options, problem.shape());
-  return detail::within_time_limit(options.time_limit, [&] {
-    detail::PathSolver solver(problem, options);
-    Path path = detail::trace_all(solver, request);
-    path.work = solver.work();
-    return path;
-  });
+  return detail::within_time_limit(options.time_limit, [&] { return detail::follow_untimed(problem, request, options); });
 }
 
 }  // namespace bvpkit

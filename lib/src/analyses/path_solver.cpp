@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "algebra/solver_choice.hpp"
-#include "model/record.hpp"
 #include "model/rewrite.hpp"
 #include "solve/settings.hpp"
 
@@ -19,14 +18,10 @@ constexpr double share_of_step = 1e-3, tightest_tracking = 1e-11;
 /// A step whose solution needs this many times the intervals of its guess, and more than the second figure,
 /// has gone wrong. Letting such a solve run to the user's limit would take most of the time. Empirical.
 constexpr size_t most_mesh_growth = 8, always_allowed_intervals = 400;
+/// If so many solves in a row converge only at the user's looser tolerance, the path is tracked at that.
+constexpr size_t most_loose_solves = 3;
 /// The share of the user's tolerance for each solve. The rest is for locating a fold.
 constexpr double solve_share = 0.5;
-
-Options for_later_points(Options options) {
-  options.strategies = false;  // they might find another branch
-  if (options.adapt) options.intervals = 0, options.mesh.clear();
-  return options;
-}
 
 Options for_tracking(Options options) {
   const auto replace = [](Tolerance& own) {
@@ -59,14 +54,23 @@ bool may_have_kinks(const Form& form) {
 
 }  // namespace
 
-PathSolver::PathSolver(const Problem& problem, const Options& options)
-    : shape_(problem.shape()),
-      form_(record(problem)),
-      first_(tightened(options, solve_share)),
-      options_(for_later_points(first_)),
+Options for_path_points(Options options) {
+  options.strategies = false;  // they might find another branch
+  if (options.adapt) options.intervals = 0, options.mesh.clear();
+  return options;
+}
+
+size_t most_intervals_from(const Solution& guess, const Options& options) {
+  return std::min(options.max_intervals,
+                  std::max(always_allowed_intervals, most_mesh_growth * guess.intervals()));
+}
+
+PathSolver::PathSolver(const Restatement& restated, const Options& options)
+    : restated_(restated),
+      options_(for_path_points(tightened(options, solve_share))),
       tracking_(options.adapt ? for_tracking(options_) : options_),
       is_tracking_enough_(!options.adapt || is_met_by_tracking(options_)),
-      has_kinks_(may_have_kinks(form_)) {
+      has_kinks_(may_have_kinks(restated.form)) {
   system.threads = options.threads;
   system.choose(chosen_solver(options_));
 }
@@ -85,23 +89,23 @@ void PathSolver::set_small_size(size_t unknown, double size) {
 }
 
 Form PathSolver::form_near(const Solution& solution) const {
-  Form form = form_.clone();
-  if (!solution.empty())
-    std::copy_n(Access::data(solution).values.tail(), form.parameters.size(), form.parameters.begin());
+  Form form = restated_.form.clone();
+  std::copy_n(Access::data(solution).values.tail(), form.parameters.size(), form.parameters.begin());
   return form;
 }
 
 Result PathSolver::solve(const Pin& pin, double position, const Options& options) {
-  Form form = form_near(&options == &first_ ? Solution() : Access::solution(options.guess));
+  Form form = form_near(Access::solution(options.guess));
   form.conditions.push_back(pin.expression(*form.graph) - position);
   Result result =
-      solver_.solve(Access::make_problem(shape_, std::make_shared<const Form>(std::move(form))), options);
+      solver_.solve(Access::make_problem(shape(), std::make_shared<const Form>(std::move(form))), options);
   work_ += result.work;
   is_cancelled_ = is_cancelled_ || result.status == Status::cancelled;
+  if (is_usable(result) && !restated_.stations().empty() && restated_.restore(result.solution).empty())
+    return {Status::newton_failed,
+            "Two ends or points of the problem meet there, and would change their order."};
   return result;
 }
-
-Result PathSolver::start(const Pin& pin, double position) { return solve(pin, position, first_); }
 
 bool PathSolver::is_usable(const Result& result) {
   return result.converged() || (result.status == Status::limited_by_rounding && !result.solution.empty());
@@ -111,18 +115,17 @@ Result PathSolver::track(const Pin& pin, double position, const Solution& guess,
   const double wanted = std::clamp(share_of_step * step, tightest_tracking, tracking_tolerance);
   Options options = tightened(tracking_, options_.adapt ? wanted / tracking_tolerance : 1);
   options.guess = guess;
-  const size_t most_intervals = std::min(
-      options.max_intervals, std::max(always_allowed_intervals, most_mesh_growth * guess.intervals()));
+  const size_t most_intervals = most_intervals_from(guess, options);
   options.max_intervals = most_intervals;
   Result result = solve(pin, position, options);
   const bool is_too_tight = result.status == Status::limit_reached || result.status == Status::unsettled;
+  if (result.converged()) loose_solves_ = 0;
   if (!is_too_tight || !(options_.tolerance.relative > options.tolerance.relative)) return result;
   options = options_;
   options.guess = guess;
   options.max_intervals = most_intervals;
   result = solve(pin, position, options);
-  // A problem that cannot be solved so accurately is tracked at the user's tolerance from now on.
-  if (result.converged() && is_tracking_enough_) tracking_ = options_;
+  if (result.converged() && is_tracking_enough_ && ++loose_solves_ == most_loose_solves) tracking_ = options_;
   return result;
 }
 

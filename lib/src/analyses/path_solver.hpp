@@ -3,18 +3,22 @@
 #include "algebra/discrete_system.hpp"
 #include "analyses/path_metric.hpp"
 #include "bvpkit/solve.hpp"
+#include "solve/restatement.hpp"
 
 namespace bvpkit::detail {
+
+/// The options for a solve that starts from a point of a path, and must keep to its branch.
+Options for_path_points(Options options);
+
+/// The most intervals that a solve from a solution close by may take.
+size_t most_intervals_from(const Solution& guess, const Options& options);
 
 /// Solves for single points of a path. It tracks them at a tolerance of its own, so that the path's shape
 /// does not depend on the user's, and brings those that are reported to the user's afterwards.
 class PathSolver {
  public:
-  /// The problem must outlive it.
-  PathSolver(const Problem& problem, const Options& options);
-
-  /// The first point, from the user's guess and to the user's tolerance.
-  Result start(const Pin& pin, double position);
+  /// For the ordinary problem of a restatement, which must outlive it.
+  PathSolver(const Restatement& restated, const Options& options);
 
   /// The solution at which the pin has this position, with an error far below the length of the `step`.
   Result track(const Pin& pin, double position, const Solution& guess, double step);
@@ -33,7 +37,7 @@ class PathSolver {
   /// Whether the equations or conditions may have a kink in an unknown or a parameter.
   [[nodiscard]] bool has_kinks() const { return has_kinks_; }
 
-  [[nodiscard]] const Shape& shape() const { return shape_; }
+  [[nodiscard]] const Shape& shape() const { return restated_.shape; }
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Options& tracking_options() const { return tracking_; }
   [[nodiscard]] bool is_cancelled() const { return is_cancelled_; }
@@ -45,12 +49,12 @@ class PathSolver {
  private:
   Result solve(const Pin& pin, double position, const Options& options);
 
-  const Shape& shape_;
-  Form form_;
-  Options first_, options_, tracking_;
+  const Restatement& restated_;
+  Options options_, tracking_;
   /// Whether what meets the tracking tolerance meets the user's too.
   bool is_tracking_enough_;
   bool has_kinks_, is_cancelled_ = false;
+  size_t loose_solves_ = 0;
   Solver solver_;
   Work work_;
 };

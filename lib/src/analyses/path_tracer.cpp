@@ -6,6 +6,7 @@
 
 #include "analyses/path_crossing.hpp"
 #include "analyses/path_events.hpp"
+#include "analyses/path_runaway.hpp"
 #include "analyses/path_step.hpp"
 #include "base/deadline.hpp"
 #include "solve/settings.hpp"
@@ -35,25 +36,23 @@ constexpr double kink_within = 1e-7, corner_length = 1e-6;
 /// The path's end is within the first distance of its target, in the value, if it is within the second in
 /// all. That holds where the solution goes as the root of the value.
 constexpr double value_at_end = 1e-10, point_at_end = 1e-5;
+/// A value that turns at a branch point this close to an end of the course has reached it.
+constexpr double rounding_of_value = 1e-12;
 /// A point is reported when the path has gone this far from the last one, or has turned by the limit of one
 /// step and gone the shorter way, which is a pixel or two of a diagram.
 constexpr double reported_length = 0.05, visible_length = 0.003;
 /// Closing in on a point by factors of 2 from a length of 1 to the shortest takes 40 steps, and as many
 /// tries.
 constexpr size_t most_unreported_tries = 400;
-/// Each solve that runs into a limit takes long. This many may do so between two reported points.
-constexpr size_t most_solves_at_limit = 8;
+/// A solve that fails on more intervals than the first figure takes long. The second is how many may do so
+/// between two reported points.
+constexpr size_t costly_intervals = 1000, most_costly_failures = 8;
 /// A scale stays above this share of its largest so far, so that passing through zero takes few steps.
 constexpr double remembered_share = 0.1;
 /// Two solutions within this distance are the same: ten times the tolerance of tracking.
 constexpr double same_distance = 1e-6;
 /// A path has run away if its distance from the target is this many times that of the start.
 constexpr double farthest_detour = 10;
-/// The value has stopped if so many steps of such a total length have moved it by less than the first share
-/// of its size or the second of its scale. Empirical.
-constexpr size_t idle_steps = 12;
-constexpr double idle_length = 0.5, idle_share = 1e-4, idle_share_of_scale = 1e-12;
-
 /// Where a step starts or ends.
 struct Waypoint {
   /// As it was tracked, with this pin.
@@ -117,7 +116,6 @@ class Tracer {
     std::optional<PathNode> node = chart.settle(x, pin(x));
     if (!node) return false;
     origin_ = node->x;
-    idle_value_ = metric.value(x);
     const double slope = metric.value(node->slope);
     if (std::abs(slope) > chart.slope_noise(*node) * metric.value_scale()) heading_ = slope;
     move_to({start, pin, std::move(*node), true});
@@ -140,9 +138,8 @@ class Tracer {
     const double range = std::max(std::abs(course_.to - course_.from), std::abs(course_.from));
     if (std::abs(value_at(here_.node) - course_.to) > farthest_detour * range && course_.ends.size() == 1)
       return "it leads ever further away.";
-    if (idle_count_ >= idle_steps && idle_travel_ >= idle_length)
-      return "the solution keeps changing while the value hardly does.";
-    if (step_ >= shortest_length && tries_ < most_unreported_tries && solves_at_limit_ < most_solves_at_limit)
+    if (runaway_.is_certain()) return "the solution keeps changing while the value hardly does.";
+    if (step_ >= shortest_length && tries_ < most_unreported_tries && costly_failures_ < most_costly_failures)
       return std::nullopt;
     if (singular_ahead_ < leap_distance)
       return "it comes to a singular point there, which is neither a fold nor a branch point that it can "
@@ -241,7 +238,8 @@ class Tracer {
     Result result = solver_.track(pin, position, make_solution(std::move(guess)), length);
     if (!PathSolver::is_usable(result)) {
       failure_ = result.message;
-      solves_at_limit_ += result.status == Status::limit_reached ? 1 : 0;
+      costly_failures_ +=
+          !result.solution.empty() && result.solution.intervals() > costly_intervals ? 1U : 0U;
       return std::nullopt;
     }
     failure_.clear();
@@ -341,8 +339,7 @@ class Tracer {
         const double before = (k == 0 ? value_at(here_.node) : value_at(*nodes[k])) - end;
         const double after = value_at(*nodes[k + 1]) - end;
         const bool is_aim = stride.aim == end && !fold;
-        const bool touches =
-            stride.crossing && std::abs(after) <= idle_share_of_scale * metric_->value_scale();
+        const bool touches = stride.crossing && std::abs(after) <= rounding_of_value * metric_->value_scale();
         const bool is_leaving = trace_.path.points.size() == 1 && trace_.path.points[0].value == end;
         if (!is_aim && (is_leaving || (!touches && (before < 0) == (after < 0) && after != 0))) continue;
         arrival = is_aim ? arrive(stride.end.pin, *nodes[k + 1], stride.end.result, end)
@@ -438,7 +435,7 @@ class Tracer {
       points.pop_back();
     points.push_back(point);
     travel_ = turn_ = 0;
-    tries_ = solves_at_limit_ = 0;
+    tries_ = costly_failures_ = 0;
   }
 
   void report(Waypoint& waypoint) {
@@ -451,16 +448,7 @@ class Tracer {
     travel_ += evidence.length;
     turn_ += evidence.bend;
     if (travel_ >= reported_length || (travel_ >= visible_length && turn_ >= 1)) report(here_);
-    const double value = value_at(here_.node);
-    const double scale = metric_->value_scale();
-    ++idle_count_;
-    idle_travel_ += evidence.length;
-    if (std::abs(value - idle_value_) <=
-        std::max(idle_share * std::min(std::abs(value), scale), idle_share_of_scale * scale))
-      return;
-    idle_value_ = value;
-    idle_count_ = 0;
-    idle_travel_ = 0;
+    runaway_.note(value_at(here_.node), metric_->value(tangent_), metric_->scales());
   }
 
   PathSolver& solver_;
@@ -483,14 +471,12 @@ class Tracer {
   bool has_tried_leap_ = false, has_tried_corner_ = false;
   /// The message of the last solve, if it failed.
   std::string failure_;
-  size_t solves_at_limit_ = 0;
+  size_t costly_failures_ = 0;
 
   /// Since the last reported point.
   double travel_ = 0, turn_ = 0;
   size_t tries_ = 0;
-  /// Since the value last moved.
-  double idle_value_ = 0, idle_travel_ = 0;
-  size_t idle_count_ = 0;
+  Runaway runaway_;
 };
 
 }  // namespace

@@ -9,6 +9,7 @@
 #include "bvpkit/figure.hpp"
 #include "bvpkit/files.hpp"
 #include "bvpkit/text.hpp"
+#include "io/series.hpp"
 #include "io/unicode.hpp"
 
 namespace bvpkit::detail {
@@ -20,13 +21,31 @@ using Series = Figure::Series;
 constexpr double page_width = 760;
 constexpr double plot_left = 80;
 constexpr double plot_right = 630;
+constexpr double only_height = 380;
 constexpr double first_height = 250;
 constexpr double other_height = 130;
 constexpr double panel_gap = 52;
+constexpr double line_height = 17;
 /// Okabe and Ito's palette, which readers with colour blindness can tell apart.
-constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
-/// Beyond this the colours repeat.
-constexpr size_t longest_legend = colours.size();
+constexpr std::array palette{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"};
+/// A panel grows to hold a legend of up to this many lines.
+constexpr size_t longest_legend = 24;
+
+/// Beyond the palette, hues turn by the golden angle and never come back, at three lightnesses.
+std::string colour_of(size_t number) {
+  if (number < palette.size()) return palette[number];
+  const double hue = std::fmod(280 + 137.50776 * static_cast<double>(number - palette.size()), 360) / 30;
+  const double lightness = std::array{0.4, 0.28, 0.5}[number % 3];
+  std::string colour = "#";
+  for (const double offset : {0, 8, 4}) {  // red, green and blue, as CSS defines hsl()
+    const double k = std::fmod(offset + hue, 12);
+    const double level =
+        lightness - 0.7 * std::min(lightness, 1 - lightness) * std::clamp(std::min(k - 3, 9 - k), -1.0, 1.0);
+    const auto byte = static_cast<size_t>(std::lround(255 * level));
+    for (const size_t digit : {byte / 16, byte % 16}) colour += std::string_view("0123456789abcdef")[digit];
+  }
+  return colour;
+}
 
 std::string escaped(std::string_view raw) {
   std::string safe;
@@ -97,7 +116,7 @@ class Axis {
     const double rough = (high_ - low_) / count;
     const double decade = std::pow(10, std::floor(std::log10(rough)));
     const double nice = decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
-    const double step = logarithmic_ ? std::max(1.0, nice) : nice;
+    const double step = logarithmic_ ? std::ceil(rough) : nice;
     std::vector<double> values;
     for (int i = 0; i <= 2 * count; ++i) {
       const double value = (std::ceil(low_ / step - 1e-9) + i) * step;
@@ -121,19 +140,64 @@ std::string tick_text(double value, std::span<const double> ticks) {
   return text(value, static_cast<int>(std::clamp(digits, 6.0, 15.0)));
 }
 
-std::string draw_series(const Series& series, const Axis& x, const Axis& y, const char* colour) {
-  const bool dots = series.style == Series::Style::dots || series.x.size() == 1;
-  std::string path;
-  std::string last;
+bool is_marker(const Series& series) {
+  return series.style == Series::Style::rings || series.style == Series::Style::squares;
+}
+
+std::string stroke(const std::string& path, const std::string& colour, const char* width,
+                   const char* more = "") {
+  return "<path d='" + path + "' fill='none' stroke='" + colour + "' stroke-width='" + width +
+         "' stroke-linecap='round' stroke-linejoin='round'" + more + "/>\n";
+}
+
+/// A ring is wide enough to hold a square.
+std::string draw_mark(Series::Style style, double x, double y) {
+  if (style == Series::Style::rings)
+    return "<circle cx='" + pixel(x) + "' cy='" + pixel(y) +
+           "' r='5.5' fill='none' stroke='black' stroke-width='1.3'/>\n";
+  return "<rect x='" + pixel(x - 3) + "' y='" + pixel(y - 3) + "' width='6' height='6'/>\n";
+}
+
+std::string draw_series(const Series& series, const Axis& x, const Axis& y, const std::string& colour) {
+  const auto is_shown = [&](size_t i) {
+    return i < series.x.size() && std::isfinite(x(series.x[i]) + y(series.y[i]));
+  };
+  const auto point = [&](size_t i) { return pixel(x(series.x[i])) + " " + pixel(y(series.y[i])); };
+  std::string path, dots, jumps, marks, last;
   for (size_t i = 0; i < series.x.size(); ++i) {
-    const bool is_shown = std::isfinite(x(series.x[i]) + y(series.y[i]));
-    const std::string point = is_shown ? pixel(x(series.x[i])) + " " + pixel(y(series.y[i])) : "";
-    if (is_shown && point != last) path += (dots || last.empty() ? "M" : "L") + point + (dots ? "h0.01" : "");
-    last = point;
+    if (!is_shown(i)) {
+      if (i > 0 && is_shown(i - 1) && is_shown(i + 1) && series.x[i - 1] == series.x[i + 1])
+        jumps += "M" + point(i - 1) + "L" + point(i + 1);
+      last.clear();
+    } else if (is_marker(series)) {
+      marks += draw_mark(series.style, x(series.x[i]), y(series.y[i]));
+    } else if (series.style == Series::Style::dots || (last.empty() && !is_shown(i + 1))) {
+      dots += "M" + point(i) + "h0.01";
+    } else if (std::string here = point(i); here != last) {
+      path += (last.empty() ? "M" : "L") + here;
+      last = std::move(here);
+    }
   }
-  return "<path d='" + path + "' fill='none' stroke='" + colour + "' stroke-width='" + (dots ? "6" : "1.6") +
-         "' stroke-linecap='round' stroke-linejoin='round'" +
-         (series.style == Series::Style::dashed ? " stroke-dasharray='5 5'" : "") + "/>\n";
+  const char* const dashes = series.style == Series::Style::dashed ? " stroke-dasharray='5 5'" : "";
+  return (path.empty() ? "" : stroke(path, colour, "1.6", dashes)) +
+         (dots.empty() ? "" : stroke(dots, colour, "6")) +
+         (jumps.empty() ? "" : stroke(jumps, colour, "1", " stroke-dasharray='1 3'")) + marks;
+}
+
+size_t legend_lines(const Panel& panel) {
+  const auto is_named = [](const Series& series) { return !series.label.empty(); };
+  return static_cast<size_t>(std::count_if(panel.series.begin(), panel.series.end(), is_named));
+}
+
+std::string draw_legend_line(const Series& series, const std::string& colour, double height) {
+  constexpr double left = plot_right + 8, key_width = 16;
+  const std::string key = "M" + pixel(left) + " " + pixel(height - 4) + "h" + pixel(key_width);
+  const std::string name = label(left + key_width + 5, height, wrapped(series.label, 15, 1)[0]);
+  if (is_marker(series)) return draw_mark(series.style, left + key_width / 2, height - 4) + name;
+  if (series.style == Series::Style::dots)
+    return stroke("M" + pixel(left + key_width / 2) + " " + pixel(height - 4) + "h0.01", colour, "6") + name;
+  return stroke(key, colour, "2", series.style == Series::Style::dashed ? " stroke-dasharray='5 5'" : "") +
+         name;
 }
 
 std::string draw_panel(const Panel& panel, const Axis& x, double top, double bottom) {
@@ -153,27 +217,43 @@ std::string draw_panel(const Panel& panel, const Axis& x, double top, double bot
   }
   svg += "<rect x='" + pixel(plot_left) + "' y='" + pixel(top) + "' width='" + pixel(plot_right - plot_left) +
          "' height='" + pixel(bottom - top) + "' fill='none' stroke='#777'/>\n";
-  for (size_t s = 0; s < panel.series.size(); ++s) {
-    const char* const colour = colours[s % colours.size()];
-    svg += draw_series(panel.series[s], x, y, colour);
-    const double height = top + 12 + 17 * static_cast<double>(s);
-    if (s < longest_legend && !panel.series[s].label.empty()) {
-      svg += label(plot_right + 10, height, wrapped(panel.series[s].label, 17, 1)[0],
-                   std::string("fill='") + colour + "'");
-    } else if (s == longest_legend) {
-      svg += label(plot_right + 10, height, "and " + std::to_string(panel.series.size() - s) + " more");
-    }
+  const size_t named = legend_lines(panel);
+  for (size_t s = 0, line = 0; s < panel.series.size(); ++s) {
+    const Series& series = panel.series[s];
+    const std::string colour = colour_of(series.colour.value_or(s));
+    svg += draw_series(series, x, y, colour);
+    if (series.label.empty() || line == longest_legend) continue;
+    const double height = top + 12 + line_height * static_cast<double>(line++);
+    svg += line == longest_legend && named > line
+               ? label(plot_right + 8, height, "and " + std::to_string(named + 1 - line) + " more")
+               : draw_legend_line(series, colour, height);
   }
   return svg;
 }
 
+/// As many whole notes in each line as fit, in a few lines.
+std::vector<std::string> note_lines(const std::vector<std::string>& notes) {
+  constexpr size_t width = 95, most_lines = 6;
+  std::vector<std::string> lines;
+  for (const std::string& note : notes) {
+    if (!lines.empty() && lines.back().size() + note.size() + 4 <= width) {
+      lines.back() += "    " + note;
+    } else if (lines.size() < most_lines) {
+      lines.push_back(wrapped(note, width, 1)[0]);
+    } else {
+      lines.back() += " …";
+      break;
+    }
+  }
+  return lines;
+}
+
 std::string draw_figure(const Figure& figure) {
-  const auto& [title, x_label, panels, logarithmic_x] = figure;
+  const auto& [title, x_label, panels, logarithmic_x, notes] = figure;
   Axis x(logarithmic_x, plot_left, plot_right);
   for (const Panel& panel : panels) {
     for (const Series& series : panel.series) {
-      if (series.x.size() != series.y.size())
-        throw InvalidInput("the series " + in_quotes(series.label) + " must have as many values y as x");
+      require_pairs(series);
       x.include(series.x);
     }
   }
@@ -184,9 +264,16 @@ std::string draw_figure(const Figure& figure) {
     bottom += 20;
     body += label(plot_left, bottom + 18, line, "font-size='16'");
   }
+  for (const std::string& line : note_lines(notes)) {
+    bottom += line_height;
+    body += label(plot_left, bottom + 20, line, "xml:space='preserve'");
+  }
   for (const Panel& panel : panels) {
     const double top = bottom + panel_gap;
-    bottom = top + (&panel == panels.data() ? first_height : other_height);
+    const double legend = line_height * static_cast<double>(std::min(legend_lines(panel), longest_legend));
+    bottom = top + std::max(legend, panels.size() == 1        ? only_height
+                                    : &panel == panels.data() ? first_height
+                                                              : other_height);
     body += draw_panel(panel, x, top, bottom);
   }
   body +=

@@ -7,7 +7,6 @@
 #include "adapt/features.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
-#include "collocation/along.hpp"
 #include "collocation/transfer.hpp"
 #include "model/opaque.hpp"
 #include "model/record.hpp"
@@ -243,13 +242,6 @@ Solution Restatement::lift(const Solution& solution) const {
   std::optional<SolutionData> data = carried(
       Access::data(solution), positions(Access::data(solution).values.parameters()), points_of(stations()));
   return data ? make_solution(std::move(*data)) : Solution();
-}
-
-std::vector<double> Restatement::outputs_along(const Solution& solution) const {
-  std::vector<double> values;
-  for (const Number& output : outputs_)
-    values.push_back(is_function(output) ? not_a_number : value_along(output, Access::data(solution).values));
-  return values;
 }
 
 }  // namespace bvpkit::detail

@@ -40,9 +40,8 @@ class Restatement {
   /// The other way.
   [[nodiscard]] Solution lift(const Solution& solution) const;
 
-  /// The outputs that are single numbers, merely evaluated along a solution of the ordinary problem, without
-  /// a bound on their error. Functions and sensitivities are NaN.
-  [[nodiscard]] std::vector<double> outputs_along(const Solution& solution) const;
+  /// As expressions in the ordinary problem's unknowns. Sensitivities that were left out evaluate to NaN.
+  [[nodiscard]] const Numbers& outputs() const { return outputs_; }
 
   Form form;
   Shape shape;
