@@ -10,31 +10,56 @@
 #include "history.hpp"
 #include "job.hpp"
 #include "output.hpp"
+#include "report.hpp"
 
 namespace command {
 namespace {
 
 using namespace bvpkit;
 
-/// The variable, then each unknown of each eigenfunction: y_1, y_2, and y_2_imaginary if it is complex.
+/// y_2 for the second eigenfunction, and re(y_2) for a part of a complex unknown.
+std::string numbered(std::string name, std::size_t pair, const std::string& suffix) {
+  return name.insert(name.size() - (name.back() == ')' ? 1 : 0), fmt::format("_{}{}", pair + 1, suffix));
+}
+
+/// Calls `visit(solution, index, suffix)` for each eigenfunction, and for its imaginary part if it has one.
+template <class Visit>
+void for_each_part(const EigenResult& result, Visit visit) {
+  for (std::size_t p = 0; p < result.pairs.size(); ++p) {
+    visit(result.pairs[p].function, p, "");
+    if (!result.pairs[p].imaginary_part.empty()) visit(result.pairs[p].imaginary_part, p, "_imaginary");
+  }
+}
+
+/// The variable, then the columns of each eigenfunction: y_1, y_2, and y_2_imaginary if it is complex.
 Columns tabulate(const Job& job, const EigenResult& result, std::vector<double> points) {
   if (points.empty()) points = sample_points(result.pairs.back().function, 400);
   Columns columns;
   columns.add(job.problem.shape().variable, points);
-  for (std::size_t p = 0; p < result.pairs.size(); ++p) {
-    for (const Solution* part : {&result.pairs[p].function, &result.pairs[p].imaginary_part}) {
-      std::vector<std::string> names = job.unknown_names();
-      for (std::string& name : names)
-        name += fmt::format("_{}{}", p + 1, part == &result.pairs[p].function ? "" : "_imaginary");
-      if (!part->empty()) columns.add_solution(names, *part, points);
-    }
-  }
+  for_each_part(result, [&](const Solution& part, std::size_t p, const std::string& suffix) {
+    Columns own = command::tabulate(job, part, points);
+    for (std::size_t c = 1; c < own.names.size(); ++c)
+      columns.add(numbered(own.names[c], p, suffix), std::move(own.values[c]));
+  });
+  return columns;
+}
+
+/// The same for the unknowns alone.
+Columns tabulate_unknowns(const Job& job, const EigenResult& result) {
+  const std::vector<double> points = sample_points(result.pairs.back().function, 2500);
+  Columns columns;
+  columns.add(job.problem.shape().variable, points);
+  for_each_part(result, [&](const Solution& part, std::size_t p, const std::string& suffix) {
+    std::vector<std::string> names = job.unknown_names();
+    for (std::string& name : names) name = numbered(name, p, suffix);
+    columns.add_solution(names, part, points);
+  });
   return columns;
 }
 
 /// On an infinite interval, the picture ends where all functions have decayed.
 Figure draw_functions(const Job& job, const EigenResult& result) {
-  const Columns columns = tabulate(job, result, sample_points(result.pairs.back().function, 2500));
+  const Columns columns = tabulate_unknowns(job, result);
   const std::vector<double>& points = columns.values[0];
   constexpr double visible_share = 1e-3;
   auto [left, right] = job.problem.shape().interval;
@@ -66,13 +91,24 @@ Json as_json(const Job& job, const EigenResult& result, double seconds, const st
   json["eigenvalues"] = json["errors"] = Json::array();
   for (const Eigenpair& pair : result.pairs) {
     const Json complex{{"real", pair.value.real()}, {"imaginary", pair.value.imag()}};
-    json["eigenvalues"].push_back(pair.value.imag() == 0 ? Json(pair.value.real()) : complex);
+    json["eigenvalues"].push_back(pair.value.imag() == 0 && job.problem.shape().complex.unknowns.empty()
+                                      ? Json(pair.value.real())
+                                      : complex);
     json["errors"].push_back(pair.error);
   }
-  if (!points.empty() && !result.pairs.empty()) {
-    json["points"] = points;
-    json["eigenfunctions"] = tabulate(job, result, points).json(1);
-  }
+  if (!points.empty() && !result.pairs.empty()) json["points"] = points;
+  for_each_part(result, [&](const Solution& part, std::size_t p, const std::string& suffix) {
+    Json own;
+    add_solution(job, part, points, own);
+    for (const auto& item : own["solution"].items()) {
+      if (!points.empty()) json["eigenfunctions"][numbered(item.key(), p, suffix)] = item.value();
+    }
+    // Each output is a list that runs along the eigenvalues, with null where it could not be had.
+    for (const ProblemFile::Quantity& output : job.file.outputs()) {
+      if (suffix.empty() && (!output.is_function || !points.empty()))
+        json["outputs"][output.name].push_back(own["outputs"][output.name]);
+    }
+  });
   return json;
 }
 
@@ -87,8 +123,10 @@ int run_eigen(const Job& job) {
   Stopwatch stopwatch(options);
   History history(arguments.verbose);
   history.listen(options);
-  const EigenResult result =
-      eigen(job.problem, {arguments.count, arguments.shift, arguments.skip, arguments.rightmost}, options);
+  const EigenResult result = eigen(
+      job.problem,
+      {arguments.count, arguments.shift, arguments.skip, arguments.rightmost, arguments.shift_imaginary},
+      options);
   const double seconds = stopwatch.stop();
 
   if (!result.pairs.empty() && !arguments.csv.empty()) tabulate(job, result, points).write_csv(arguments.csv);
@@ -107,6 +145,7 @@ int run_eigen(const Job& job) {
             ? ""
             : fmt::format(" {} {:.13g} i", value.imag() > 0 ? '+' : '-', std::abs(value.imag()));
     fmt::print("{:4}  {:20.13g}{}   estimated error {:.1e}\n", first + p, value.real(), imaginary, error);
+    print_numbers(job, function);
   }
   history.print();
   if (!result.pairs.empty() && !points.empty() && arguments.csv.empty())

@@ -206,10 +206,6 @@ TEST_CASE("an eigenfunction may vanish like a small power at a singular end") {
       CHECK(is_near(result.pairs[0].function(t)[0], std::sqrt(2 / pi) * std::pow((1 - t) * (1 + t), 0.25),
                     1e-6));
   }
-  CHECK_REFUSES(eigen(with_eigenvalue("0;1", "y", "-y'' - y/(4*t^2) = E*y",
-                                      "(y/sqrt(t) - 2*sqrt(t)*y')(0) = 0;y(1) = 0"),
-                      {}),
-                "not finite at its point");
 }
 
 TEST_CASE("what is no linear eigenvalue problem is refused") {

@@ -5,9 +5,30 @@
 #include <set>
 
 #include "collocation/model.hpp"
+#include "model/places.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
+namespace {
+
+/// Those that stand at one point with jumps alone, if they are as many as its jumps.
+std::set<size_t> conditions_of_jumps(const Form& form, const std::vector<SampleTerm>& terms) {
+  std::set<size_t> all;
+  for (const double point : jump_points(form)) {
+    std::set<size_t> own;
+    for (const SampleTerm& term : terms) {
+      if (is_same_point(term.sample.point, point)) own.insert(term.condition);
+    }
+    for (const SampleTerm& term : terms) {
+      if (!is_same_point(term.sample.point, point)) own.erase(term.condition);
+    }
+    const auto is_here = [&](const Jump& jump) { return jump.point == point; };
+    if (std::ssize(own) == std::count_if(form.jumps.begin(), form.jumps.end(), is_here)) all.merge(own);
+  }
+  return all;
+}
+
+}  // namespace
 
 std::vector<SampleTerm> terms_of_conditions(const Form& form) {
   const Conditions conditions(form, form.conditions);
@@ -21,27 +42,29 @@ std::vector<SampleTerm> terms_of_conditions(const Form& form) {
   return terms;
 }
 
-ConditionKind::ConditionKind(const Pencil& pencil)
-    : hold_eigenvalue(graph_of(pencil.b.conditions) != nullptr), have_scale(hold_eigenvalue) {
+ConditionKind::ConditionKind(const Pencil& pencil) : have_scale(graph_of(pencil.b.conditions) != nullptr) {
   const Interval& interval = pencil.a.interval;
   const std::vector<SampleTerm> terms = terms_of_conditions(pencil.at(generic_eigenvalue));
+  const std::set<size_t> joining = conditions_of_jumps(pencil.a, terms);
   std::set<size_t> on_left;
   std::set<size_t> on_right;
   for (const auto& [condition, own, coefficient] : terms) {
+    const bool joins = joining.contains(condition);
     if (own.point == interval.left) on_left.insert(condition);
     if (own.point == interval.right) on_right.insert(condition);
-    are_at_ends = are_at_ends && (own.point == interval.left || own.point == interval.right);
+    are_at_ends = are_at_ends && (joins || own.point == interval.left || own.point == interval.right);
+    hold_eigenvalue = hold_eigenvalue || (!joins && !Graph::is_constant(pencil.b.conditions[condition]));
     for (const SampleTerm& term : terms) {
       if (term.condition != condition) continue;
       const Sample& other = term.sample;
-      are_separated = are_separated && other.point == own.point;
+      are_separated = are_separated && is_same_point(other.point, own.point);
       have_scale = have_scale || other.unknown != own.unknown || other.derivative != own.derivative;
       if (other.unknown != own.unknown || other.derivative <= own.derivative) continue;
       const auto orders = static_cast<double>(other.derivative - own.derivative);
       wave_number = std::max(wave_number, std::pow(std::abs(coefficient / term.coefficient), 1 / orders));
     }
   }
-  are_balanced = 2 * std::min(on_left.size(), on_right.size()) >= pencil.a.conditions.size();
+  are_balanced = 2 * std::min(on_left.size(), on_right.size()) >= pencil.a.conditions.size() - joining.size();
 }
 
 }  // namespace bvpkit::detail

@@ -16,7 +16,8 @@ struct SampleTerm {
 /// Those that are not zero.
 std::vector<SampleTerm> terms_of_conditions(const Form& form);
 
-/// What the terms of a pencil's conditions allow its spectrum to do.
+/// What the terms of a pencil's conditions allow its spectrum to do. Where a point has as many conditions of
+/// its own as jumps, these count only for `have_scale` and `wave_number`.
 struct ConditionKind {
   explicit ConditionKind(const Pencil& pencil);
 

@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analyses/eigen_finite.hpp"
-#include "analyses/eigen_infinite.hpp"
+#include "analyses/eigen_complex.hpp"
+#include "analyses/eigen_outputs.hpp"
 #include "analyses/eigen_power_ends.hpp"
+#include "analyses/eigen_refinement.hpp"
 #include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
-#include "solve/infinite_reach.hpp"
-#include "solve/restatement.hpp"
+#include "collocation/accuracy.hpp"
+#include "collocation/solution_data.hpp"
 #include "solve/settings.hpp"
 #include "solve/time_limit.hpp"
 
@@ -18,6 +19,10 @@ namespace bvpkit {
 namespace {
 
 constexpr std::size_t most_eigenvalues = 100, most_skipped = 10'000;
+/// An imaginary part within this multiple of the estimated error is taken for that error.
+constexpr double real_within = 4;
+/// So is that of a function, within this share of its tolerance. The other shares leave so much.
+constexpr double real_function_share = 0.1;
 
 void check_request(const EigenRequest& request, const Options& options) {
   if (request.count == 0 || request.count > most_eigenvalues)
@@ -25,7 +30,8 @@ void check_request(const EigenRequest& request, const Options& options) {
   if (request.skip > most_skipped)
     throw InvalidInput("at most " + std::to_string(most_skipped) +
                        " eigenvalues can be skipped; use a shift");
-  if (!std::isfinite(request.shift.value_or(0))) throw InvalidInput("the shift must be finite");
+  if (!std::isfinite(request.shift.value_or(0)) || !std::isfinite(request.shift_imaginary))
+    throw InvalidInput("the shift must be finite");
   if (request.shift && (request.skip > 0 || request.rightmost))
     throw InvalidInput(
         "a shift asks for the nearest eigenvalues, so it goes with neither skip nor rightmost");
@@ -33,23 +39,59 @@ void check_request(const EigenRequest& request, const Options& options) {
     throw InvalidInput("eigenvalues need adaptive collocation on a mesh that the solver chooses");
 }
 
+double largest_value(const Solution& function, std::size_t unknowns) {
+  std::vector<double> sizes;
+  detail::measure_sizes(detail::Access::data(function).values, sizes);
+  return *std::max_element(sizes.begin(), sizes.begin() + detail::signed_index(unknowns));
+}
+
+/// From the pencil that was solved to the problem that was stated.
+void restore(const detail::EigenShape& shape, const EigenRequest& request, const Tolerance& tolerance,
+             detail::FoundPair& pair) {
+  if (request.rightmost) pair.value = 0.0 - pair.value;
+  if (shape.parts == 1) return;
+  pair.value += std::complex(0.0, shape.imaginary_origin);
+  const double height = std::abs(pair.value.imag());
+  if (height <= real_within * pair.error &&
+      pair.error + height <= detail::eigenvalue_tolerance(tolerance, pair.value)) {
+    pair.value.imag(0);
+    pair.error += height;
+  }
+  if (!shape.is_complexified) return;
+  detail::split_parts(pair);
+  const double negligible = real_function_share * detail::function_tolerance(tolerance) *
+                            largest_value(pair.function, shape.counted() / 2);
+  if (pair.value.imag() == 0 && pair.partners.empty() &&
+      largest_value(pair.imaginary_part, shape.counted() / 2) <= negligible)
+    pair.imaginary_part = {};
+}
+
+EigenResult find_eigenpairs(const Problem& problem, const EigenRequest& request, const Options& options,
+                            Work& work) {
+  const detail::EigenForm own(problem, request.shift_imaginary);
+  detail::check_eigen_outputs(problem);
+  detail::FoundPairs found = detail::eigen_with_power_ends(own.form, own.shape, request, options, work);
+  for (detail::FoundPair& pair : found.pairs) restore(own.shape, request, options.tolerance, pair);
+  std::stable_sort(found.pairs.begin(), found.pairs.end(),
+                   [](const Eigenpair& a, const Eigenpair& b) { return a.value.real() < b.value.real(); });
+  if (found.status != Status::cancelled) detail::add_eigen_outputs(problem, options, found, work);
+  return {found.status, std::move(found.message), {found.pairs.begin(), found.pairs.end()}};
+}
+
 }  // namespace
 
 EigenResult eigen(const Problem& problem, const EigenRequest& request, const Options& options) {
   const detail::DefaultArithmetic arithmetic;
-  check_request(request, options);
+  EigenRequest own = request;
+  if (own.shift_imaginary != 0) own.shift = own.shift.value_or(0);
+  check_request(own, options);
   detail::validate(options, problem.shape());
-  const detail::Restatement restated(problem);
-  if (!restated.stations().empty()) throw InvalidInput("no end or point can depend on the eigenvalue");
-  const Shape& shape = restated.shape;
-  const detail::Form& form = restated.form;
+  // They are about the user's unknowns, of which the solves have copies.
+  Options plain = options;
+  plain.tolerance_for.clear();
   Work work;
-  EigenResult result = detail::within_time_limit(options.time_limit, [&] {
-    if (detail::is_infinite(form.interval)) return detail::eigen_on_cuts(form, shape, request, options, work);
-    const detail::FiniteEigenproblem finite(form, shape, request, options);
-    auto special = detail::eigen_with_power_ends(form, finite, shape, request, options, work);
-    return special ? std::move(*special) : finite.refine(finite.survey(work), work);
-  });
+  EigenResult result = detail::within_time_limit(options.time_limit,
+                                                 [&] { return find_eigenpairs(problem, own, plain, work); });
   if (result.status == Status::timed_out) {
     result.message = "The time limit was reached" +
                      (result.pairs.empty() ? " before any eigenvalue was found."
@@ -57,9 +99,6 @@ EigenResult eigen(const Problem& problem, const EigenRequest& request, const Opt
                                                  ", which may not have had their final checks.");
   }
   result.work = work;
-  for (Eigenpair& pair : result.pairs) pair.value = request.rightmost ? 0.0 - pair.value : pair.value;
-  std::stable_sort(result.pairs.begin(), result.pairs.end(),
-                   [](const Eigenpair& a, const Eigenpair& b) { return a.value.real() < b.value.real(); });
   return result;
 }
 

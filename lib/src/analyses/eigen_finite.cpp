@@ -10,28 +10,29 @@
 
 namespace bvpkit::detail {
 
-FiniteEigenproblem::FiniteEigenproblem(const Form& form, const Shape& shape, const EigenRequest& request,
+FiniteEigenproblem::FiniteEigenproblem(const Form& form, const EigenShape& shape, const EigenRequest& request,
                                        const Options& options)
     : pencil(form), shape_(shape), request_(request), options_(options) {
   pencil.solver = chosen_solver(options);
   if (request.rightmost) pencil.negate();
-  Shape plain = shape;
-  plain.parameters.clear();
-  plain.parameter_bounds.clear();
-  const Preparation preparation(pencil.at(generic_eigenvalue), plain, options, {});
+  const Preparation preparation(pencil.at(generic_eigenvalue), shape, options, {});
   if (preparation.is_reduced)
     throw InvalidInput("the equations of an eigenvalue problem must determine the highest derivatives");
   if (preparation.given() != preparation.needed()) {
-    const size_t added = pencil.a.conditions.size() - form.conditions.size();
-    throw InvalidInput("the eigenvalue problem needs " + counted(preparation.needed() - added, "condition") +
-                       " but has " + std::to_string(preparation.given() - added) +
+    const size_t copies = shape.is_complexified ? 2 : 1;
+    const size_t needed =
+        (copies * shape.stated_conditions + preparation.needed() - preparation.given()) / copies;
+    throw InvalidInput("the eigenvalue problem needs " + counted(needed, "condition") + " but has " +
+                       std::to_string(shape.stated_conditions) +
+                       (shape.parts > copies ? ", where a complex one counts as two" : "") +
                        "; its eigenfunctions are normalised for you");
   }
   pencil.a.breakpoints = pencil.b.breakpoints = preparation.model->form.breakpoints;
-  settings = {preparation.plan.mesh, options.intervals, shape.orders.size() - shape.auxiliary, form.length()};
+  settings = {preparation.plan.mesh, options.intervals, shape.counted(), form.length(), unbounded,
+              shape.parts,           shape.stops_short};
 }
 
-EigenResult FiniteEigenproblem::failure_of(const Survey& survey) const {
+FoundPairs FiniteEigenproblem::failure_of(const Survey& survey) const {
   if (survey.outcome == Survey::Outcome::singular)
     return {Status::singular,
             "The equations are singular or not finite at an arbitrary value of the eigenvalue. Either every "
@@ -43,10 +44,9 @@ EigenResult FiniteEigenproblem::failure_of(const Survey& survey) const {
                 " eigenvalues. Ask for those near a shift, or count from the other end if it has one."};
   }
   if (survey.outcome == Survey::Outcome::remote_wall_mode) {
-    return {
-        Status::limit_reached,
-        "The conditions bind a mode to an end whose eigenvalue is among those wanted, but too far from the "
-        "real axis to be reached. Ask for those near a shift."};
+    return {Status::limit_reached,
+            "The conditions bind a mode whose eigenvalue is among those wanted, but too far from the "
+            "real axis to be reached. Ask for those near a shift."};
   }
   if (survey.outcome == Survey::Outcome::no_bound) {
     return {
@@ -60,12 +60,11 @@ EigenResult FiniteEigenproblem::failure_of(const Survey& survey) const {
       "a shift."};
 }
 
-EigenResult FiniteEigenproblem::refine(const Survey& survey, Work& work) const {
+FoundPairs FiniteEigenproblem::refine(const Survey& survey, Work& work) const {
   if (survey.outcome != Survey::Outcome::complete) return failure_of(survey);
-  EigenResult result{Status::converged};
+  FoundPairs result{Status::converged};
   for (const Cluster& cluster : survey.clusters) {
-    const EigenResult part = refine_cluster(pencil, shape_, options_, cluster);
-    work += part.work;
+    const FoundPairs part = refine_cluster(pencil, shape_, options_, cluster, work);
     result.pairs.insert(result.pairs.end(), part.pairs.begin(), part.pairs.end());
     if ((result.status = part.status) == Status::converged) continue;
     result.message = "The eigenvalue near " + text((request_.rightmost ? -1 : 1) * cluster.values[0].real()) +
@@ -86,7 +85,7 @@ EigenResult FiniteEigenproblem::refine(const Survey& survey, Work& work) const {
   return result;
 }
 
-void FiniteEigenproblem::keep_wanted(std::vector<Eigenpair>& pairs, size_t passed) const {
+void FiniteEigenproblem::keep_wanted(std::vector<FoundPair>& pairs, size_t passed) const {
   std::stable_sort(pairs.begin(), pairs.end(), [&](const auto& a, const auto& b) {
     return rank_of(a.value, request_) < rank_of(b.value, request_);
   });

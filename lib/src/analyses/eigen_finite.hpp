@@ -1,5 +1,6 @@
 #pragma once
 
+#include "analyses/eigen_form.hpp"
 #include "analyses/eigen_survey.hpp"
 
 namespace bvpkit::detail {
@@ -9,23 +10,23 @@ class FiniteEigenproblem {
  public:
   /// Finds the features. Throws `InvalidInput` unless the form is a pencil with the right number of
   /// conditions.
-  FiniteEigenproblem(const Form& form, const Shape& shape, const EigenRequest& request,
+  FiniteEigenproblem(const Form& form, const EigenShape& shape, const EigenRequest& request,
                      const Options& options);
 
   [[nodiscard]] Survey survey(Work& work) const { return survey_spectrum(pencil, request_, settings, work); }
 
   /// Brings the wanted eigenvalues of a survey to the tolerance, or says why it has none.
-  EigenResult refine(const Survey& survey, Work& work) const;
+  FoundPairs refine(const Survey& survey, Work& work) const;
 
   /// For `rightmost` it is negated, and so are the values of its surveys and results.
   Pencil pencil;
   SurveySettings settings;
 
  private:
-  [[nodiscard]] EigenResult failure_of(const Survey& survey) const;
-  void keep_wanted(std::vector<Eigenpair>& pairs, size_t passed) const;
+  [[nodiscard]] FoundPairs failure_of(const Survey& survey) const;
+  void keep_wanted(std::vector<FoundPair>& pairs, size_t passed) const;
 
-  const Shape& shape_;
+  const EigenShape& shape_;
   EigenRequest request_;
   const Options& options_;
 };

@@ -9,7 +9,6 @@
 #include "base/text.hpp"
 #include "collocation/solution_data.hpp"
 #include "model/move_ends.hpp"
-#include "solve/infinite_reach.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -49,32 +48,33 @@ double outer_amplitude(const Piecewise& x, size_t unknowns, double origin, size_
 
 class Cuts {
  public:
-  Cuts(const Form& form, const Shape& shape, const EigenRequest& request, const Options& options, Work& work)
+  Cuts(const Form& form, const Reach& reach, const EigenShape& shape, const EigenRequest& request,
+       const Options& options, Work& work)
       : form_(form),
         shape_(shape),
         options_(options),
         work_(work),
-        reach_(form, {}),
+        reach_(reach),
         first_(std::max(reach_.first, reach_.least_final)),
         dead_(0.5 * function_tolerance(options.tolerance)),
         far_(inspect_far_out(request)),
         has_threshold_(far_.is_settled() && !request.shift),
         longest_(first_ * (has_threshold_ ? longest_cut : longest_blind_cut)) {}
 
-  EigenResult run(EigenRequest request) {
+  FoundPairs run(EigenRequest request) {
     if (has_threshold_ && far_.is_bottomless()) {
       return {Status::unsettled,
               std::string("The spectrum has no ") + (request.rightmost ? "upper" : "lower") +
                   " end: the values of waves grow without bound in size towards infinity."};
     }
     size_t bound = 0;
-    if (std::optional<EigenResult> result = solve_on_growing_cuts(request, bound)) return std::move(*result);
+    if (std::optional<FoundPairs> result = solve_on_growing_cuts(request, bound)) return std::move(*result);
     // The shortest cut that holds those that exist is the best one for them.
-    EigenResult result;
+    FoundPairs result;
     if (bound > request.skip) {
       request.count = bound - request.skip;
       size_t again = 0;
-      result = solve_on_growing_cuts(request, again).value_or(EigenResult{Status::unsettled});
+      result = solve_on_growing_cuts(request, again).value_or(FoundPairs{Status::unsettled});
       if (result.status != Status::unsettled && !result.converged()) return result;
       bound = request.skip + result.pairs.size();
     }
@@ -93,7 +93,8 @@ class Cuts {
   }
 
   [[nodiscard]] FiniteEigenproblem cut_at(const Distances& distances, const EigenRequest& request) const {
-    const Interval interval{reach_.at(distances[0]).left, reach_.at(distances[1]).right};
+    const Interval interval{std::max(form_.interval.left, reach_.at(distances[0]).left),
+                            std::min(form_.interval.right, reach_.at(distances[1]).right)};
     FiniteEigenproblem cut(move_ends(form_, interval), shape_, request, options_);
     cut.settings.mesh.refinements.push_back({reach_.origin, reach_.first / 4});
     cut.settings.length = std::min(cut.settings.length, 2 * first_);
@@ -113,8 +114,7 @@ class Cuts {
   }
 
   [[nodiscard]] bool is_alive(const Piecewise& x, size_t side, double level) const {
-    return is_infinite_side(side) &&
-           !(outer_amplitude(x, shape_.orders.size() - shape_.auxiliary, reach_.origin, side) < level);
+    return is_infinite_side(side) && !(outer_amplitude(x, shape_.counted(), reach_.origin, side) < level);
   }
 
   /// The distances that a survey asks for. `bound` counts its leading eigenvalues that ask for no more.
@@ -132,7 +132,7 @@ class Cuts {
         for (const Piecewise& function : cluster.functions)
           ask(side, is_alive(function, side, roughly_dead) ? 1.67 * distances[side] : 0);
       }
-      listed += cluster.functions.size();
+      listed += (cluster.functions.size() + shape_.parts - 1) / shape_.parts;
       if (next == distances) bound = listed;
     }
     for (size_t side = 0; side < 2 && has_threshold_ && listed < request.skip + request.count; ++side)
@@ -141,7 +141,7 @@ class Cuts {
   }
 
   /// Nothing if even the longest cut holds only `bound` eigenvalues.
-  std::optional<EigenResult> solve_on_growing_cuts(const EigenRequest& request, size_t& bound) {
+  std::optional<FoundPairs> solve_on_growing_cuts(const EigenRequest& request, size_t& bound) {
     Distances distances{first_, first_};
     // No cut has to enter a wall, in which the coefficients may overflow.
     for (size_t side = 0; side < 2 && has_threshold_ && std::isfinite(far_.threshold()); ++side) {
@@ -152,14 +152,15 @@ class Cuts {
       FiniteEigenproblem cut = cut_at(distances, request);
       if (has_threshold_ && std::isfinite(far_.threshold()))
         cut.settings.ceiling = far_.threshold() - threshold_accuracy * std::abs(far_.threshold());
+      cut.settings.apex = far_.apex();
       Survey survey = cut.survey(work_);
       if (survey.outcome != Survey::Outcome::complete) return cut.refine(survey, work_);
-      if (!far_.is_settled() && survey.doubt.empty())
+      if (!far_.is_settled() && !far_.apex() && survey.doubt.empty())
         survey.doubt =
             "the coefficients do not settle towards infinity, so one may belong to a place beyond the cut";
       Distances next = demands_of(survey, request, distances, bound);
       if (bound >= request.skip + request.count) {
-        EigenResult result = cut.refine(survey, work_);
+        FoundPairs result = cut.refine(survey, work_);
         for (size_t p = result.pairs.size(); result.converged() && p-- > 0;) {
           for (size_t side = 0; side < 2; ++side) {
             if (!is_alive(Access::data(result.pairs[p].function).values, side, dead_)) continue;
@@ -176,8 +177,8 @@ class Cuts {
     }
   }
 
-  [[nodiscard]] EigenResult with_tails(EigenResult result) const {
-    for (Eigenpair& pair : result.pairs) {
+  [[nodiscard]] FoundPairs with_tails(FoundPairs result) const {
+    for (FoundPair& pair : result.pairs) {
       for (Solution* part : {&pair.function, &pair.imaginary_part}) {
         if (part->empty()) continue;
         SolutionData data = Access::data(*part);
@@ -190,7 +191,7 @@ class Cuts {
   }
 
   const Form& form_;
-  const Shape& shape_;
+  const EigenShape& shape_;
   const Options& options_;
   Work& work_;
   Reach reach_;
@@ -204,9 +205,9 @@ class Cuts {
 
 }  // namespace
 
-EigenResult eigen_on_cuts(const Form& form, const Shape& shape, const EigenRequest& request,
-                          const Options& options, Work& work) {
-  return Cuts(form, shape, request, options, work).run(request);
+FoundPairs eigen_on_cuts(const Form& form, const Reach& reach, const EigenShape& shape,
+                         const EigenRequest& request, const Options& options, Work& work) {
+  return Cuts(form, reach, shape, request, options, work).run(request);
 }
 
 }  // namespace bvpkit::detail

@@ -14,6 +14,8 @@ constexpr double settled_from = 1e-3;
 constexpr double far_rounding = 1e-12;
 /// Between the wave numbers at which the threshold is sought. It misses a minimum by its square.
 constexpr double threshold_step = 1.01;
+/// A real part below this share of the imaginary part cannot be told from rounding in a system.
+constexpr double upright_share = 1e-10;
 
 /// How fast the modes that decay to the left part from those that decay to the right, halved. 0 for a wave.
 double decay_rate(const FrozenPencil& sample, double value) {
@@ -36,18 +38,65 @@ bool is_monotone(const std::vector<double>& values) {
   return !(rises && falls);
 }
 
+/// The least real part and the largest imaginary part of the longest waves.
+Complex corner_of(const FrozenPencil& sample) {
+  Complex corner(unbounded, 0);
+  for (const Complex value : sample.values(0))
+    corner = {std::min(corner.real(), value.real()), std::max(corner.imag(), std::abs(value.imag()))};
+  return corner;
+}
+
+/// How many samples of a side come before the values of waves run off. All if they do not.
+size_t before_running_off(const std::vector<const FrozenPencil*>& side, double origin) {
+  Complex outer = side.empty() ? 0 : corner_of(*side.back());
+  if (!(outer.real() < upright_share * outer.imag()) || outer.imag() < upright_share * -outer.real())
+    return side.size();
+  const double height = outer.imag();
+  size_t first = side.size() - 1;
+  for (double trend = 0; first > 0; --first) {
+    const Complex inner = corner_of(*side[first - 1]);
+    const Complex change = outer - inner;
+    const double noise = upright_share * std::abs(outer);
+    if (change.imag() < -noise || trend * change.real() < -noise) break;
+    if (std::abs(change.real()) > noise) trend = std::copysign(1.0, change.real());
+    outer = inner;
+  }
+  const auto far = std::partition_point(side.begin(), side.end(), [&](const FrozenPencil* sample) {
+    return std::abs(sample->place - origin) < settled_from * std::abs(side.back()->place - origin);
+  });
+  const bool runs_off = signed_index(first) < far - side.begin() && height > 2 * corner_of(**far).imag();
+  return runs_off ? first + 1 : side.size();
+}
+
+std::optional<Complex> apex_of(const std::array<std::vector<const FrozenPencil*>, 2>& sides, double origin) {
+  Complex apex(unbounded, 0);
+  bool runs_off = false;
+  for (const std::vector<const FrozenPencil*>& side : sides) {
+    const size_t count = before_running_off(side, origin);
+    runs_off = runs_off || count < side.size();
+    for (size_t s = 0; s < count; ++s) {
+      const Complex corner = corner_of(*side[s]);
+      apex = {std::min(apex.real(), corner.real()), std::max(apex.imag(), corner.imag())};
+    }
+  }
+  return runs_off ? std::optional(apex) : std::nullopt;
+}
+
 }  // namespace
 
 EigenReach::EigenReach(const Pencil& pencil, const MeshConstraints& constraints, const Interval& interval,
                        double origin)
     : symbol_(pencil, constraints),
       origin_(origin),
-      is_settled_(pencil.is_differential && pencil.a.total_order() > 0 && pencil.a.total_order() % 2 == 0) {
+      is_settled_(pencil.is_differential && pencil.a.total_order() > 0 && pencil.a.total_order() % 2 == 0),
+      jumps_(jump_points(pencil.a)) {
   for (const FrozenPencil& sample : symbol_.samples()) {
     const size_t side = sample.place < origin ? 0 : 1;
     if (std::isinf(side == 0 ? interval.left : interval.right)) sides_[side].push_back(&sample);
   }
   std::reverse(sides_[0].begin(), sides_[0].end());
+  apex_ = apex_of(sides_, origin);
+  is_settled_ = is_settled_ && !apex_;
   for (const std::vector<const FrozenPencil*>& side : sides_) {
     if (side.empty()) continue;
     const FrozenPencil& last = *side.back();
@@ -78,7 +127,10 @@ double EigenReach::reach(size_t side, double value, double action) const {
   for (size_t s = 0; s < samples.size(); ++s) {
     const bool repeats = s > 0 && samples[s]->has_coefficients_of(*samples[s - 1]);
     const double rate = repeats ? before : decay_rate(*samples[s], value);
-    if (rate == 0) {
+    const auto jumps_before = [&](size_t own) {
+      return std::lower_bound(jumps_.begin(), jumps_.end(), samples[own]->place);
+    };
+    if (rate == 0 || (s > 0 && jumps_before(s) != jumps_before(s - 1))) {
       gathered = 0;
       distance = unbounded;
     } else if (s > 0 && distance == unbounded) {

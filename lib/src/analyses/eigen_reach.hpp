@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "analyses/symbol.hpp"
 
@@ -21,8 +22,12 @@ class EigenReach {
   /// The least real part of a wave at infinity.
   [[nodiscard]] double threshold() const { return threshold_; }
 
+  /// If the values of waves run off along the imaginary axis, or to its left: the least real part and the
+  /// largest imaginary part that they have before they start to. Then nothing is settled.
+  [[nodiscard]] std::optional<Complex> apex() const { return apex_; }
+
   /// The distance from the origin at which every solution for this value has passed the last place where it
-  /// can oscillate, and has decayed by exp(-action) since. Infinite if there is none.
+  /// can oscillate or jump, and has decayed by exp(-action) since. Infinite if there is none.
   [[nodiscard]] double reach(size_t side, double value, double action) const;
 
  private:
@@ -32,6 +37,8 @@ class EigenReach {
   std::array<std::vector<const FrozenPencil*>, 2> sides_;
   bool is_settled_, falls_ = false;
   double threshold_ = unbounded;
+  std::optional<Complex> apex_;
+  std::vector<double> jumps_;
 };
 
 }  // namespace bvpkit::detail

@@ -1,14 +1,14 @@
 #include "analyses/eigen_refinement.hpp"
 
 #include <cmath>
-#include <numbers>
 
+#include "analyses/eigen_basis.hpp"
 #include "base/elimination.hpp"
+#include "base/text.hpp"
 #include "bvpkit/solve.hpp"
 #include "collocation/accuracy.hpp"
 #include "collocation/solution_data.hpp"
 #include "collocation/transfer.hpp"
-#include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -16,18 +16,26 @@ namespace {
 /// Of the tolerance. The rest is left for combining the basis and normalising the functions.
 constexpr double cluster_solve_share = 0.4;
 
+/// An eigenvalue that changes this many times as much as its matrix counts as defective. A simple one of a
+/// normal matrix changes by at most as much.
+constexpr double defective_factor = 30;
+
+/// The integral of an unknown of one function times an unknown of another.
+double product_of(const Piecewise& a, size_t in_a, const Piecewise& b, size_t in_b) {
+  double total = 0;
+  for (size_t i = 0; i < a.mesh().intervals(); ++i) {
+    const auto first = a.series(i, in_a, 0);
+    const auto second = b.series(i, in_b, 0);
+    for (size_t l = 0; l < first.size; ++l)
+      total += a.mesh().width(i) * first.term[l] * second.term[l] / static_cast<double>(2 * l + 1);
+  }
+  return total;
+}
+
 /// The integral of the products of the unknowns, each times its weight.
 double inner_product(const Piecewise& a, const Piecewise& b, std::span<const double> weights) {
   double total = 0;
-  for (size_t i = 0; i < a.mesh().intervals(); ++i) {
-    for (size_t j = 0; j < weights.size(); ++j) {
-      const auto first = a.series(i, j, 0);
-      const auto second = b.series(i, j, 0);
-      const double factor = weights[j] * weights[j] * a.mesh().width(i);
-      for (size_t l = 0; l < first.size; ++l)
-        total += factor * first.term[l] * second.term[l] / static_cast<double>(2 * l + 1);
-    }
-  }
+  for (size_t j = 0; j < weights.size(); ++j) total += weights[j] * weights[j] * product_of(a, j, b, j);
   return total;
 }
 
@@ -38,8 +46,8 @@ std::vector<double> telling_weights(const Cluster& cluster, size_t counted, size
   for (const Piecewise& function : cluster.functions) {
     std::vector<double> sizes;
     measure_sizes(function, sizes);
-    largest.resize(sizes.size());
-    for (size_t j = 0; j < sizes.size(); ++j) largest[j] = std::max(largest[j], sizes[j]);
+    largest.resize(function.layout().unknowns());
+    for (size_t j = 0; j < largest.size(); ++j) largest[j] = std::max(largest[j], sizes[j]);
   }
   const double size = *std::max_element(largest.begin(), largest.begin() + signed_index(counted));
   std::vector<double> weights(counted, 1);
@@ -54,10 +62,10 @@ void scale(Piecewise& x, double factor) { x.set_sum(Piecewise(x.shared_mesh(), x
 /// Each unknown of the pencil becomes `copies` consecutive ones, one for each function of the basis.
 class Subspace {
  public:
-  Subspace(const Pencil& pencil, const Shape& shape, const Cluster& cluster)
+  Subspace(const Pencil& pencil, const EigenShape& shape, const Cluster& cluster)
       : pencil_(pencil),
         shape_(shape),
-        counted_(shape.orders.size() - shape.auxiliary),
+        counted_(shape.counted()),
         copies_(cluster.functions.size()),
         weights_(telling_weights(cluster, counted_, pencil.first_power)),
         basis_(cluster.functions),
@@ -80,17 +88,18 @@ class Subspace {
     Form form = pencil_.a;
     Graph& graph = *form.graph;
     form.parameters.assign(copies_ * copies_, 0);
-    form.orders.clear();
-    for (const size_t order : pencil_.a.orders) form.orders.insert(form.orders.end(), copies_, order);
+    copy_unknowns(copies_, form);
     for (const auto part : {&Form::equations, &Form::conditions}) {
       Numbers& expressions = form.*part;
-      expressions.clear();
-      for (size_t i = 0; i < (pencil_.a.*part).size(); ++i) {
-        for (size_t c = 0; c < copies_; ++c) {
-          Number& total = expressions.emplace_back(in_copy((pencil_.a.*part)[i], c));
-          for (size_t r = 0; r < copies_; ++r)
-            total += in_copy((pencil_.b.*part)[i], r) *
-                     (at(block_, r, c) + unit * graph.parameter(r * copies_ + c));
+      expressions.assign(expressions.size() * copies_, 0);
+      for (size_t r = 0; r < copies_; ++r) {
+        const Numbers a = in_copy(pencil_.a.*part, copies_, r, graph);
+        const Numbers b = in_copy(pencil_.b.*part, copies_, r, graph);
+        for (size_t i = 0; i < a.size(); ++i) {
+          expressions[i * copies_ + r] += a[i];
+          for (size_t c = 0; c < copies_; ++c)
+            expressions[i * copies_ + c] +=
+                b[i] * (at(block_, r, c) + unit * graph.parameter(r * copies_ + c));
         }
       }
     }
@@ -146,7 +155,28 @@ class Subspace {
     return data;
   }
 
-  [[nodiscard]] size_t counted() const { return counted_; }
+  /// Of the copies, as complex functions. Those of a polynomial problem can agree, and then differ in their
+  /// products with the powers of the matrix.
+  [[nodiscard]] Eigen::MatrixXcd complex_products(const Piecewise& joint, const Matrix& matrix,
+                                                  double unit) const {
+    Matrix real = zero_matrix(copies_, copies_);
+    Matrix mixed = real;
+    for (size_t r = 0; r < copies_; ++r) {
+      for (size_t c = 0; c < copies_; ++c) {
+        for (size_t j = 0; j < counted_; ++j) {
+          at(real, r, c) += product_of(joint, j * copies_ + r, joint, j * copies_ + c);
+          if (j % 2 == 0) at(mixed, r, c) += product_of(joint, j * copies_ + r, joint, (j + 1) * copies_ + c);
+        }
+      }
+    }
+    const Matrix step = matrix / (matrix.norm() + unit);
+    for (size_t k = 1; k < highest_eigenvalue_degree && pencil_.first_power < pencil_.a.orders.size(); ++k) {
+      for (Matrix* part : {&real, &mixed}) *part += Matrix(step.transpose() * *part * step);
+    }
+    Eigen::MatrixXcd products = real;
+    products.imag() = mixed - mixed.transpose();
+    return products;
+  }
 
  private:
   template <class Visit>
@@ -158,16 +188,6 @@ class Subspace {
         }
       }
     }
-  }
-
-  [[nodiscard]] Number in_copy(const Number& expression, size_t copy) const {
-    Graph& graph = *pencil_.a.graph;
-    return rewrite(expression, [&](const Node& leaf) -> std::optional<Number> {
-      if (leaf.op == Op::sample) return graph.sample(graph.point(leaf), leaf.a * copies_ + copy, leaf.b);
-      if (leaf.op == Op::unknown)
-        return graph.unknown(leaf.a * copies_ + copy, leaf.b, static_cast<Scope>(leaf.c));
-      return std::nullopt;
-    });
   }
 
   /// Gram-Schmidt, with each function scaled to a largest value of 1. The block follows the change of basis.
@@ -196,8 +216,7 @@ class Subspace {
     const Mesh& mesh = basis_[0].mesh();
     std::vector<Sample> samples;
     for (size_t i = 0; i < mesh.intervals(); ++i) {
-      // No wave has its zeros at both of these in every interval.
-      for (const double s : {2 - std::numbers::phi, 1 / std::numbers::sqrt2}) {
+      for (const double s : anchor_positions) {
         for (size_t j = 0; j < weights_.size(); ++j) {
           if (weights_[j] > 0) samples.push_back({mesh[i] + s * mesh.width(i), j, 0});
         }
@@ -219,7 +238,7 @@ class Subspace {
   }
 
   const Pencil& pencil_;
-  const Shape& shape_;
+  const EigenShape& shape_;
   size_t counted_, copies_;
   std::vector<double> weights_;
   std::vector<Piecewise> basis_;
@@ -243,67 +262,104 @@ void normalise(std::vector<SolutionData>& parts, size_t unknowns) {
   }
 }
 
+/// Turns a complex function u so that the integral of u^2 is positive, which makes its real part as large as
+/// can be. Later unknowns weigh less, so that those of (u, i u) do not cancel.
+void turn_phase(const Subspace& subspace, const SolutionData& joint, const EigenShape& shape,
+                Combination& combination) {
+  const Piecewise real = subspace.combination(joint, combination.real).values;
+  const Piecewise imaginary = subspace.combination(joint, combination.imaginary).values;
+  std::vector<double> weights(shape.counted());
+  for (size_t j = 0; j < weights.size(); j += shape.parts) weights[j] = 1 / static_cast<double>(j + 1);
+  const double angle =
+      -std::atan2(2 * inner_product(real, imaginary, weights),
+                  inner_product(real, real, weights) - inner_product(imaginary, imaginary, weights)) /
+      2;
+  const Vector turned = std::cos(angle) * combination.real - std::sin(angle) * combination.imaginary;
+  combination.imaginary = std::sin(angle) * combination.real + std::cos(angle) * combination.imaginary;
+  combination.real = turned;
+}
+
+FoundPair pair_of(const Subspace& subspace, const SolutionData& joint, const EigenShape& shape,
+                  Combination combination) {
+  const bool is_complex = combination.imaginary.size() > 0;
+  if (is_complex) turn_phase(subspace, joint, shape, combination);
+  std::vector<SolutionData> parts{subspace.combination(joint, combination.real)};
+  if (is_complex && shape.parts == 1) parts.push_back(subspace.combination(joint, combination.imaginary));
+  normalise(parts, shape.counted());
+  FoundPair pair{{combination.value, combination.error, make_solution(std::move(parts[0]))}};
+  if (parts.size() > 1) pair.imaginary_part = make_solution(std::move(parts[1]));
+  return pair;
+}
+
 double distance_to_nearest(Complex value, const std::optional<Spectrum>& spectrum) {
   return spectrum ? (spectrum->values.array() - value).abs().minCoeff() : unbounded;
 }
 
+void note_partners(double allowed, std::vector<FoundPair>& pairs) {
+  for (FoundPair& pair : pairs) {
+    for (const FoundPair& other : pairs) {
+      if (&other != &pair && std::abs(other.value - pair.value) < allowed)
+        pair.partners.push_back(other.function);
+    }
+  }
+}
+
 }  // namespace
 
-EigenResult refine_cluster(const Pencil& pencil, const Shape& shape, const Options& options,
-                           const Cluster& cluster) {
+FoundPairs refine_cluster(const Pencil& pencil, const EigenShape& shape, const Options& options,
+                          const Cluster& cluster, Work& work) {
   const Subspace subspace(pencil, shape, cluster);
-  const double size = std::abs(cluster.values[0]);
-  const double allowed = options.tolerance.absolute + options.tolerance.relative * size;
+  const Complex rough = cluster.values[0];
+  const double size = std::abs(rough);
+  // It is not known yet which of a conjugate pair belongs to the problem.
+  const double allowed = eigenvalue_tolerance(
+      options.tolerance, {rough.real(), std::abs(rough.imag()) - std::abs(shape.imaginary_origin)});
   const double tolerance = function_tolerance(options.tolerance);
   const double unit =
       std::min(allowed / tolerance, size + cluster.isolation) / static_cast<double>(cluster.functions.size());
   const Problem problem = subspace.problem(unit);
   Options own = options;
-  own.tolerance = cluster_solve_share * tolerance;
+  own.tolerance = cluster_solve_share * tolerance / static_cast<double>(shape.parts);
   own.tolerance_for.clear();
   own.guess = subspace.guess(problem.shape(), std::max(options.stages, options.custom_nodes.size()));
   own.intervals = 0;
   own.strategies = false;
   if (own.stages == 0 && own.nodes != Nodes::custom) own.stages = cluster.functions[0].space().stages;
   const Result solved = solve(problem, own);
-  EigenResult result{solved.status, solved.message, {}, solved.work};
+  work += solved.work;
+  FoundPairs result{solved.status, solved.message};
   if (!solved.converged()) return result;
 
+  const SolutionData& joint = Access::data(solved.solution);
   const Matrix matrix = subspace.matrix(solved.solution.parameters(), unit);
   const Matrix error = subspace.matrix(solved.solution.parameter_errors(), unit) -
                        subspace.matrix(std::vector<double>(problem.shape().parameters.size()), unit);
   const double rounding = epsilon * (4 * size + solved.conditioning * unit);
-  const std::optional<Spectrum> spectrum = spectrum_of(matrix, true);
-  if (!spectrum) return {Status::singular, "Its eigenvalues could not be separated.", {}, solved.work};
+  const std::optional<std::vector<Combination>> combinations =
+      shape.parts == 1
+          ? real_combinations(matrix, allowed / 2)
+          : complex_combinations(matrix, subspace.complex_products(joint.values, matrix, unit), allowed / 2);
+  if (!combinations) return {Status::singular, "Its eigenvalues could not be separated."};
   // Perturbing the matrix shows how sensitive its eigenvalues are, which matters if it is nearly defective.
   const std::optional<Spectrum> perturbed =
       spectrum_of(matrix - error + Matrix::Constant(matrix.rows(), matrix.cols(), rounding), false);
-  const bool is_multiple =
-      (matrix - matrix(0, 0) * Matrix::Identity(matrix.rows(), matrix.cols())).norm() < 0.5 * allowed;
-  for (Eigen::Index c = 0; c < matrix.rows(); ++c) {
-    const Complex value = spectrum->values(c);
-    const bool is_real = is_multiple || value.imag() == 0;
-    const Eigen::Index first = value.imag() < 0 && !is_real ? c - 1 : c;
-    const SolutionData& joint = Access::data(solved.solution);
-    std::vector<SolutionData> parts{subspace.combination(
-        joint, is_multiple ? Vector(Vector::Unit(matrix.rows(), c)) : Vector(spectrum->vectors.col(first)))};
-    if (!is_real)
-      parts.push_back(subspace.combination(joint, (first == c ? 1 : -1) * spectrum->vectors.col(first + 1)));
-    normalise(parts, subspace.counted());
-    Eigenpair& pair = result.pairs.emplace_back();
-    pair.value = is_real ? value.real() : value;
-    pair.error = std::max(distance_to_nearest(value, perturbed), rounding) + std::abs(pair.value - value);
-    pair.function = make_solution(std::move(parts[0]));
-    if (!is_real) pair.imaginary_part = make_solution(std::move(parts[1]));
-    const auto is_origin = [&](Complex rough) {
-      return std::abs(rough - Complex(value.real(), std::abs(value.imag()))) < 0.5 * cluster.isolation;
+  for (const Combination& combination : *combinations) {
+    const Complex value = combination.value;
+    const auto is_origin = [&](Complex start) {
+      return std::abs(start - Complex(value.real(), std::abs(value.imag()))) < 0.5 * cluster.isolation;
     };
-    if (std::none_of(cluster.values.begin(), cluster.values.end(), is_origin)) {
-      return {Status::newton_failed, "It moved towards a neighbour when it was refined.", {}, solved.work};
-    }
-    if (pair.error > allowed)
-      return {Status::limited_by_rounding, "It is too sensitive for this tolerance.", {}, solved.work};
+    if (std::none_of(cluster.values.begin(), cluster.values.end(), is_origin))
+      return {Status::newton_failed, "It moved towards a neighbour when it was refined."};
+    FoundPair& pair = result.pairs.emplace_back(pair_of(subspace, joint, shape, combination));
+    pair.error += std::max(distance_to_nearest(value, perturbed), rounding);
+    if (pair.error <= allowed) continue;
+    if (!(pair.error > defective_factor * (error.norm() + rounding)))
+      return {Status::limited_by_rounding, "It is too sensitive for this tolerance."};
+    return {Status::limited_by_rounding,
+            "It is multiple and defective, or nearly so, and is determined only to about " +
+                text(pair.error, 2) + "."};
   }
+  note_partners(allowed, result.pairs);
   return result;
 }
 

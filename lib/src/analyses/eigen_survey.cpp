@@ -35,6 +35,9 @@ constexpr double slice_centre = 0.4173, slice_radius = 0.51;
 constexpr double covered_share = 0.9;
 /// The discs reach this much higher than the waves, which keeps the contour of the wall modes off them.
 constexpr double height_margin = 1.25;
+/// Of the sector that is searched if the waves rise without end. The eigenvalues of the potential i |t|^m lie
+/// at 180 / (m + 2) degrees, which is at most 60.
+constexpr double sector_slope = 2;
 /// The steps in which they grow to reach a wall mode. After so many, one disc would hold over 1000
 /// eigenvalues.
 constexpr double height_factor = 3;
@@ -43,7 +46,7 @@ constexpr int most_raises = 9;
 /// the constants that the argument leaves out.
 constexpr double binding_margin = 100;
 /// Beyond those wanted around a target, so that the last cluster is whole.
-constexpr size_t spare = 2;
+constexpr size_t spare_eigenvalues = 2;
 /// The shift keeps this share of a scale clear of the target, which may be an eigenvalue. No round number.
 constexpr double clearance = 0.0371;
 /// Beyond this multiple of the distance of the wanted values, a discrete one has to show that it is resolved.
@@ -90,6 +93,7 @@ class Surveyor {
         settings_(settings),
         conditions_(pencil),
         symbol_(pencil, settings.mesh),
+        walls_(walls_of(pencil, symbol_)),
         dispersion_(symbol_, settings.length),
         mesher_(symbol_, dispersion_, limited(settings.mesh, pencil), least_intervals()),
         spectrum_(pencil, symbol_, is_sturm_liouville(), work) {}
@@ -118,7 +122,8 @@ class Surveyor {
     const std::vector<FrozenPencil>& samples = symbol_.samples();
     return pencil_.is_differential && pencil_.a.total_order() == 2 && dispersion_.is_elliptic() &&
            conditions_.are_balanced && conditions_.are_separated && conditions_.are_at_ends &&
-           !conditions_.hold_eigenvalue && std::all_of(samples.begin(), samples.end(), has_plain_weight);
+           !conditions_.hold_eigenvalue && std::all_of(samples.begin(), samples.end(), has_plain_weight) &&
+           (pencil_.a.jumps.empty() || keep_spectrum_real(walls_));
   }
 
   [[nodiscard]] std::string doubt() const {
@@ -127,10 +132,11 @@ class Surveyor {
     if (!pencil_.is_differential) return "no bound on the spectrum is known for a problem with integrals";
     if (!symbol_.is_complete()) return "the coefficients have too many wells to inspect";
     if (request_.shift) return "";
+    if (settings_.apex) return "one with a larger imaginary part may belong to a place beyond the cut";
     if (!dispersion_.is_elliptic()) return "the short waves of the equations give no bound on the spectrum";
     if (!conditions_.are_at_ends) return "no bound on the spectrum is known with conditions at inner points";
     if (!conditions_.are_balanced) return "no bound on the spectrum is known with more conditions at one end";
-    if (conditions_.wave_number * settings_.length > largest_wave_number / 2)
+    if (!settings_.stops_short && conditions_.wave_number * settings_.length > largest_wave_number / 2)
       return "a condition may bind a mode in a layer that is too thin to resolve";
     return "";
   }
@@ -169,7 +175,7 @@ class Surveyor {
                                       (last - before.real()) / (polygon.back().real() - before.real()))};
     const double top = 2 * std::max({std::abs(polygon.front()), std::abs(polygon.back()), std::abs(before)});
     polygon.insert(polygon.end(), {{last, top}, {polygon.front().real(), top}});
-    return WallModes(pencil_, symbol_).count_inside(polygon);
+    return count_wall_modes(walls_, polygon);
   }
 
   /// Sweeps again with taller discs if the first have passed below a mode at an end.
@@ -189,7 +195,7 @@ class Surveyor {
       }
       has_seen_one = has_seen_one || count.has_value();
     }
-    survey_.doubt = "the modes that the conditions bind to the ends could not be counted";
+    survey_.doubt = "the modes that the conditions bind to their points could not be counted";
     return has_seen_one ? Outcome::remote_wall_mode : outcome;
   }
 
@@ -200,7 +206,10 @@ class Surveyor {
     survey_.passed = listed_ = 0;
     const bool is_real = is_sturm_liouville();
     const auto height_at = [&](double value) {
-      return is_real ? 0 : std::max(least_height, height_margin * dispersion_.height(value));
+      const double height = is_real ? 0 : std::max(least_height, height_margin * dispersion_.height(value));
+      if (!settings_.apex) return height;
+      return std::min(height,
+                      settings_.apex->imag() + sector_slope * std::max(0.0, value - settings_.apex->real()));
     };
     double edge = far_left();
     double widest = unbounded;
@@ -259,7 +268,8 @@ class Surveyor {
   /// bound to start from, the whole discrete spectrum.
   Outcome search_around_target() {
     const double target = request_.shift.value_or(0);
-    const size_t wanted = request_.skip + request_.count;
+    const size_t wanted = settings_.parts * (request_.skip + request_.count);
+    const size_t spare = settings_.parts * spare_eigenvalues;
     size_t sought = request_.shift ? wanted + spare : all_of_them;
     double offset = not_a_number;
     Disc resolved_disc{target, 0};
@@ -326,7 +336,7 @@ class Surveyor {
   void list(std::vector<Cluster> clusters) {
     for (Cluster& cluster : clusters) {
       if (has_enough() || cluster.values[0].real() >= settings_.ceiling) return;
-      listed_ += cluster.functions.size();
+      listed_ += (cluster.functions.size() + settings_.parts - 1) / settings_.parts;
       if (listed_ > request_.skip) {
         survey_.clusters.push_back(std::move(cluster));
       } else {
@@ -340,6 +350,7 @@ class Surveyor {
   const SurveySettings& settings_;
   ConditionKind conditions_;
   Symbol symbol_;
+  std::vector<Wall> walls_;
   Dispersion dispersion_;
   EigenMesher mesher_;
   ShiftInvert spectrum_;

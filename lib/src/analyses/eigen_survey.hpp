@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -41,6 +42,13 @@ struct SurveySettings {
   double length = 0;
   /// Without a shift, only eigenvalues to the left of this are wanted.
   double ceiling = unbounded;
+  /// The functions of a cluster for each eigenvalue that counts, as in `EigenShape`.
+  size_t parts = 1;
+  /// As in `EigenShape`. Such a condition has the length of its distance from the end, but binds nothing.
+  bool stops_short = false;
+  /// If the waves move ever farther from the real axis towards infinity, only a sector is searched, which
+  /// opens to the right from here.
+  std::optional<Complex> apex{};
 };
 
 /// Finds the wanted eigenvalues to a few digits. The request's `rightmost` is left to the caller.

@@ -162,8 +162,8 @@ std::optional<ShiftInvert::Found> ShiftInvert::solve(MeshPtr mesh, double shift,
   inverse_.select(shifted_.emplace(pencil_.at(shift)), *scheme_);
   ++work_.meshes;
   ++work_.factorisations;
-  if (inverse_.linearise(zero_, std::vector<double>(b_.layout->unknowns(), 1), residual_) !=
-      DiscreteSystem::Outcome::ready)
+  if (inverse_.linearise(zero_, std::vector<double>(b_.layout->unknowns() + b_.layout->parameters(), 1),
+                         residual_) != DiscreteSystem::Outcome::ready)
     return std::nullopt;
   balance_groups();
   const std::optional<DominantSpectrum> dominant =

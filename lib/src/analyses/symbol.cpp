@@ -152,14 +152,18 @@ FrozenPencil::Columns::Columns(const Layout& layout)
   raised = lower + 1;
 }
 
-Matrix FrozenPencil::first_order_system(double value) const {
+Matrix FrozenPencil::jets(double value) const {
   const Matrix all = a + value * b;
   const Columns columns(*layout);
   const Matrix lower = all(Eigen::all, columns.lower);
   Matrix jets(all.cols(), lower.cols());
   jets(columns.lower, Eigen::all) = Matrix::Identity(lower.cols(), lower.cols());
   jets(columns.highest, Eigen::all) = -DenseLu(all(Eigen::all, columns.highest)).solve(lower);
-  return jets(columns.raised, Eigen::all);
+  return jets;
+}
+
+Matrix FrozenPencil::first_order_system(double value) const {
+  return jets(value)(Columns(*layout).raised, Eigen::all);
 }
 
 std::vector<Complex> FrozenPencil::rates(double value) const {

@@ -21,6 +21,8 @@ struct FrozenPencil {
     Eigen::ArrayXi highest, lower, raised;
   };
 
+  /// Every derivative in terms of those below the order.
+  [[nodiscard]] Matrix jets(double value) const;
   /// The matrix C of x' = C x, where x holds the derivatives below the order.
   [[nodiscard]] Matrix first_order_system(double value) const;
   /// The roots z of det P for a real lambda. None if a coefficient is not finite.

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-#include "analyses/condition_kind.hpp"
+#include "base/deadline.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -21,11 +21,17 @@ constexpr double settled_sign = 1e-7;
 constexpr int most_sign_iterations = 50;
 /// A determinant of rows and columns of length 1 that is below this is rounding.
 constexpr double least_determinant = 1e-13;
+/// The most rows of the determinant if there are jumps. A contour then takes about a second.
+constexpr Eigen::Index most_wall_rows = 96;
+/// The terms of the series of exp(M) for |M| < 1, which leave 3e-7.
+constexpr int exponential_terms = 9;
 
 /// The decaying solutions at one end, as vectors of the derivatives below the order. Those derivatives differ
 /// by powers of the rates, so each has a unit of its own.
 struct DecayingSpace {
   Vector units;
+  /// Of x' = C x.
+  ComplexMatrix companion;
   /// Along the growing solutions.
   ComplexMatrix projector;
   ComplexMatrix basis;
@@ -79,9 +85,9 @@ ComplexMatrix orthonormal(ComplexMatrix columns, Eigen::Index count, bool choose
   return columns.leftCols(count);
 }
 
-/// `inwards` is 1 at the left end and -1 at the right one. The basis continues that of `last`, if it has one.
-std::optional<DecayingSpace> decaying_space(const WallModes::End& end, double inwards, Complex value,
-                                            const DecayingSpace& last, bool balances) {
+/// The basis continues that of `last`, if it has one.
+std::optional<DecayingSpace> decaying_space(const Wall& end, Complex value, const DecayingSpace& last,
+                                            bool balances) {
   const Layout& layout = *end.equations->layout;
   const auto order = signed_index(layout.total_order());
   const auto [highest, lower, raised] = FrozenPencil::Columns(layout);
@@ -89,19 +95,21 @@ std::optional<DecayingSpace> decaying_space(const WallModes::End& end, double in
   const ComplexMatrix equations = end.equations->a + value * end.equations->b;
   const ComplexMatrix leading = equations(Eigen::all, highest);
   const ComplexMatrix others = equations(Eigen::all, lower);
-  ComplexMatrix jets(end.a.cols(), order);
+  ComplexMatrix jets(equations.cols(), order);
   jets(lower, Eigen::all) = ComplexMatrix::Identity(order, order);
   jets(highest, Eigen::all) =
       -(Eigen::PartialPivLU<ComplexMatrix>(leading).inverse().lazyProduct(others)).eval();
   ComplexMatrix companion = jets(raised, Eigen::all);
 
-  DecayingSpace space{last.units.size() > 0 ? last.units : Vector::Ones(order), {}, {}, {}};
+  DecayingSpace space{last.units.size() > 0 ? last.units : Vector::Ones(order), {}, {}, {}, {}};
   companion = space.units.cwiseInverse().asDiagonal() * companion * space.units.asDiagonal();
   if (balances) balance_units(companion, space.units);
   const std::optional<ComplexMatrix> sign = matrix_sign(companion);
   if (!sign) return std::nullopt;
-  space.projector = 0.5 * (ComplexMatrix::Identity(order, order) - inwards * *sign);
-  space.conditions = ComplexMatrix(end.a + value * end.b).lazyProduct(jets) * space.units.asDiagonal();
+  space.projector = 0.5 * (ComplexMatrix::Identity(order, order) - end.inwards * *sign);
+  space.companion = companion;
+  if (!end.rows.empty())
+    space.conditions = ComplexMatrix(end.a + value * end.b).lazyProduct(jets) * space.units.asDiagonal();
   const Eigen::Index count = std::lround(space.projector.trace().real());
   if (last.units.size() == 0) {
     space.basis = orthonormal(space.projector, count, true);
@@ -119,46 +127,71 @@ std::optional<DecayingSpace> decaying_space(const WallModes::End& end, double in
   return space;
 }
 
+/// What is left at a wall of the solutions that decay from the opposite one: exp(C d) on the solutions that
+/// grow inwards, by scaling and squaring.
+ComplexMatrix arriving(const DecayingSpace& own, const DecayingSpace& opposite, double distance) {
+  const ComplexMatrix growing =
+      ComplexMatrix::Identity(own.projector.rows(), own.projector.rows()) - own.projector;
+  ComplexMatrix exponent = distance * own.companion.lazyProduct(growing);
+  const int halvings = std::max(0, std::ilogb(exponent.norm()) + 1);
+  exponent *= std::ldexp(1.0, -halvings);
+  ComplexMatrix power = growing;
+  for (int k = exponential_terms; k > 0; --k) power = growing + exponent.lazyProduct(power).eval() / k;
+  for (int k = 0; k < halvings && power.norm() > epsilon; ++k) power = power.lazyProduct(power).eval();
+  const ComplexMatrix basis = opposite.units.cwiseQuotient(own.units).asDiagonal() * opposite.basis;
+  return power.lazyProduct(basis);
+}
+
 /// Lopatinskii's determinant at one value, times a positive factor.
 struct Determinant {
-  std::array<DecayingSpace, 2> spaces;
+  std::vector<DecayingSpace> spaces;
   Complex value;
 };
 
-std::optional<Determinant> determinant_at(const std::array<WallModes::End, 2>& ends, Complex value,
+std::optional<Determinant> determinant_at(const std::vector<Wall>& walls, Complex value,
                                           const Determinant& last, bool balances) {
-  const auto left = decaying_space(ends[0], 1, value, last.spaces[0], balances);
-  const auto right = decaying_space(ends[1], -1, value, last.spaces[1], balances);
-  if (!left || !right || left->basis.cols() + right->basis.cols() != left->conditions.rows())
-    return std::nullopt;
-  ComplexMatrix matrix(left->conditions.rows(), left->conditions.rows());
-  matrix << left->conditions.lazyProduct(left->basis), right->conditions.lazyProduct(right->basis);
-  for (Eigen::Index r = 0; r < matrix.rows(); ++r)
-    matrix.row(r) /= std::hypot(left->conditions.row(r).norm(), right->conditions.row(r).norm());
-  const Complex determinant = Eigen::PartialPivLU<ComplexMatrix>(matrix).determinant();
-  if (!(std::abs(determinant) > least_determinant)) return std::nullopt;
-  return Determinant{{*left, *right}, determinant};
+  check_deadline();
+  const Eigen::Index size = std::ssize(walls) / 2 * signed_index(walls[0].equations->layout->total_order());
+  if (walls.size() > 2 && size > most_wall_rows) return std::nullopt;
+  std::vector<DecayingSpace> spaces;
+  std::vector<Eigen::Index> first{0};
+  for (size_t w = 0; w < walls.size(); ++w) {
+    std::optional<DecayingSpace> space = decaying_space(walls[w], value, last.spaces[w], balances);
+    if (!space) return std::nullopt;
+    first.push_back(first.back() + space->basis.cols());
+    spaces.push_back(std::move(*space));
+  }
+  if (first.back() != size) return std::nullopt;
+  ComplexMatrix matrix = ComplexMatrix::Zero(size, size);
+  Vector squares = Vector::Zero(size);
+  for (size_t w = 0; w < walls.size(); ++w) {
+    const auto add = [&](size_t source, const ComplexMatrix& states) {
+      for (Eigen::Index r = 0; const Eigen::Index row : walls[w].rows)
+        matrix.block(row, first[source], 1, states.cols()) +=
+            spaces[w].conditions.row(r++).lazyProduct(states);
+    };
+    add(w, spaces[w].basis);
+    // Points with jumps may lie so close to each other, or to an end, that they bind a mode together.
+    if (const size_t other = w ^ 1U; walls.size() > 2)
+      add(other, arriving(spaces[w], spaces[other], walls[w].place - walls[other].place));
+    for (Eigen::Index r = 0; const Eigen::Index row : walls[w].rows)
+      squares(row) += spaces[w].conditions.row(r++).squaredNorm();
+  }
+  matrix = squares.cwiseSqrt().cwiseInverse().asDiagonal() * matrix;
+  const Eigen::PartialPivLU<ComplexMatrix> factors(matrix);
+  // With many walls, a product of sound pivots may be as small as rounding.
+  const double least = walls.size() > 2 ? factors.matrixLU().diagonal().cwiseAbs().minCoeff()
+                                        : std::abs(factors.determinant());
+  if (!(least > least_determinant) || !std::isnormal(std::abs(factors.determinant()))) return std::nullopt;
+  return Determinant{std::move(spaces), factors.determinant()};
 }
 
 }  // namespace
 
-WallModes::WallModes(const Pencil& pencil, const Symbol& symbol) {
-  const Layout& layout = symbol.layout();
-  const Matrix none = zero_matrix(pencil.a.conditions.size(), layout.inputs() - 1);
-  ends_ = {End{&symbol.samples().front(), none, none}, End{&symbol.samples().back(), none, none}};
-  for (const auto& [form, part] : {std::pair(&pencil.a, &End::a), std::pair(&pencil.b, &End::b)}) {
-    for (const auto& [condition, sample, coefficient] : terms_of_conditions(*form)) {
-      End& end = ends_[sample.point == form->interval.left ? 0 : 1];
-      is_supported_ = is_supported_ && sample.derivative <= layout.order(sample.unknown);
-      if (is_supported_)
-        at(end.*part, condition, layout.input(sample.unknown, sample.derivative) - 1) = coefficient;
-    }
-  }
-}
-
-std::optional<size_t> WallModes::count_inside(std::span<const Complex> polygon) const {
+std::optional<size_t> count_wall_modes(const std::vector<Wall>& walls, std::span<const Complex> polygon) {
+  if (walls.empty()) return std::nullopt;
   std::optional<Determinant> last =
-      is_supported_ ? determinant_at(ends_, polygon.back(), {}, true) : std::nullopt;
+      determinant_at(walls, polygon.back(), {std::vector<DecayingSpace>(walls.size()), 0}, true);
   Complex here = polygon.back();
   double balanced_at = std::abs(here);
   double angle = 0;
@@ -168,7 +201,7 @@ std::optional<size_t> WallModes::count_inside(std::span<const Complex> polygon) 
       const double distance = std::abs(corner - here);
       const double length = step * here.imag();
       const Complex there = length < distance ? here + (corner - here) * (length / distance) : corner;
-      std::optional<Determinant> next = determinant_at(ends_, there, *last, false);
+      std::optional<Determinant> next = determinant_at(walls, there, *last, false);
       // The size changes too where a zero passes close by, even a double one.
       const Complex change = next ? std::log(next->value / last->value) : unbounded;
       if (std::abs(change) < widest_turn && there != here) {
@@ -179,7 +212,7 @@ std::optional<size_t> WallModes::count_inside(std::span<const Complex> polygon) 
         // New units change the size, so they come between the steps.
         if (std::abs(std::log2(std::abs(here) / balanced_at)) < 2) continue;
         balanced_at = std::abs(here);
-        last = determinant_at(ends_, here, *last, true);
+        last = determinant_at(walls, here, *last, true);
       } else if ((step /= 2) < shortest_contour_step) {
         last.reset();
       }

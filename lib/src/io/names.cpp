@@ -9,6 +9,7 @@
 #include "io/leaves.hpp"
 #include "io/token_reader.hpp"
 #include "model/differentiate.hpp"
+#include "model/end_limit.hpp"
 #include "model/rewrite.hpp"
 #include "model/statement.hpp"
 
@@ -299,8 +300,16 @@ Number Names::at_position(const Number& value, const Number& position, Side side
     require_second_format("a point that depends on a parameter");
   }
   if (Graph::is_constant(position)) {
-    if (side == Side::neither) return places.value_at(value, places.point(position));
-    places.point(position, side);
+    const double point = places.point(position, side);
+    const bool is_end =
+        std::isfinite(point) && (point == places.interval.left || point == places.interval.right);
+    if (document_.eigenvalue && is_end && contains(Op::unknown, value) && !contains(Op::integral, value)) {
+      // Where its coefficients are infinite or all vanish, it stands for its limit.
+      const Number there = places.value_at(value, point);
+      if (!contains(Op::sample, there) || !std::isfinite(trial_value(there, places.parameters, point, 1)))
+        return limit_at_end(value, point);
+    }
+    if (side == Side::neither) return places.value_at(value, point);
   } else if (has_sensitivity({&value, 1})) {
     throw Complaint{"write a point that moves inside the sensitivity, as in sensitivity(y(R), k)"};
   }
