@@ -105,6 +105,10 @@ TEST_CASE("complex functions agree with the standard library's in every quadrant
     CHECK(std::abs(value_of_expression(argument + "^(1.5 - 2i)/conj" + argument + "^-3", 1) -
                    std::pow(z, Z(1.5, -2)) * std::pow(std::conj(z), 3)) < 1e-11);
   }
+  CHECK(std::abs(value_of_expression("sqrt(eps)", 1, "[constants]\nloss = 0\neps = '-4 - i*loss'") -
+                 Z(0, 2)) < 1e-15);
+  CHECK(std::abs(value_of_expression("sech((1 + i)*1000*t) + sech(1 + i)", 1) - 1.0 / std::cosh(Z(1, 1))) <
+        1e-15);
   CHECK_REFUSES(value_of_expression("erf(i)", 0), "complex, where a real one is needed");
   CHECK_REFUSES(value_of_expression("if(i*t < 1, 0, 1)", 0), "complex, where a real one is needed");
   CHECK_REFUSES(typed("0;1", "y", "y' = i*y", "y(0) = 1"), "List the complex unknowns");

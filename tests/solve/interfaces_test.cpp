@@ -68,6 +68,14 @@ TEST_CASE("a delta gives the jump that integration across it gives") {
                         "[exact]\ny = 'if(t < 0.75, 0, if(t < 1.75, 1, if(t < 2.75, 2, 3)))'"));
 }
 
+TEST_CASE("an argument that jumps across zero, or has a kink elsewhere, makes no delta") {
+  for (const char* comb : {"y' = delta(t - round)", "y' = delta(mod(t + 0.5, 1) - 0.5)"})
+    check_interface(typed("0.25;2.75", "y", comb, "y(0.25) = 0",
+                          "[define]\nround = 'floor(t + 0.5)'\n[exact]\ny = 'floor(t)'"));
+  check_interface(typed("-1;1", "y", "y' = delta(abs(t) - 0.5)", "y(-1) = 0",
+                        "[exact]\ny = 'if(t < -0.5, 0, if(t < 0.5, 1, 2))'"));
+}
+
 TEST_CASE("the derivative of a delta is a point moment") {
   // y'' = H(t - 1/2) - t, which vanishes at both ends.
   check_interface(typed("0;1", "y", "y'''' = delta(t - 0.5)'", "y(0) = 0;y(1) = 0;y''(0) = 0;y''(1) = 0",
@@ -89,6 +97,8 @@ TEST_CASE("products and places without a meaning are refused") {
   check_mentions(complaint_about("y' = delta(y)", "y(-1) = 1"), "no unknown");
   check_mentions(complaint_about("y' = integral(delta(s)*y(s), s, -1, 1)", "y(-1) = 1"),
                  "integral cannot hold");
+  check_mentions(complaint_about("y' = delta(t) - integral(y'(s), s, -1, t)", "y(-1) = 0"),
+                 "an integral cannot hold");
   check_mentions(complaint_about("y' = delta(t)", "y(0) = 1"), "needs a side");
   check_mentions(complaint_about("y' = 1", "y(-1-) = 1"), "only from inside");
   check_mentions(complaint_about("y'' = 1", "y(-1) = 1;y(1) = 0;y(0-) = y'(0+)"),

@@ -55,6 +55,15 @@ TEST_CASE("outputs at a singular end") {
                 });
 }
 
+TEST_CASE("a slope that is read at a weakly singular end is followed to its limit") {
+  check_promise(
+      typed("0;1", "y", "y'' = 5e-8*t^(-0.99)", "y(0) = 0;y'(0) = 0", "[exact]\ny = '5e-6/1.01*t^1.01'"));
+  CHECK_FALSE(solve_file(typed("0;1", "y", "y'' = 1e-8/t", "y(0) = 0;y'(0) = 0")).converged());
+  CHECK_FALSE(
+      solve_file(typed("0;1", "y", "y'' = 1e-8/t", "y(0) = 0;y(1) = 0", "[outputs]\nwall = \"y'(0)\""))
+          .converged());
+}
+
 TEST_CASE("outputs on an infinite interval, of a front, and of a DAE") {
   check_outputs(typed("0;inf", "y", "y'' = y", "y(0) = 1;y(inf) = 0",
                       "[outputs]\nslope = \"y'\"\nenergy = 'integral(y(s)^2, s, 0, inf)'"),
@@ -67,6 +76,9 @@ TEST_CASE("outputs on an infinite interval, of a front, and of a DAE") {
                 [](double t) {
                   return Row{1 / std::pow(std::cosh(t), 2), 4.0 / 3};
                 });
+  check_outputs(
+      typed("0;inf", "y", "y' = -y", "y(0) = 1", "[outputs]\nmoment = 'integral(s^2*y(s), s, 0, inf)'"),
+      [](double) { return Row{2}; });
   check_outputs(typed("0;1", "x;u", "x' = u;x = sin(3*t)", "", "[outputs]\nrate = \"u'\"\nlast = 'u(1)'"),
                 [](double t) {
                   return Row{-9 * std::sin(3 * t), 3 * std::cos(3.0)};
@@ -123,6 +135,23 @@ TEST_CASE("a sensitivity follows the point of a switch") {
   check_outputs(typed("0;1", "y", "y' = max(k, y)", "y(0) = 1",
                       "[constants]\nk = 2\n[outputs]\nlast = 'sensitivity(y(1), k)'"),
                 [](double) { return Row{std::exp(0.5) / 2}; });
+}
+
+TEST_CASE("a sensitivity follows a jump that no comparison shows, and a second one follows a kink") {
+  const auto check_last = [](const std::string& equation, const std::string& output, double exact) {
+    INFO(equation);
+    check_outputs(
+        typed("0;1", "y", equation, "y(0) = 0", "[constants]\na = 0.4\n[outputs]\nlast = '" + output + "'"),
+        [=](double) { return Row{exact}; }, {1e-6});
+  };
+  const std::string first = "sensitivity(y(1), a)";
+  check_last("y' = (t - a)/abs(t - a)", first, -2);
+  check_last("y' = atan(1/(t - a))", first, std::atan(-1 / 0.4) - std::atan(1 / 0.6));
+  check_last("y' = arg(exp(10i*a*t))", first, 5 - 2 * pi * pi / 1.6);
+  const std::string second = "sensitivity(" + first + ", a)";
+  check_last("y' = abs(t - a)", second, 2);
+  // y = a t reaches 0.1 at t = 0.1 / a, and y(1) = 0.1 exp(10 a - 1).
+  check_last("y' = a*max(10*y, 1)", second, 10 * std::exp(3));
 }
 
 TEST_CASE("outputs and sensitivities in C++, saved and loaded") {

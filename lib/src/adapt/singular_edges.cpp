@@ -291,6 +291,29 @@ class EdgeExamination {
     return growth_ > 0;
   }
 
+  /// A derivative that a condition reads at the edge must have a limit too, and its error spreads from there.
+  /// Returns the increments of those, and the first such condition.
+  [[nodiscard]] std::optional<std::pair<Increments, size_t>> read_derivatives(const DeepStep& step,
+                                                                              size_t edge) const {
+    const auto& [samples, program] = model_.conditions;
+    Accuracy read{{}, accuracy_.tolerance};
+    std::optional<size_t> first;
+    for (const auto& [condition, input] : program.pattern()) {
+      if (input >= samples.size() || samples[input].point != edges_[edge].place) continue;
+      const auto [point, unknown, derivative] = samples[input];
+      if (derivative == 0 || derivative > step.solution.layout().order(unknown)) continue;
+      read.demands.push_back({unknown,
+                              derivative,
+                              {read.tolerance.absolute / whole_power(model_.form.length(), derivative),
+                               read.tolerance.relative}});
+      first = first.value_or(condition);
+    }
+    if (!first) return std::nullopt;
+    LimitStep own = step;
+    own.noise.measure(read, own.rounding_errors, own.solution);
+    return std::pair(Increments(read, own, step.decades(edge), false), *first);
+  }
+
   /// Replaces the findings by those of a deeper step. Returns whether they are final.
   bool evaluate(const DeepStep& step) {
     Piecewise error;
@@ -327,6 +350,11 @@ class EdgeExamination {
         found.place = edge.place;
       };
       if (is_deep && increments.remainder == unbounded) conclude(EdgeVerdict::no_limit);
+      if (const auto read = read_derivatives(step, e); read && read->first.remainder > increments.remainder) {
+        increments = read->first;
+        if (is_deep && increments.remainder == unbounded)
+          conclude(EdgeVerdict::unmet_condition), found.condition = read->second;
+      }
       if (is_deep && shows_limit(increments)) found.with_limit.push_back(edge.place);
       const bool is_unmet = miss && miss->has_plateau && (decades.size() >= plateau_depth || is_at_floor);
       if (is_unmet) conclude(EdgeVerdict::unmet_condition), found.condition = miss->condition;

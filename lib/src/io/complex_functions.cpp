@@ -14,6 +14,11 @@ ComplexNumber area_sine(Z z) { return log(z + sqrt(z * z + 1)); }
 ComplexNumber area_tangent(Z z) { return (log(1 + z) - log(1 - z)) / 2; }
 ComplexNumber arc_sine(Z z) { return -times_i(area_sine(times_i(z))); }
 
+/// 1 / cosh z, in a form that does not overflow.
+ComplexNumber hyperbolic_secant(Z z) {
+  return sech(z.real()) / ComplexNumber(cos(z.imag()), tanh(z.real()) * sin(z.imag()));
+}
+
 struct ComplexFunction {
   std::string_view name;
   ComplexNumber (*apply)(Z);
@@ -40,8 +45,8 @@ constexpr auto complex_functions = std::to_array<ComplexFunction>({
     {"sinh", [](Z z) { return sinh(z); }},
     {"cosh", [](Z z) { return cosh(z); }},
     {"tanh", [](Z z) { return tanh(z); }},
-    {"sech", [](Z z) { return 1 / cosh(z); }},
-    {"csch", [](Z z) { return 1 / sinh(z); }},
+    {"sech", hyperbolic_secant},
+    {"csch", [](Z z) { return hyperbolic_secant(z) / tanh(z); }},
     {"coth", [](Z z) { return 1 / tanh(z); }},
     {"asin", arc_sine},
     {"acos", [](Z z) { return std::numbers::pi / 2 - arc_sine(z); }},

@@ -209,8 +209,11 @@ std::optional<Vocabulary::Meaning> Names::look_up(const std::string& name) {
     if (std::exchange(found->is_being_read, true)) {
       throw Complaint{"circular definition: " + in_quotes(name) + " depends on itself"};
     }
+    const size_t uses = complex_uses;
     found->value = read(*found);
+    found->is_complex = complex_uses > uses;
   }
+  if (found->is_complex) ++complex_uses;
   return Meaning{*found->value, found->kind != Kind::constant};
 }
 

@@ -169,9 +169,18 @@ class Parser : TokenReader {
     return value;
   }
 
+  /// Data that were written with `i` since the count was `uses`, even if their imaginary part is 0.
+  [[nodiscard]] bool is_meant_as_complex(const Value& value, size_t uses) const {
+    return vocabulary_.complex_uses > uses && !contains(Op::unknown, value.real()) &&
+           !contains(Op::sample, value.real());
+  }
+
   Value power() {
+    const size_t uses = vocabulary_.complex_uses;
     const Value base = primed();
-    return accept("^") ? power_of(base, signed_power()) : base;
+    if (!accept("^")) return base;
+    const bool is_complex = is_meant_as_complex(base, uses);
+    return is_complex ? pow(base, signed_power()) : power_of(base, signed_power());
   }
 
   Value derivative(const Value& value, const Token& prime) {
@@ -240,6 +249,7 @@ class Parser : TokenReader {
     if (token.text == "inf") return {unbounded, false};
     if (token.text == "i") {
       require_second_format(token, "the imaginary unit");
+      ++vocabulary_.complex_uses;
       return {Value(0, 1), false};
     }
     return {built_in(token), false};
@@ -282,9 +292,13 @@ class Parser : TokenReader {
   /// Without a `function` the name is one of those for complex values.
   Value call(const std::string& name, const Function* function) {
     const Token& start = peek();
+    const size_t uses = vocabulary_.complex_uses;
     const Value first = sum();
+    const bool has_cut =
+        (name == "sqrt" || name == "log" || name == "ln") && is_meant_as_complex(first, uses);
+    if (name == "abs" || name == "re" || name == "im" || name == "arg") vocabulary_.complex_uses = uses;
     if (function == nullptr || function->unary != nullptr) {
-      if (function == nullptr || !is_real(first)) {
+      if (function == nullptr || !is_real(first) || has_cut) {
         if (const std::optional<Value> value = complex_function(name, first)) return *value;
       }
       const Number argument = real(first, start);

@@ -46,6 +46,8 @@ class Vocabulary {
 
   /// Of the brackets and definitions that are being read.
   size_t depth = 0;
+  /// Counts the uses of `i` and of names that hold it, so that a root of `-4 + 0*i` is known to be complex.
+  size_t complex_uses = 0;
 
  protected:
   ~Vocabulary() = default;

@@ -14,6 +14,9 @@ ComplexNumber scaled(const ComplexNumber& z, const Number& factor) {
   return {z.real() * factor, is_real(z) ? Number() : z.imag() * factor};
 }
 
+/// A negative real value has the angle pi, whatever the sign of its zero.
+Number angle_of(const ComplexNumber& z) { return is_real(z) ? atan2(0, z.real()) : arg(z); }
+
 ComplexNumber from_polar(const Number& modulus, const Number& angle) {
   return scaled({cos(angle), sin(angle)}, modulus);
 }
@@ -48,12 +51,12 @@ ComplexNumber pow(const ComplexNumber& base, const ComplexNumber& exponent) {
   if (Graph::is_constant(power) && std::abs(power.value()) <= highest_multiplied &&
       power.value() == std::floor(power.value()))
     return repeated_product(base, static_cast<int>(power.value()));
-  return from_polar(pow(norm(base), power / 2), power * arg(base));
+  return from_polar(pow(norm(base), power / 2), power * angle_of(base));
 }
 
 ComplexNumber sqrt(const ComplexNumber& z) { return pow(z, 0.5); }
 ComplexNumber exp(const ComplexNumber& z) { return from_polar(exp(z.real()), z.imag()); }
-ComplexNumber log(const ComplexNumber& z) { return {log(norm(z)) / 2, arg(z)}; }
+ComplexNumber log(const ComplexNumber& z) { return {log(norm(z)) / 2, angle_of(z)}; }
 
 ComplexNumber sin(const ComplexNumber& z) {
   return {sin(z.real()) * cosh(z.imag()), cos(z.real()) * sinh(z.imag())};

@@ -42,6 +42,18 @@ Piecewise corrected(const SolutionData& solution) {
   return values;
 }
 
+/// Whether it is an initial value problem, apart from the closing conditions by which outputs read it.
+bool starts_on_the_left(const Model& model) {
+  const Program& program = model.conditions.program;
+  return model.is_initial_value_problem() ||
+         (model.form.closing > 0 &&
+          std::all_of(program.pattern().begin(), program.pattern().end(), [&](const Entry& entry) {
+            return entry.output >= program.outputs() - model.form.closing ||
+                   (entry.input < model.conditions.samples.size() &&
+                    model.conditions.samples[entry.input].point == model.form.interval.left);
+          }));
+}
+
 /// The step for one reach.
 class FarStep {
  public:
@@ -58,7 +70,7 @@ class FarStep {
       return;
     const Piecewise continued = transfer_beyond(near, mesh, tails);
     // Radau nodes damp stiff modes towards the right, which is where all go in an initial value problem.
-    const bool damps = preparation_.is_reduced || (model().is_initial_value_problem() && tails[0].empty());
+    const bool damps = preparation_.is_reduced || (starts_on_the_left(model()) && tails[0].empty());
     Plan plan = preparation_.plan;
     plan.scheme = scheme_ = Scheme::of(damps ? Nodes::radau : Nodes::gauss, near.space().stages);
     plan.adapt = false;

@@ -87,18 +87,35 @@ class PointSources {
                        " " + reason);
   }
 
+  /// The g of delta(g), in the outer variable.
+  Number argument_of_delta(NodeId marker) { return graph_.number(graph_[graph_.id(subject_of(marker))].b); }
+
+  /// Whether an expression tends to 0 from one side of the position, as opposed to jumping there.
+  [[nodiscard]] bool vanishes(const Number& expression, double direction) const {
+    const double step =
+        direction * std::max(1e3 * epsilon * std::abs(start()), 1e-12 * std::min(form_.length(), 1.0));
+    const auto size = [&](double steps) {
+      return std::abs(trial_value(expression, form_.parameters, start() + steps * step));
+    };
+    return size(1) <= size(1e3) / 2;
+  }
+
   void add_candidate(NodeId marker, const Number& position) {
     const double point = trial_value(position, form_.parameters);
     const auto [left, right] = form_.interval;
     position_ = position;
     if (is_same_point(point, left) || is_same_point(point, right)) {
-      if (is_delta(marker))
+      if (is_delta(marker) && vanishes(argument_of_delta(marker), is_same_point(point, left) ? 1 : -1))
         refuse("lies on an end of the interval, where it has no meaning; put it into the condition there");
       return;
     }
     if (!(point > left && point < right)) return;
-    if (is_delta(marker) && Graph::equals(jump_of(subject_of(marker)), 0))
-      refuse("has no meaning, since its argument does not change sign");
+    if (is_delta(marker)) {
+      const bool from_left = vanishes(argument_of_delta(marker), -1);
+      const bool from_right = vanishes(argument_of_delta(marker), 1);
+      if (from_left != from_right || (from_left && Graph::equals(jump_of(subject_of(marker)), 0)))
+        refuse("has no meaning, since its argument does not pass through 0 there");
+    }
     const auto is_it = [&](const Number& other) { return move_together(position, other, form_.parameters); };
     if (std::any_of(candidates_.begin(), candidates_.end(), is_it)) return;
     if (candidates_.size() >= max_places)
@@ -157,9 +174,10 @@ class PointSources {
     Impulse impulse = impulse_in(with_markers(subject, true), 1);
     const Number step = jump_of(with_markers(subject, false));
     if (!std::isfinite(trial_value(step, form_.parameters, 0, generic_unknown))) return;  // a pole is no step
-    add_to(impulse, 0, step);
-    if (impulse.empty()) return;
-    impulses_[marker] = impulse;
+    if (impulse.empty() && Graph::equals(step, 0)) return;
+    // An argument that jumps across 0 makes no delta.
+    if (!is_delta(marker) || vanishes(argument_of_delta(marker), 1)) add_to(impulse, 0, step);
+    if (!impulse.empty()) impulses_[marker] = impulse;
     steps_[marker] += step * (graph_.variable() > position_);
   }
 
@@ -210,6 +228,23 @@ class PointSources {
     });
   }
 
+  /// The integral of a derivative that holds the impulse would miss it.
+  void require_outside_integrals(size_t unknown, size_t derivative) {
+    const auto value = [&](NodeId limit) {
+      const double own = trial_value(graph_.number(limit), form_.parameters);
+      return Graph::is_constant(graph_.number(limit)) && !places_.find(own) ? own : not_a_number;
+    };
+    for (const NodeId id : nodes_of(Op::integral, statement_.expressions(form_))) {
+      if ((value(graph_[id].b) - start()) * (value(graph_[id].c) - start()) > 0) continue;
+      for (const NodeId leaf : nodes_of(Op::unknown, Numbers{graph_.number(id)})) {
+        if (graph_[leaf].a == unknown && graph_[leaf].b >= derivative &&
+            graph_[leaf].c == static_cast<NodeId>(Scope::inner))
+          refuse("puts an impulse into " + name_of(shape_, unknown, derivative) +
+                 ", which an integral cannot hold; integrate by parts");
+      }
+    }
+  }
+
   void add_jumps() {
     factors_.clear();
     Numbers equations;
@@ -233,6 +268,7 @@ class PointSources {
           refuse("makes " + name_of(shape_, j, k) +
                  " jump, and so does a condition; put the source into that condition");
         form_.jumps.push_back({point, j, k, true});
+        require_outside_integrals(j, k + 1);
         const Number jump = graph_.sample(after, j, k) - graph_.sample(beside(point, Side::before), j, k);
         for (size_t e = 0; e < equations.size(); ++e) {
           for (size_t d = k + 1; d <= form_.orders[j] && structure.conditions[e] > 0; ++d)

@@ -250,12 +250,12 @@ class StatedSolve {
       result.message = std::move(first.message);
     } else if (result.status == Status::singular && !has_sensitivity(stated_.statement->outputs) &&
                !shape_.output_names.empty()) {
-      // The outputs follow from a solution that is isolated, so all they can lack is digits.
+      // The outputs follow from a solution that is isolated, so all they can lack is a limit or digits.
       result.status = Status::limited_by_rounding;
       result.estimated_error = unbounded;
       result.message =
-          "The unknowns alone converge, but an output magnifies their rounding errors beyond the tolerance. "
-          "Loosen it, or scale the output down.";
+          "The unknowns alone converge, but an output has no limit at its point, or magnifies their rounding "
+          "errors beyond the tolerance. Loosen that, or scale the output down.";
     } else if (result.status != Status::cancelled && !shape_.output_names.empty()) {
       result.message = "The unknowns alone converge, but not together with the outputs. " + result.message;
     }

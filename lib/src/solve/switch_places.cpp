@@ -9,7 +9,9 @@
 #include "bvpkit/error.hpp"
 #include "collocation/along.hpp"
 #include "model/rewrite.hpp"
+#include "model/sharp_arguments.hpp"
 #include "model/switches.hpp"
+#include "model/table_data.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -33,41 +35,115 @@ struct Switch {
   std::vector<Crossing> crossings;
 };
 
+/// Those in integrands too.
+std::vector<SharpArgument> every_sharp_argument(Numbers expressions) {
+  Graph& graph = *graph_of(expressions);
+  for (const NodeId id : nodes_of(Op::integral, expressions))
+    expressions.push_back(graph.number(graph[id].a));
+  return sharp_arguments(expressions);
+}
+
+/// Whether it reads a single point: that of the equations, or that of an integrand.
+bool is_local(const Number& argument) {
+  Graph& graph = *Graph::owner(argument);
+  std::array<bool, 2> has_scope{};
+  for (const NodeId id : graph.reachable({&argument, 1})) {
+    const Node& node = graph[id];
+    if (node.op == Op::sample || node.op == Op::integral) return false;
+    if (node.op == Op::variable || node.op == Op::unknown) has_scope[node.c] = true;
+  }
+  return !has_scope[0] || !has_scope[1];
+}
+
+/// Whether a sensitivity is taken of a sensitivity, which jumps at each kink.
+bool is_nested(const Numbers& all) {
+  Graph& graph = *graph_of(all);
+  const std::vector<NodeId> calls = nodes_of(Op::call, all);
+  return std::any_of(calls.begin(), calls.end(), [&](NodeId id) {
+    return is_sensitivity(graph, graph[id]) &&
+           has_sensitivity(Numbers{graph.number(graph.call_of(graph[id]).inputs[0])});
+  });
+}
+
+bool varies(const Number& argument) {
+  return !nodes_of(Op::variable, {&argument, 1}).empty() || !nodes_of(Op::unknown, {&argument, 1}).empty();
+}
+
+void require_differentiable(const Numbers& all, bool has_second, std::span<const double> parameters) {
+  Graph& graph = *graph_of(all);
+  for (const NodeId id : nodes_of(Op::call, all)) {
+    // Its rows are too many to become parameters.
+    if (has_second && known_function<TableFunction>(graph, graph[id]) != nullptr)
+      throw InvalidInput("a second sensitivity cannot be taken through the kinks of a table; use a formula");
+  }
+  for (const SharpArgument& sharp : every_sharp_argument(all)) {
+    const Number plain = unperturbed({&sharp.argument, 1})[0];
+    if (sharp.kind == SharpArgument::Kind::switches && is_position(plain) &&
+        !Graph::same(plain, sharp.argument) && trial_value(plain, parameters) == 0)
+      throw InvalidInput("a constant lies exactly on a switch or kink, where there is no sensitivity to it");
+  }
+}
+
+/// Writes as a comparison each `abs` that can make a jump: in a divisor, or anywhere for a second
+/// sensitivity.
+Numbers with_plain_kinks(const Numbers& expressions, bool everywhere) {
+  Graph& graph = *graph_of(expressions);
+  Numbers divisors;
+  for (const SharpArgument& sharp : every_sharp_argument(expressions)) {
+    if (sharp.kind == SharpArgument::Kind::divides) divisors.push_back(sharp.argument);
+  }
+  const std::vector<NodeId> kinks = nodes_of(Op::abs, everywhere ? expressions : divisors);
+  return rewrite(expressions, keep_leaf, {}, [&](NodeId id, const Numbers& image) -> std::optional<Number> {
+    if (!std::binary_search(kinks.begin(), kinks.end(), id)) return std::nullopt;
+    const Number& argument = image[graph[id].a];
+    return select(argument < 0, -argument, argument);
+  });
+}
+
 /// The comparisons that can make a jump, other than steps at a point that is known in closed form.
-std::vector<NodeId> unnamed_switches(const Numbers& all) {
+std::vector<NodeId> unnamed_switches(const Numbers& all, bool with_kinks) {
   Graph& graph = *graph_of(all);
   const std::vector<NodeId> by_state = switches_in(all, true);
   std::vector<NodeId> found = nodes_of(Op::less, all);
   std::erase_if(found, [&](NodeId id) {
     const Number argument = argument_of(graph, id);
-    if (graph[id].dependence > Dependence::data && !std::binary_search(by_state.begin(), by_state.end(), id))
-      return true;
-    return (nodes_of(Op::variable, {&argument, 1}).empty() &&
-            nodes_of(Op::unknown, {&argument, 1}).empty()) ||
-           affine_root(argument) || affine_root(argument, Scope::inner) || has_sensitivity({&argument, 1});
+    const bool is_kink =
+        graph[id].dependence > Dependence::data && !std::binary_search(by_state.begin(), by_state.end(), id);
+    return (is_kink && !with_kinks) || !varies(argument) || affine_root(argument) ||
+           affine_root(argument, Scope::inner) || has_sensitivity({&argument, 1});
   });
   return found;
 }
 
+/// The arguments at whose zeros a formula can jump without a comparison, as atan(1 / g) and atan2(g, -1) do.
+Numbers hidden_switches(const Numbers& all) {
+  Graph& graph = *graph_of(all);
+  Numbers arguments;
+  for (const SharpArgument& sharp : every_sharp_argument(all)) {
+    if (sharp.kind == SharpArgument::Kind::divides) arguments.push_back(sharp.argument);
+  }
+  for (const NodeId id : nodes_of(Op::atan2, all)) arguments.push_back(graph.number(graph[id].a));
+  std::erase_if(arguments, [](const Number& argument) {
+    return !varies(argument) || has_sensitivity({&argument, 1}) || !is_local(argument);
+  });
+  return arguments;
+}
+
 Switch follow_switch(const Number& stated, const Piecewise& x) {
   Graph& graph = *Graph::owner(stated);
-  std::array<bool, 2> has_scope{};
-  bool is_local = nodes_of(Op::integral, {&stated, 1}).empty();
-  const Number argument = rewrite(stated, [&](const Node& leaf) -> std::optional<Number> {
-    is_local = is_local && leaf.op != Op::sample;
-    if (leaf.op != Op::variable && leaf.op != Op::unknown) return std::nullopt;
-    has_scope[leaf.c] = true;
-    return leaf.op == Op::variable ? graph.variable() : graph.unknown(leaf.a, leaf.b);
-  });
-  if (!is_local || (has_scope[0] && has_scope[1]))
+  if (!is_local(stated))
     throw InvalidInput(
         "a sensitivity cannot be taken across a switch that reads an integral or a second point; make that "
         "an unknown");
+  const Number argument = rewrite(stated, [&](const Node& leaf) -> std::optional<Number> {
+    if (leaf.op != Op::variable && leaf.op != Op::unknown) return std::nullopt;
+    return leaf.op == Op::variable ? graph.variable() : graph.unknown(leaf.a, leaf.b);
+  });
   const Number plain = unperturbed({&argument, 1})[0];
   const auto value = [&](double t) { return value_along(plain, x, t); };
   const Mesh& mesh = x.mesh();
   double last = mesh[0] + sampled_positions[0] * mesh.width(0);
-  Switch result{has_scope[0] ? Scope::outer : Scope::inner, value(last) < 0, {}};
+  Switch result{is_function(stated) ? Scope::outer : Scope::inner, value(last) < 0, {}};
   bool is_on = result.starts_on;
   for (size_t i = 0; i < mesh.intervals(); ++i) {
     for (const double position : sampled_positions) {
@@ -94,10 +170,20 @@ void name_switching_points(Form& form, Statement& statement, const Piecewise& x)
   Graph& graph = *form.graph;
   std::map<NodeId, Switch> switches;
   std::vector<Crossing> crossings;
+  const bool has_second = is_nested(statement.outputs);
+  statement.transform(form,
+                      [&](const Numbers& expressions) { return with_plain_kinks(expressions, has_second); });
   const Numbers all = statement.expressions(form);
-  for (const NodeId id : unnamed_switches(all)) {
+  require_differentiable(all, has_second, form.parameters);
+  for (const NodeId id : unnamed_switches(all, has_second)) {
     const Switch& own = switches.emplace(id, follow_switch(argument_of(graph, id), x)).first->second;
     crossings.insert(crossings.end(), own.crossings.begin(), own.crossings.end());
+  }
+  for (const Number& argument : hidden_switches(all)) {
+    const Switch own = follow_switch(argument, x);
+    const std::optional<Number> root = affine_root(argument, own.scope);
+    if (root && !own.crossings.empty()) statement.places.point(*root, Side::after);
+    if (!root) crossings.insert(crossings.end(), own.crossings.begin(), own.crossings.end());
   }
   // An argument that jumps across 0 does so at a step that has its point from elsewhere.
   std::vector<std::pair<double, Number>> points;
@@ -121,6 +207,7 @@ void name_switching_points(Form& form, Statement& statement, const Piecewise& x)
     arguments.push_back(crossing.argument);
   }
   statement.places.parameters = form.parameters;
+  for (size_t k = stated; k < points.size(); ++k) statement.places.point(points[k].second);
 
   const auto as_steps = [&](NodeId id, const Numbers& /*image*/) -> std::optional<Number> {
     const auto own = switches.find(id);
