@@ -98,9 +98,9 @@ void Names::declare_unknowns_and_parameters() {
       require(name, Kind::unknown, "an unknown or a parameter");
     find(name.text)->is_complex = true;
   }
-  // An eigenfunction is complex as soon as a coefficient is. The eigenvalue is a single parameter all the
-  // same.
-  const bool are_all_complex = document_.eigenvalue && !declares("i") && has_imaginary_unit(document_);
+  // The eigenvalue and all unknowns are complex as soon as one of them or a coefficient is.
+  const bool are_all_complex =
+      document_.eigenvalue && (!document_.complex.empty() || (!declares("i") && has_imaginary_unit(document_)));
   const auto number = [&](const Passage& name, size_t& count, bool is_complex) {
     Declaration& own = *find(name.text);
     own.is_complex = is_complex;
@@ -110,7 +110,7 @@ void Names::declare_unknowns_and_parameters() {
     number(name, unknowns, document_.eigenvalue ? are_all_complex : find(name.text)->is_complex);
   for (const Document::Entry& entry : document_.parameters)
     number(entry.name, parameters, find(entry.name.text)->is_complex);
-  if (document_.eigenvalue) number(*document_.eigenvalue, parameters, false);
+  if (document_.eigenvalue) number(*document_.eigenvalue, parameters, are_all_complex);
 }
 
 Names::Declaration& Names::declare(const Passage& name, Kind kind, size_t index, const Passage* expression) {

@@ -86,8 +86,10 @@ class Translator {
       }
     }
     if (document_.eigenvalue) {
-      result_.parameters.push_back({document_.eigenvalue->text, shape_.parameters.size()});
-      shape_.parameters.push_back(0);
+      const Names::Declaration& own = *names_.find(document_.eigenvalue->text);
+      result_.parameters.push_back({document_.eigenvalue->text, own.index, own.is_complex});
+      if (own.is_complex) shape_.complex.parameters.push_back(own.index);
+      shape_.parameters.resize(names_.parameters);
     }
     if (freed_start) shape_.parameters.push_back(*freed_start);
   }
