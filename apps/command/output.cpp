@@ -47,7 +47,7 @@ void Columns::print() const {
   fmt::print("\n{:>17}\n", fmt::join(names, " "));
   for (std::size_t r = 0; r < values[0].size(); ++r) {
     for (std::size_t c = 0; c < names.size(); ++c)
-      fmt::print("{:17.10g}{}", values[c][r], c + 1 < names.size() ? ' ' : '\n');
+      fmt::print("{:>17.10g}{}", values[c][r], c + 1 < names.size() ? ' ' : '\n');
   }
 }
 

@@ -7,6 +7,7 @@
 
 #include "bvpkit/figure.hpp"
 #include "history.hpp"
+#include "report.hpp"
 #include "solve.hpp"
 
 namespace command {
@@ -26,14 +27,14 @@ std::vector<double> points_for_all(const SolutionSet& set, std::size_t count) {
   return points;
 }
 
-/// The variable, then each unknown of each solution: y_1, z_1, y_2, z_2.
+/// The variable, then the columns of each solution: y_1, z_1, y_2, z_2.
 Columns tabulate(const Job& job, const SolutionSet& set, const std::vector<double>& points) {
   Columns columns;
   columns.add(job.problem.shape().variable, points);
   for (std::size_t s = 0; s < set.solutions.size(); ++s) {
-    std::vector<std::string> names = job.unknown_names();
-    for (std::string& name : names) name += fmt::format("_{}", s + 1);
-    columns.add_solution(names, set.solutions[s].solution, points);
+    Columns own = command::tabulate(job, set.solutions[s].solution, points);
+    for (std::size_t c = 1; c < own.names.size(); ++c)
+      columns.add(fmt::format("{}_{}", own.names[c], s + 1), std::move(own.values[c]));
   }
   return columns;
 }
@@ -59,6 +60,10 @@ std::vector<double> points_to_draw(const Job& job, const SolutionSet& set) {
     }
     if (kept > 1) points.resize(kept);
   };
+  const auto is_covered = [&](const Result& result) {
+    return result.solution.covers(points.front()) && result.solution.covers(points.back());
+  };
+  if (!std::all_of(set.solutions.begin(), set.solutions.end(), is_covered)) return points;
   for (const double end : {job.problem.shape().interval.right, job.problem.shape().interval.left}) {
     if (std::isinf(end)) trim_back();
     std::reverse(points.begin(), points.end());
@@ -69,8 +74,9 @@ std::vector<double> points_to_draw(const Job& job, const SolutionSet& set) {
 /// A panel for each unknown, with a curve for each solution.
 Figure draw_together(const Job& job, const SolutionSet& set) {
   constexpr std::size_t most_panels = 6;
-  const std::vector<std::string> unknowns = job.unknown_names();
   const Columns columns = tabulate(job, set, points_to_draw(job, set));
+  std::vector<std::string> unknowns = command::tabulate(job, set.solutions[0].solution, {}).names;
+  unknowns.erase(unknowns.begin());
   Figure figure{job.plot_title(set.status), columns.names[0], {}};
   for (std::size_t j = 0; j < std::min(unknowns.size(), most_panels); ++j) {
     Figure::Panel& panel = figure.panels.emplace_back(Figure::Panel{"Solutions for " + unknowns[j], {}});
@@ -99,6 +105,11 @@ void print_outline(const Job& job, std::size_t number, const Result& result) {
   const std::vector<std::string> names = job.file.parameter_names();
   for (std::size_t p = 0; p < names.size(); ++p)
     fmt::print("  {} = {:.12g}", names[p], result.solution.parameters()[p]);
+  const Values outputs = result.solution.outputs();
+  for (std::size_t o = 0; o < outputs.size(); ++o) {
+    if (!std::isnan(outputs[o]))
+      fmt::print("  {} = {:.12g}", job.problem.shape().output_names[o], outputs[o]);
+  }
   fmt::print("  estimated error {:.2g} of the tolerance\n", result.estimated_error);
 }
 
