@@ -1,5 +1,6 @@
 #include "algebra/discrete_system.hpp"
 
+#include "algebra/dissection.hpp"
 #include "algebra/integral_solvers.hpp"
 #include "algebra/umfpack.hpp"
 
@@ -25,8 +26,10 @@ DiscreteSystem::Outcome DiscreteSystem::linearise(const Piecewise& x, std::span<
     with_integrals_ = make(model().kernels, x, sampler.fineness, is_chosen_ ? &*sparse_ : nullptr);
     return factorise_with(*with_integrals_);
   }
-  if (!is_chosen_ && Condensed::suits(shape)) {
-    const Outcome outcome = factorise_with(condensed_);
+  if (!is_chosen_) {
+    const bool is_condensed = Condensed::suits(shape);
+    if (!is_condensed) general_ = make_dissected_factorisation();
+    const Outcome outcome = is_condensed ? factorise_with(condensed_) : factorise_with(*general_);
     if (outcome != Outcome::singular) return outcome;
   }
   if (!sparse_) sparse_.emplace(make_umfpack());
