@@ -1,6 +1,7 @@
 #include "algebra/integral_coupling.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -17,6 +18,7 @@ Coupling::Coupling(std::span<const Kernel> kernels, const Piecewise& x, Fineness
       known_(kernels.size()),
       gradient_(x.mesh().intervals() * x.space().rows() + x.layout().parameters()) {
   for (const Kernel& kernel : kernels) quadratures_.emplace_back(kernel, x_, fineness);
+  for (Quadrature& quadrature : quadratures_) blocks_.emplace_back(quadrature);
   for (size_t e = 0; e < shape.pattern.size(); ++e) {
     if (shape.pattern[e].input >= shape.layout().inputs()) entries_.push_back(e);
   }
@@ -30,11 +32,15 @@ void Coupling::add_block(size_t block, const Pack* partials) {
   }
 }
 
+void Coupling::forget_known() {
+  for (Packs& arguments : known_) arguments.clear();
+  for (KernelBlocks& blocks : blocks_) blocks.forget();
+}
+
 void Coupling::note_known(size_t interval, const Piecewise& known) {
   for (size_t k = 0; k < quadratures_.size(); ++k) {
     const std::vector<Kernel::Argument>& arguments = quadratures_[k].kernel().arguments;
     const std::vector<Quadrature::Panel>& panels = quadratures_[k].numbered_panels();
-    if (interval == 0) known_[k].clear();
     for (size_t p = known_[k].size() / std::max<size_t>(arguments.size(), 1);
          p < panels.size() && panels[p].interval <= interval; ++p) {
       for (const Kernel::Argument& argument : arguments)
@@ -64,6 +70,30 @@ void Coupling::add_points(size_t interval, const Pack& positions, const Kernel::
   last_touched_ = std::max(last_touched_, interval);
 }
 
+Pack Coupling::known_terms(size_t kernel, const Quadrature::Panel& panel, size_t argument,
+                           const Pack& weights, const Piecewise& known) const {
+  const std::vector<Kernel::Argument>& arguments = quadratures_[kernel].kernel().arguments;
+  return weights * (panel.number == Quadrature::unnumbered
+                        ? Quadrature::sample(known, panel, arguments[argument])
+                        : known_[kernel][panel.number * arguments.size() + argument]);
+}
+
+Quadrature::Sum Coupling::known_effect(size_t kernel, Quadrature::Stretch stretch, const Piecewise& known) {
+  constexpr size_t summed_apart = 32;  // which keeps rounding errors from adding up over thousands of panels
+  Quadrature::Sum total;
+  for (size_t first = stretch.first; first < stretch.end; first += summed_apart) {
+    std::array sums{broadcast(0), broadcast(0)};
+    const auto add = [&](const Quadrature::Panel& panel, size_t a, const Pack& weights) {
+      const Pack terms = known_terms(kernel, panel, a, weights, known);
+      sums[0] += terms;
+      sums[1] += magnitude(terms);
+    };
+    quadratures_[kernel].over({first, std::min(first + summed_apart, stretch.end)}, std::cref(add));
+    total = {total.value + sum(sums[0]), total.magnitude + sum(sums[1])};
+  }
+  return total;
+}
+
 double Coupling::differentiate(size_t kernel, size_t interval, double position, const Piecewise* known) {
   const size_t rows = x_.space().rows();
   const size_t body = x_.mesh().intervals() * rows;
@@ -73,21 +103,28 @@ double Coupling::differentiate(size_t kernel, size_t interval, double position, 
   first_touched_ = last_touched_ = interval;
   const std::vector<Kernel::Argument>& arguments = quadratures_[kernel].kernel().arguments;
   Pack effect = broadcast(0);
-  quadratures_[kernel].integrate(
-      interval, position, [&](const Quadrature::Panel& panel, size_t a, const Pack& weights) {
-        if (arguments[a].kind == Kind::parameter) {
-          gradient_[body + arguments[a].index] += sum(weights);
-        } else if (arguments[a].kind == Kind::outer) {
-          add_points(interval, broadcast(position), arguments[a], weights);
-        } else if (known == nullptr || panel.interval >= interval) {
-          add_points(panel.interval, panel.positions(x_.mesh()), arguments[a], weights);
-        } else if (panel.number == Quadrature::unnumbered) {
-          effect += weights * Quadrature::sample(*known, panel, arguments[a]);
-        } else {
-          effect += weights * known_[kernel][panel.number * arguments.size() + a];
-        }
-      });
-  return sum(effect);
+  const auto add = [&](const Quadrature::Panel& panel, size_t a, const Pack& weights) {
+    if (arguments[a].kind == Kind::parameter) {
+      gradient_[body + arguments[a].index] += sum(weights);
+    } else if (arguments[a].kind == Kind::outer) {
+      add_points(interval, broadcast(position), arguments[a], weights);
+    } else if (known == nullptr || panel.interval >= interval) {
+      add_points(panel.interval, panel.positions(x_.mesh()), arguments[a], weights);
+    } else {
+      effect += known_terms(kernel, panel, a, weights, *known);
+    }
+  };
+  if (known == nullptr) {
+    quadratures_[kernel].integrate(interval, position, std::cref(add));
+    return 0;
+  }
+  const auto summer = [&](Quadrature::Stretch stretch) {
+    // What is not known yet must be left to the plain rule.
+    return stretch.end <= interval ? known_effect(kernel, stretch, *known) : Quadrature::Sum{not_a_number, 0};
+  };
+  const auto [far, near] = blocks_[kernel].split(interval, position, std::cref(summer));
+  for (const Quadrature::Stretch& stretch : near) quadratures_[kernel].over(stretch, std::cref(add));
+  return far + sum(effect);
 }
 
 void Coupling::emit(size_t interval, const Entries& entries, const EntrySink& sink, const Piecewise* known,

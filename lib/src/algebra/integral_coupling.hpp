@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "algebra/entries.hpp"
-#include "collocation/quadrature.hpp"
+#include "collocation/kernel_blocks.hpp"
 
 namespace bvpkit::detail {
 
@@ -27,18 +27,27 @@ class Coupling {
   void emit(size_t interval, const Entries& entries, const EntrySink& sink, const Piecewise* known = nullptr,
             double* right_side = nullptr);
 
+  /// Must be called before the first interval of each pass with known coefficients.
+  void forget_known();
   /// Must be called when the coefficients of an interval have become known, in increasing order.
   void note_known(size_t interval, const Piecewise& known);
 
  private:
   /// Sets `gradient_` and returns the effect of the known coefficients.
   double differentiate(size_t kernel, size_t interval, double position, const Piecewise* known);
+  /// The terms of that effect at one panel, which is before the current interval.
+  [[nodiscard]] Pack known_terms(size_t kernel, const Quadrature::Panel& panel, size_t argument,
+                                 const Pack& weights, const Piecewise& known) const;
+  [[nodiscard]] Quadrature::Sum known_effect(size_t kernel, Quadrature::Stretch stretch,
+                                             const Piecewise& known);
   void add_points(size_t interval, const Pack& positions, const Kernel::Argument& argument,
                   const Pack& weights);
 
   Piecewise x_;
   const JacobianShape& shape_;
   std::vector<Quadrature> quadratures_;
+  /// Of the effect of the known coefficients.
+  std::vector<KernelBlocks> blocks_;
   /// The entries of the pattern whose input is an integral, and their values for each block and node.
   std::vector<size_t> entries_;
   Packs partials_;

@@ -118,6 +118,7 @@ class MarchingSolver final : public IntegralSolver {
   void solve(Piecewise& vector) override {
     std::vector<double> residual(entries_->size());
     entries_->gather(vector, residual);
+    coupling_->forget_known();
     Matrix last = zero_matrix(rows_, 1);
     for (size_t i = 0; i < intervals_; ++i) {
       Matrix right_side = -earlier_[i].lazyProduct(last);

@@ -6,6 +6,7 @@
 #include "base/scatter.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
+#include "collocation/kernel_smoothness.hpp"
 #include "collocation/ridge_finder.hpp"
 #include "model/bounds.hpp"
 #include "model/cancellation.hpp"
@@ -62,6 +63,7 @@ Kernel::Kernel(const Form& form, const Number& integral) {
   inspect_limits(form);
   const auto finder = std::make_shared<RidgeFinder>(form, typed);
   ridges = finder;
+  finder->smoothness = std::make_shared<KernelSmoothness>(graph, integral);
 
   const std::vector<Singularity> singularities = sample_singularities(form);
   const auto cancels_somewhere = [&](const Number& cancels) -> Number {

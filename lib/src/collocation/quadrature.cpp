@@ -73,6 +73,7 @@ Quadrature::Quadrature(const Kernel& kernel, const Piecewise& x, Fineness finene
   for (size_t i = 0; i < mesh.intervals(); ++i) {
     const double panels = std::max(static_cast<double>(least_panels),
                                    std::ceil(lane_rule().widest_gap() * mesh.width(i) / fineness.spacing));
+    first_panels_.push_back(numbered_.size());
     for (size_t p = 1; p <= static_cast<size_t>(panels); ++p) {
       const double share = static_cast<double>(p) / panels;
       const double end = share < 1 ? mesh[i] + share * mesh.width(i) : mesh[i + 1];
@@ -81,6 +82,7 @@ Quadrature::Quadrature(const Kernel& kernel, const Piecewise& x, Fineness finene
       ends_.push_back(end);
     }
   }
+  first_panels_.push_back(numbered_.size());
   const size_t count = kernel.arguments.size();
   table_.resize(numbered_.size() * count);
   for (size_t a = 0; a < count; ++a) {
@@ -157,14 +159,11 @@ void Quadrature::close_in(size_t interval, double t, double place, double length
   chosen_.push_back({interval, unnumbered, &last->rest, place, length, size / power});
 }
 
-void Quadrature::choose_panels(double low, double high, double t) {
-  kernel_.ridges->find(t, low, high, x_.parameters(), ridges_);
-  sharp_.clear();
-  std::copy_if(ridges_.begin(), ridges_.end(), std::back_inserter(sharp_),
-               [](const RidgePoint& ridge) { return ridge.is_singular || ridge.width < unbounded; });
+void Quadrature::choose_panels(Stretch stretch) {
   chosen_.clear();
-  auto number =
-      static_cast<size_t>(std::upper_bound(ends_.begin() + 1, ends_.end() - 1, low) - ends_.begin()) - 1;
+  const double low = std::max(low_, x_.mesh()[stretch.first]);
+  const double high = std::min(high_, x_.mesh()[stretch.end]);
+  size_t number = first_panels_[stretch.first];
   const RidgePoint* ahead = ridges_.data();
   for (double from = low; from < high;) {
     while (ahead->place <= from) ++ahead;
@@ -179,7 +178,7 @@ void Quadrature::choose_panels(double low, double high, double t) {
     }
     const size_t interval = numbered_[number].interval;
     if (leaves || arrives) {
-      close_in(interval, t, leaves ? from : to, leaves ? to - from : from - to);
+      close_in(interval, t_, leaves ? from : to, leaves ? to - from : from - to);
     } else if (from == ends_[number] && to == ends_[number + 1]) {
       chosen_.push_back(numbered_[number]);
     } else {
@@ -189,38 +188,81 @@ void Quadrature::choose_panels(double low, double high, double t) {
   }
 }
 
-double Quadrature::integrate(size_t interval, double position, const Visitor& visitor) {
+double Quadrature::time_at(size_t interval, double position) const {
   const Mesh& mesh = x_.mesh();
-  const double t = position == 1
-                       ? mesh[interval + 1]
+  return position == 1 ? mesh[interval + 1]
                        : std::min(mesh[interval] + position * mesh.width(interval), mesh[interval + 1]);
-  const PointEvaluation limits(kernel_.limits, {&t, 1}, false);
-  if (std::isunordered(limits.value(0), limits.value(1))) return not_a_number;
-  const double sign = limits.value(0) <= limits.value(1) ? 1 : -1;
-  const double low = std::max(std::min(limits.value(0), limits.value(1)), ends_.front());
-  const double high = std::min(std::max(limits.value(0), limits.value(1)), ends_.back());
-  if (!(low < high)) return 0;
-  choose_panels(low, high, t);
+}
 
+std::pair<double, double> Quadrature::extremes(Stretch stretch, size_t unknown, size_t derivative) const {
+  std::pair range(unbounded, -unbounded);
+  const size_t count = kernel_.arguments.size();
+  for (size_t a = 0; a < count; ++a) {
+    const Kernel::Argument& own = kernel_.arguments[a];
+    if (own.kind != Kind::inner || own.index != unknown || own.derivative != derivative) continue;
+    for (size_t number = first_panels_[stretch.first]; number < first_panels_[stretch.end]; ++number) {
+      for (const double value : table_[number * count + a].lane)
+        range = {std::min(range.first, value), std::max(range.second, value)};
+    }
+  }
+  return range;
+}
+
+void Quadrature::aim(size_t interval, double position) {
+  interval_ = interval;
+  position_ = position;
+  aim(time_at(interval, position));
+}
+
+void Quadrature::aim(double t) {
+  t_ = t;
+  const PointEvaluation limits(kernel_.limits, {&t, 1}, false);
+  sign_ = std::isunordered(limits.value(0), limits.value(1)) ? not_a_number
+          : limits.value(0) <= limits.value(1)               ? 1
+                                                             : -1;
+  low_ = std::max(std::min(limits.value(0), limits.value(1)), ends_.front());
+  high_ = std::min(std::max(limits.value(0), limits.value(1)), ends_.back());
+  if (std::isnan(sign_) || !(low_ < high_)) return;
+  kernel_.ridges->find(t, low_, high_, x_.parameters(), ridges_);
+  sharp_.clear();
+  std::copy_if(ridges_.begin(), ridges_.end(), std::back_inserter(sharp_),
+               [](const RidgePoint& ridge) { return ridge.is_singular || ridge.width < unbounded; });
+}
+
+double Quadrature::integrate(size_t interval, double position, const Visitor& visitor) {
+  aim(interval, position);
+  return over({0, x_.mesh().intervals()}, visitor).value;
+}
+
+Quadrature::Sum Quadrature::over(Stretch stretch, const Visitor& visitor) {
+  if (std::isnan(sign_)) return {not_a_number, not_a_number};
+  choose_panels(stretch);
   const Program& program = kernel_.integrand;
   Pack total = broadcast(0);
+  Pack sizes = broadcast(0);
   for (size_t first = 0; first < chosen_.size(); first += batch) {
     const size_t count = std::min(batch, chosen_.size() - first);
-    if (program.uses(Kernel::t_input)) std::fill_n(&rows_[Kernel::t_input * count], count, broadcast(t));
-    for (size_t p = 0; p < count; ++p) load(chosen_[first + p], t, &rows_[p], count);
+    if (program.uses(Kernel::t_input)) std::fill_n(&rows_[Kernel::t_input * count], count, broadcast(t_));
+    for (size_t p = 0; p < count; ++p) load(chosen_[first + p], t_, &rows_[p], count);
     for (size_t a = 0; a < kernel_.arguments.size(); ++a) {
       const auto [kind, index, derivative] = kernel_.arguments[a];
       if (kind == Kind::inner) continue;
       const double value =
-          kind == Kind::outer ? x_.value(interval, position, index, derivative) : x_.tail()[index];
+          kind == Kind::outer ? x_.value(interval_, position_, index, derivative) : x_.tail()[index];
       std::fill_n(&rows_[(Kernel::first_argument + a) * count], count, broadcast(value));
     }
     program.run(rows_.data(), count, static_cast<bool>(visitor));
     const auto weighted = [&](size_t row, size_t p) {
       const Panel& panel = chosen_[first + p];
-      return ((sign * panel.scale) * panel.rule->weights) * rows_[row * count + p];
+      return ((sign_ * panel.scale) * panel.rule->weights) * rows_[row * count + p];
     };
-    for (size_t p = 0; p < count; ++p) total += weighted(program.value_row(0), p);
+    Pack subtotal = broadcast(0);  // which keeps rounding errors from adding up over thousands of panels
+    for (size_t p = 0; p < count; ++p) {
+      const Pack terms = weighted(program.value_row(0), p);
+      subtotal += terms;
+      sizes += magnitude(terms);
+    }
+    total += subtotal;
     for (size_t e = 0; visitor && e < program.pattern().size(); ++e) {
       for (size_t p = 0; p < count; ++p) {
         visitor(chosen_[first + p], program.pattern()[e].input - Kernel::first_argument,
@@ -228,7 +270,7 @@ double Quadrature::integrate(size_t interval, double position, const Visitor& vi
       }
     }
   }
-  return sum(total);
+  return {sum(total), sum(sizes)};
 }
 
 }  // namespace bvpkit::detail

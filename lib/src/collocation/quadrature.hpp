@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "collocation/fineness.hpp"
@@ -49,13 +50,34 @@ class Quadrature {
   /// The integral at a position of an interval. With a visitor, also its derivatives.
   double integrate(size_t interval, double position, const Visitor& visitor = {});
 
+  /// The intervals from `first` up to `end`.
+  struct Stretch {
+    size_t first, end;
+  };
+  struct Sum {
+    double value = 0;
+    /// Of the terms.
+    double magnitude = 0;
+  };
+
+  /// Chooses the t of `over`. The second form is for kernels without an unknown at t.
+  void aim(size_t interval, double position);
+  void aim(double t);
+  /// The part of a stretch in the integral. It has the same panels as it has in the whole.
+  Sum over(Stretch stretch, const Visitor& visitor = {});
+
+  [[nodiscard]] double time_at(size_t interval, double position) const;
+  /// Of a derivative of an unknown that the kernel reads, at the points of the numbered panels.
+  [[nodiscard]] std::pair<double, double> extremes(Stretch stretch, size_t unknown, size_t derivative) const;
+
   /// A derivative of an unknown of any piecewise polynomial on this mesh, at the points of a panel.
   [[nodiscard]] static Pack sample(const Piecewise& x, const Panel& panel, const Kernel::Argument& argument);
   [[nodiscard]] const std::vector<Panel>& numbered_panels() const { return numbered_; }
   [[nodiscard]] const Kernel& kernel() const { return kernel_; }
+  [[nodiscard]] const Piecewise& x() const { return x_; }
 
  private:
-  void choose_panels(double low, double high, double t);
+  void choose_panels(Stretch stretch);
   [[nodiscard]] double longest_step(double from, const RidgePoint* ignored) const;
   void close_in(size_t interval, double t, double place, double length);
   void load(const Panel& panel, double t, Pack* column, size_t stride) const;
@@ -68,6 +90,13 @@ class Quadrature {
   std::vector<Panel> numbered_, chosen_;
   /// The ends of the numbered panels.
   std::vector<double> ends_;
+  /// For each mesh point, the number of the panel that starts there.
+  std::vector<size_t> first_panels_;
+  /// The current t, and its place in the mesh.
+  double t_ = 0, position_ = 0;
+  size_t interval_ = 0;
+  /// The limits at the current t, in increasing order. The sign is NaN if they have no value.
+  double low_ = 0, high_ = 0, sign_ = 1;
   /// At the current t: all ridges, and those towards which the panels are graded.
   std::vector<RidgePoint> ridges_, sharp_;
   /// For each numbered panel, the arguments.

@@ -3,6 +3,7 @@
 // A kernel can be sharp in s only where the argument of one of its functions vanishes or turns round, or at a
 // limit. The arguments themselves are tame, so a few samples and Newton's method find those places at each t.
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -13,6 +14,8 @@
 namespace bvpkit::detail {
 
 class Knots;
+
+class KernelSmoothness;
 
 /// A place in s where the quadrature is cut.
 struct RidgePoint {
@@ -36,6 +39,8 @@ class RidgeFinder {
 
   /// What is known of s = t by other means than the formula.
   RidgePoint diagonal{};
+  /// Where the integrand has no ridges across t.
+  std::shared_ptr<const KernelSmoothness> smoothness;
 
  private:
   /// From t, s, the gap and the parameters to an argument and its first two derivatives by s.

@@ -4,9 +4,15 @@
 
 #include "base/deadline.hpp"
 #include "base/dispatch.hpp"
-#include "collocation/quadrature.hpp"
+#include "collocation/integral_terms.hpp"
 
 namespace bvpkit::detail {
+namespace {
+
+/// What the integrals along the thread's last piecewise polynomial have in common.
+thread_local std::shared_ptr<IntegralTerms> kept_integrals;
+
+}  // namespace
 
 void Sampler::prepare(const Model& model, size_t packs) {
   program_ = &model.equations;
@@ -32,13 +38,13 @@ void Sampler::evaluate_block(const Model& model, const Piecewise& x, size_t bloc
     }
   }
   for (size_t k = 0; k < model.kernels.size(); ++k) {
-    Quadrature quadrature(model.kernels[k], x, fineness);
+    IntegralTerms& terms = IntegralTerms::of(model.kernels, x, fineness, kept_integrals);
     for (size_t q = 0; q < packs_; ++q) {
-      Pack& values = rows_[(layout.inputs() + k) * packs_ + q];
-      for (size_t l = 0; l < lanes; ++l) {
-        values[l] = l < x.mesh().lanes_in(block) ? quadrature.integrate(block * lanes + l, grid.points()[q])
-                                                 : values[l - 1];
-      }
+      double value = 0;  // the padding repeats it
+      rows_[(layout.inputs() + k) * packs_ + q] = generate([&](size_t l) {
+        if (l < x.mesh().lanes_in(block)) value = terms.at(k, block * lanes + l, grid.points()[q]);
+        return value;
+      });
     }
   }
   evaluations += packs_ * x.mesh().lanes_in(block);
@@ -74,10 +80,10 @@ void Sampler::evaluate_interval(const Model& model, const Piecewise& x, size_t i
                          1 / whole_power(width, derivative), &rows_[input * packs_]);
   }
   for (size_t k = 0; k < model.kernels.size(); ++k) {
-    Quadrature quadrature(model.kernels[k], x, fineness);
+    IntegralTerms& terms = IntegralTerms::of(model.kernels, x, fineness, kept_integrals);
     for (size_t q = 0; q < packs_; ++q) {
       rows_[(layout.inputs() + k) * packs_ + q] =
-          generate([&](size_t l) { return quadrature.integrate(interval, positions[q][l]); });
+          generate([&](size_t l) { return terms.at(k, interval, positions[q][l]); });
     }
   }
   evaluations += packs_ * lanes;
