@@ -9,6 +9,8 @@
 
 namespace bvpkit::detail {
 
+class Sparsity;
+
 /// A user's callable on a flat list of inputs.
 template <class T>
 using FlatFunction = std::function<void(std::span<const T> inputs, std::span<T> outputs)>;
@@ -28,5 +30,12 @@ struct Domain {
 void take_differences(const FlatFunction<double>& function, const Domain& domain,
                       std::span<const double> inputs, std::span<const double> values,
                       std::span<double> partials);
+
+/// The same for the entries of a pattern, with all inputs of a colour moved at once. It leaves the others as
+/// they are. Returns false, with no useful result, if a step changes an output that the pattern says it does
+/// not.
+[[nodiscard]] bool take_coloured_differences(const FlatFunction<double>& function, const Domain& domain,
+                                             Sparsity& sparsity, std::span<const double> inputs,
+                                             std::span<const double> values, std::span<double> partials);
 
 }  // namespace bvpkit::detail

@@ -7,8 +7,16 @@
 #include "model/bounds.hpp"
 #include "model/differentiate.hpp"
 #include "model/table_data.hpp"
+#include "model/sparsity.hpp"
 
 namespace bvpkit::detail {
+namespace {
+
+/// A pattern that lacks an entry at one point lacks others at the next. So many points, which are a few
+/// Newton steps on a first mesh, show them before the solve starts again.
+constexpr size_t jacobians_to_learn_from = 256;
+
+}  // namespace
 
 Opaque::Opaque(Domain domain, FlatFunction<double> function, FlatJacobian jacobian)
     : domain_(std::move(domain)),
@@ -29,6 +37,22 @@ Opaque::Opaque(Domain domain, FlatFunction<Number> function) : Opaque(std::move(
     generic_(Numbers(inputs.begin(), inputs.end()), results);
     std::transform(results.begin(), results.end(), values.begin(), std::mem_fn(&Number::value));
   };
+}
+
+Opaque::Opaque(const Opaque& whole, std::shared_ptr<Sparsity> sparsity)
+    : domain_(whole.domain_),
+      function_(whole.function_),
+      generic_(whole.generic_),
+      jacobian_(whole.jacobian_),
+      derivatives_(whole.derivatives_),
+      sparsity_(std::move(sparsity)),
+      whole_partials_(whole.pattern.size()) {
+  outputs = whole.outputs;
+  for (size_t c = 0; c < domain_.columns(); ++c) {
+    for (const size_t o : sparsity_->rows_of(c)) pattern.push_back({o, domain_.first_differentiated + c});
+  }
+  std::stable_sort(pattern.begin(), pattern.end(),
+                   [](const Entry& a, const Entry& b) { return a.output < b.output; });
 }
 
 void Opaque::evaluate(std::span<const double> inputs, std::span<double> values,
@@ -61,6 +85,33 @@ void Opaque::evaluate(std::span<const double> inputs, std::span<double> values,
 void Opaque::evaluate_inside(std::span<const double> inputs, std::span<double> values,
                              std::span<double> partials) const {
   if (partials.empty()) return function_(inputs, values);
+  return sparsity_ ? evaluate_sparse(inputs, values, partials) : evaluate_whole(inputs, values, partials);
+}
+
+void Opaque::evaluate_sparse(std::span<const double> inputs, std::span<double> values,
+                             std::span<double> partials) const {
+  if (sparsity_->entries() > pattern.size() && ++jacobians_since_growth_ > jacobians_to_learn_from)
+    throw PatternOutgrown();
+  const size_t columns = domain_.columns();
+  bool is_complete = false;
+  if (derivatives_ == Derivatives::differences) {
+    function_(inputs, values);
+    is_complete = take_coloured_differences(function_, domain_, *sparsity_, inputs, values, whole_partials_);
+  }
+  if (!is_complete) evaluate_whole(inputs, values, whole_partials_);
+  for (size_t o = 0; o < outputs && !is_complete; ++o) {
+    if (!std::isfinite(values[o])) continue;  // its differences are all NaN, and its point is given up
+    for (size_t c = 0; c < columns; ++c) {
+      if (whole_partials_[o * columns + c] != 0) sparsity_->insert(o, c);
+    }
+  }
+  std::transform(pattern.begin(), pattern.end(), partials.begin(), [&](const Entry& entry) {
+    return whole_partials_[entry.output * columns + entry.input - domain_.first_differentiated];
+  });
+}
+
+void Opaque::evaluate_whole(std::span<const double> inputs, std::span<double> values,
+                            std::span<double> partials) const {
   std::fill(partials.begin(), partials.end(), 0.0);
   if (derivatives_ == Derivatives::recording) return record_at(inputs, values, partials);
   function_(inputs, values);

@@ -171,14 +171,14 @@ class Signature {
   Signature(const Shape& shape, const std::optional<std::vector<Query>>& seen,
             std::vector<double> interfaces = {})
       : shape_(&shape), needs_point_(seen), interfaces_(std::move(interfaces)) {
-    std::vector<std::optional<double>> points;
-    if (!seen) points.emplace_back();
+    if (!seen) points_.emplace_back();
     for (const Query& query : seen.value_or(queries_)) {
-      if (std::find(points.begin(), points.end(), query.point) == points.end()) points.push_back(query.point);
+      if (std::find(points_.begin(), points_.end(), query.point) == points_.end())
+        points_.push_back(query.point);
     }
-    for (const auto& point : points) {
+    for (const auto& point : points_) {
       for (size_t j = 0; j < shape.orders.size(); ++j) {
-        if (!point) first_of_.push_back(queries_.size());
+        first_of_.push_back(queries_.size());
         for (size_t d = 0; d < shape.orders[j] + (point ? 0 : 1); ++d) queries_.push_back({point, j, d});
       }
     }
@@ -204,10 +204,20 @@ class Signature {
     return 1 + index;
   }
 
-  [[nodiscard]] size_t unknown(Query query) const {
+  /// At the variable. The equations ask this for every term, so the usual case takes no other step.
+  [[nodiscard]] size_t unknown(size_t index, size_t derivative) const {
+    if (needs_point_ || index >= shape_->orders.size() || derivative > shape_->orders[index])
+      checked(*shape_, {{}, index, derivative}, needs_point_);
+    return 1 + shape_->parameters.size() + first_of_[index] + derivative;
+  }
+
+  [[nodiscard]] size_t sample(Query query) const {
     query = checked(*shape_, query, needs_point_);
     const size_t first = 1 + shape_->parameters.size();
-    if (!query.point) return first + first_of_[query.unknown] + query.derivative;
+    const auto point =
+        static_cast<size_t>(std::find(points_.begin(), points_.end(), query.point) - points_.begin());
+    if (point < points_.size() && query.derivative < shape_->orders[query.unknown])
+      return first + first_of_[point * shape_->orders.size() + query.unknown] + query.derivative;
     const auto found = std::find(queries_.begin(), queries_.end(), query);
     if (found == queries_.end()) {
       throw InvalidInput(needs_point_ ? "the conditions must read the same points on every call"
@@ -237,7 +247,9 @@ class Signature {
   const Shape* shape_;
   bool needs_point_;
   std::vector<double> interfaces_;
+  std::vector<std::optional<double>> points_;
   std::vector<Query> queries_;
+  /// For each point and unknown, its first query.
   std::vector<size_t> first_of_;
 };
 
@@ -249,7 +261,8 @@ class Reader final : public PointwiseSource<T> {
       : PointwiseSource<T>(signature.shape()), signature_(signature), inputs_(inputs), used_(used) {}
 
   T unknown(std::optional<double> point, size_t index, size_t derivative) override {
-    const size_t input = signature_.unknown({point, index, derivative});
+    const size_t input =
+        point ? signature_.sample({point, index, derivative}) : signature_.unknown(index, derivative);
     if (used_ != nullptr) used_->note(index, derivative);
     return inputs_[input];
   }
@@ -286,7 +299,7 @@ class JacobianWriter final : public Jacobian {
       : signature_(signature), partials_(partials) {}
 
   double& operator()(size_t equation, size_t unknown, size_t derivative) override {
-    return at(equation, signature_.unknown({{}, unknown, derivative}));
+    return at(equation, signature_.unknown(unknown, derivative));
   }
   double& parameter(size_t equation, size_t index) override {
     return at(equation, signature_.parameter(index));

@@ -20,6 +20,7 @@
 #include "solve/infinite_reach.hpp"
 #include "solve/preparation.hpp"
 #include "solve/restatement.hpp"
+#include "solve/sparse_calls.hpp"
 #include "solve/spline.hpp"
 #include "solve/stated.hpp"
 #include "solve/switching.hpp"
@@ -46,8 +47,11 @@ Result solve_ordinary(Engine& engine, Form recorded, const Shape& shape, const O
     if (is_infinite(form.interval)) return solve_infinite(engine, form, shape, own);
     return solve_with_switches(engine, std::move(form), shape, own, start_of(own, shape));
   };
-  const auto solve_recorded = [&](Form form) {
+  const auto solve_sparse = [&](Form form) {
     return solve_deciding_comparisons(std::move(form), options, std::cref(solve_with_options));
+  };
+  const auto solve_recorded = [&](Form form) {
+    return solve_with_sparse_calls(std::move(form), std::cref(solve_sparse));
   };
   const bool is_linear = recorded.is_linear();
   Result result = solve_checking_callables(std::move(recorded), shape, options, std::cref(solve_recorded));
