@@ -225,9 +225,7 @@ NaturalPath natural_path(std::uint64_t seed) {
   }
 }
 
-bool is_complete(const Path& path) {
-  return path.converged() || path.message.find("further away") != std::string::npos;
-}
+bool is_complete(const Path& path) { return path.converged() || path.message.ends_with("further away."); }
 
 double true_error(const NaturalPath& made, const Path& path) {
   if (path.converged() != static_cast<bool>(made.end) || path.folds.size() != made.folds.size() ||

@@ -36,12 +36,12 @@ Path concluded(Trace trace, const PathSolver& solver, std::optional<double> targ
     path.message = (target ? "The target " + text(*target, 8) + " was not reached. The path" : "The branch") +
                    end + ": " + *trace.obstacle;
   } else {
-    path.status = trace.excess > 0 ? Status::limited_by_rounding : Status::converged;
+    path.status = trace.error > 1 ? Status::limited_by_rounding : Status::converged;
     path.message = (target ? "The path reached its target" + course_of(path) : "The branch" + end) + ".";
   }
-  if (trace.excess > 0)
+  if (trace.error > 1)
     path.message +=
-        " A fold or branch point is located only to " + text(trace.excess, 2) + " times the tolerance.";
+        " A fold or branch point is located only to " + text(trace.error, 2) + " times the tolerance.";
   if (trace.is_partly_blind)
     path.message +=
         " Where the equations jump with an unknown, branch points and narrow gaps are not looked for.";
@@ -100,7 +100,9 @@ Path follow_untimed(const Problem& problem, const PathRequest& request, const Op
   const double from = problem.shape().parameters.back();
   const Result start = stated.solve_at(from, options);
   if (!start.converged())
-    return {.status = start.status, .message = "There is no solution to start from. " + start.message, .work = start.work};
+    return {.status = start.status,
+            .message = "There is no solution to start from. " + start.message,
+            .work = start.work};
   const Restatement restated(problem, start.solution);
   PathSolver solver(restated, options);
   Result ordinary = start;
@@ -121,7 +123,8 @@ Path follow(const Problem& problem, const PathRequest& request, const Options& o
     throw InvalidInput("a path needs a parameter to vary, as the problem's last one");
   if (!std::isfinite(request.to)) throw InvalidInput("the target of a path must be finite");
   detail::validate(options, problem.shape());
-  return detail::within_time_limit(options.time_limit, [&] { return detail::follow_untimed(problem, request, options); });
+  return detail::within_time_limit(options.time_limit,
+                                   [&] { return detail::follow_untimed(problem, request, options); });
 }
 
 }  // namespace bvpkit

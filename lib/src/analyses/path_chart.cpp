@@ -20,9 +20,12 @@ constexpr double kantorovich_contraction = 0.25;
 constexpr int most_settling_iterations = 8;
 /// A Newton step of this length is rounding in any problem, and so is this multiple of a solve's own estimate
 /// of rounding, which is one random sample.
-constexpr double settled_length = 1e-13, rounding_margin = 100;
+constexpr double settled_length = 1e-13, rounding_margin = 10;
+/// Newton's steps may stop shrinking within this multiple of the noise, since the chart has more stages.
+constexpr double stall_margin = 30;
 /// Two folds with a scaled slope of d between them differ in value by about d^1.5, which is rounding at the
-/// first figure. That is relative to the value, down to the second. The third is for Jacobians by differences.
+/// first figure. That is relative to the value, down to the second. The third is for Jacobians by
+/// differences.
 constexpr double least_slope = 1e-9, least_slope_at_zero = 1e-12, least_slope_with_calls = 1e-7;
 /// Without a Jacobian: the step of the central difference, and the noise of its nodes and slopes. A function
 /// with a kink is carried to another mesh no better than that.
@@ -98,7 +101,8 @@ Piecewise interpolate_nodes(const PathNode& a, const PathNode& b, double positio
   return x;
 }
 
-Chart::Chart(PathSolver& solver, const PathMetric& metric, Pin pin, const Result& result, const Solution& other)
+Chart::Chart(PathSolver& solver, const PathMetric& metric, Pin pin, const Result& result,
+             const Solution& other)
     : solver_(solver),
       metric_(metric),
       pin_(std::move(pin)),
@@ -110,7 +114,8 @@ Chart::Chart(PathSolver& solver, const PathMetric& metric, Pin pin, const Result
   };
   is_linearised_ = fits(origin_) && fits(other);
   // The value's own rounding counts for more if the path's range is narrow.
-  const double value_size = std::max(1.0, std::abs(metric.value(Access::data(origin_).values)) / metric.value_scale());
+  const double value_size =
+      std::max(1.0, std::abs(metric.value(Access::data(origin_).values)) / metric.value_scale());
   const double conditioning = std::isnan(result.conditioning) ? 1 : std::max(1.0, result.conditioning);
   noise_ = is_linearised_ ? std::max(settled_length, rounding_margin * epsilon * conditioning * value_size)
                           : difference_noise;
@@ -141,7 +146,8 @@ void Chart::prepare() {
 double Chart::slope_noise(const PathNode& node) const {
   if (!is_linearised_) return difference_noise;
   const double size = std::min(1.0, std::abs(metric_.value(node.x)) / metric_.value_scale());
-  return std::max(least_slope_at_zero, size * (model_->equations.has_calls() ? least_slope_with_calls : least_slope));
+  return std::max(least_slope_at_zero,
+                  size * (model_->equations.has_calls() ? least_slope_with_calls : least_slope));
 }
 
 bool Chart::refine() {
@@ -161,7 +167,8 @@ bool Chart::refine() {
 
 Piecewise Chart::lift(const Piecewise& x) const {
   const std::vector<double>& points = x.mesh().points();
-  if (points == mesh_->points() && x.space().stages <= space_.stages && has_same_layout(x.layout(), *space_.layout)) {
+  if (points == mesh_->points() && x.space().stages <= space_.stages &&
+      has_same_layout(x.layout(), *space_.layout)) {
     Piecewise embedded;
     embed(x, space_.stages, embedded);
     return embedded;
@@ -207,7 +214,7 @@ std::optional<PathNode> Chart::settle(Piecewise guess, double position) {
     node.x.set_sum(node.x, -1, *step);
     const double last = std::exchange(node.noise, metric_.length(*step));
     const bool has_stalled = node.noise > kantorovich_contraction * last;
-    if (has_stalled && node.noise > noise_) return std::nullopt;
+    if (has_stalled && node.noise > stall_margin * noise_) return std::nullopt;
     if (has_stalled || node.noise <= settled_length) break;
   }
   node.slope = Piecewise(node.x.shared_mesh(), node.x.space());
@@ -233,21 +240,25 @@ std::optional<PathNode> Chart::settle_by_solves(const Piecewise& guess, double p
 
 std::optional<std::vector<std::complex<double>>> Chart::changes_towards(const Piecewise& x) {
   JacobianChange change(solver_.system, x, scales_);
-  const auto values = change.is_finite() ? ritz_values(std::ref(change), change.size(), ritz_steps) : std::nullopt;
+  const auto values =
+      change.is_finite() ? ritz_values(std::ref(change), change.size(), ritz_steps) : std::nullopt;
   if (!values) return std::nullopt;
   return std::vector<std::complex<double>>(values->begin(), values->end());
 }
 
-std::optional<std::vector<Chart::Singularity>> Chart::singularities_towards(const Piecewise& x, double radius) {
+std::optional<std::vector<Chart::Singularity>> Chart::singularities_towards(const Piecewise& x,
+                                                                            double radius) {
   JacobianChange change(solver_.system, x, scales_);
   if (!change.is_finite()) return std::nullopt;
   constexpr size_t most_listed = 24;  // more are a continuous spectrum
-  const auto dominant = dominant_spectrum(std::ref(change), change.size(), {1 / radius, most_listed, unbounded});
+  const auto dominant =
+      dominant_spectrum(std::ref(change), change.size(), {1 / radius, most_listed, unbounded});
   if (!dominant || dominant->level > 1 / radius) return std::nullopt;
   std::vector<Singularity> found;
   const auto& [values, vectors] = dominant->spectrum;
   for (Eigen::Index c = 0; c < values.size(); ++c) {
-    if (std::abs(values(c)) > 1 / radius) found.push_back({-1.0 / values(c), change.function_of(vectors.col(c))});
+    if (std::abs(values(c)) > 1 / radius)
+      found.push_back({-1.0 / values(c), change.function_of(vectors.col(c))});
   }
   return found;
 }

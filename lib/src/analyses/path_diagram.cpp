@@ -3,14 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
+#include "analyses/path_stride.hpp"
 #include "base/deadline.hpp"
 #include "collocation/transfer.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
-/// Two branch points within this distance are the same: ten times the tolerance of tracking.
-constexpr double same_junction = 1e-6;
 /// A branch at a narrow angle to the old one runs along it, but its first point must be within this many
 /// lengths of the step through the junction.
 constexpr double farthest_entry = 10;
@@ -24,7 +23,7 @@ const Piecewise& values_at(const Junction& junction) { return Access::data(junct
 bool Diagram::visit(const Junction& junction, bool passes) {
   for (size_t k = 0; k < junctions_.size(); ++k) {
     const Piecewise& known = values_at(junctions_[k]);
-    if (junction.metric.distance(known, values_at(junction)) > same_junction) continue;
+    if (junction.metric.distance(known, values_at(junction)) > same_distance) continue;
     std::optional<size_t> nearest;
     double most = 0;
     for (size_t i = 0; i < arms_.size(); ++i) {

@@ -15,6 +15,9 @@ namespace {
 constexpr double tracking_tolerance = 1e-7;
 /// A short step is tracked to this share of its length, but no further than rounding usually allows.
 constexpr double share_of_step = 1e-3, tightest_tracking = 1e-11;
+/// A solve that is asked for less than this multiple of the last one's rounding error refines in vain, and a
+/// finer mesh only adds to that error. Beyond the second figure a solution is no longer a guide.
+constexpr double rounding_room = 30, loosest_tracking = 1e-4;
 /// A step whose solution needs this many times the intervals of its guess, and more than the second figure,
 /// has gone wrong. Letting such a solve run to the user's limit would take most of the time. Empirical.
 constexpr size_t most_mesh_growth = 8, always_allowed_intervals = 400;
@@ -112,14 +115,18 @@ bool PathSolver::is_usable(const Result& result) {
 }
 
 Result PathSolver::track(const Pin& pin, double position, const Solution& guess, double step) {
-  const double wanted = std::clamp(share_of_step * step, tightest_tracking, tracking_tolerance);
-  Options options = tightened(tracking_, options_.adapt ? wanted / tracking_tolerance : 1);
+  const double wanted = std::max(std::clamp(share_of_step * step, tightest_tracking, tracking_tolerance),
+                                 std::min(rounding_room * epsilon * conditioning_, loosest_tracking));
+  const double factor = tracking_.tolerance.relative == tracking_tolerance ? wanted / tracking_tolerance : 1;
+  Options options = tightened(tracking_, factor);
   options.guess = guess;
   const size_t most_intervals = most_intervals_from(guess, options);
   options.max_intervals = most_intervals;
   Result result = solve(pin, position, options);
   const bool is_too_tight = result.status == Status::limit_reached || result.status == Status::unsettled;
   if (result.converged()) loose_solves_ = 0;
+  if (is_usable(result) && result.conditioning > 0) conditioning_ = result.conditioning;
+  if (result.converged() && factor * result.estimated_error > 1) result.status = Status::limited_by_rounding;
   if (!is_too_tight || !(options_.tolerance.relative > options.tolerance.relative)) return result;
   options = options_;
   options.guess = guess;

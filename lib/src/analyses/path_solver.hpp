@@ -55,6 +55,8 @@ class PathSolver {
   bool is_tracking_enough_;
   bool has_kinks_, is_cancelled_ = false;
   size_t loose_solves_ = 0;
+  /// Of the last point that was tracked.
+  double conditioning_ = 1;
   Solver solver_;
   Work work_;
 };

@@ -41,8 +41,8 @@ struct Trace {
   Path path{};
   /// Why it did not come to an end of its course or stop at a junction, as the rest of a sentence.
   std::optional<std::string> obstacle{};
-  /// The largest error of a fold or a branch point, in units of the tolerance, if that exceeds 1.
-  double excess = 0;
+  /// The largest error of a fold or a branch point, in units of the tolerance.
+  double error = 0;
   /// Whether branch points could not be looked for on some part.
   bool is_partly_blind = false;
 };

@@ -2,6 +2,7 @@
 #include <array>
 #include <cmath>
 #include <span>
+#include <utility>
 
 #include "base/limits.hpp"
 #include "base/text.hpp"
@@ -158,24 +159,61 @@ std::string draw_mark(Series::Style style, double x, double y) {
   return "<rect x='" + pixel(x - 3) + "' y='" + pixel(y - 3) + "' width='6' height='6'/>\n";
 }
 
+struct Pixel {
+  double x, y;
+};
+
+double distance_from_segment(const Pixel& point, const Pixel& a, const Pixel& b) {
+  const Pixel along{b.x - a.x, b.y - a.y};
+  const double square = along.x * along.x + along.y * along.y;
+  const double share = square > 0 ? ((point.x - a.x) * along.x + (point.y - a.y) * along.y) / square : 0;
+  const double clamped = std::clamp(share, 0.0, 1.0);
+  return std::hypot(point.x - a.x - clamped * along.x, point.y - a.y - clamped * along.y);
+}
+
+/// Without the points that lie on a chord to within the rounding of `pixel`, by Douglas and Peucker's rule.
+std::string polyline(const std::vector<Pixel>& points) {
+  constexpr double unseen = 0.1;
+  constexpr size_t longest_chord = 512;  // bounds the quadratic worst case
+  std::string path = "M" + pixel(points[0].x) + " " + pixel(points[0].y);
+  std::vector<size_t> ends;
+  for (size_t start = 0; start + 1 < points.size();) {
+    if (ends.empty()) ends.push_back(std::min(start + longest_chord, points.size() - 1));
+    size_t farthest = start;
+    double most = unseen;
+    for (size_t i = start + 1; i < ends.back(); ++i) {
+      const double distance = distance_from_segment(points[i], points[start], points[ends.back()]);
+      if (distance > most) most = distance, farthest = i;
+    }
+    if (farthest > start) {
+      ends.push_back(farthest);
+      continue;
+    }
+    start = ends.back();
+    ends.pop_back();
+    path += "L" + pixel(points[start].x) + " " + pixel(points[start].y);
+  }
+  return path;
+}
+
 std::string draw_series(const Series& series, const Axis& x, const Axis& y, const std::string& colour) {
   const auto is_shown = [&](size_t i) {
     return i < series.x.size() && std::isfinite(x(series.x[i]) + y(series.y[i]));
   };
   const auto point = [&](size_t i) { return pixel(x(series.x[i])) + " " + pixel(y(series.y[i])); };
-  std::string path, dots, jumps, marks, last;
+  std::string path, dots, jumps, marks;
+  std::vector<Pixel> run;
   for (size_t i = 0; i < series.x.size(); ++i) {
     if (!is_shown(i)) {
       if (i > 0 && is_shown(i - 1) && is_shown(i + 1) && series.x[i - 1] == series.x[i + 1])
         jumps += "M" + point(i - 1) + "L" + point(i + 1);
-      last.clear();
     } else if (is_marker(series)) {
       marks += draw_mark(series.style, x(series.x[i]), y(series.y[i]));
-    } else if (series.style == Series::Style::dots || (last.empty() && !is_shown(i + 1))) {
+    } else if (series.style == Series::Style::dots || (run.empty() && !is_shown(i + 1))) {
       dots += "M" + point(i) + "h0.01";
-    } else if (std::string here = point(i); here != last) {
-      path += (last.empty() ? "M" : "L") + here;
-      last = std::move(here);
+    } else {
+      run.push_back({x(series.x[i]), y(series.y[i])});
+      if (!is_shown(i + 1)) path += polyline(std::exchange(run, {}));
     }
   }
   const char* const dashes = series.style == Series::Style::dashed ? " stroke-dasharray='5 5'" : "";
