@@ -24,9 +24,8 @@ constexpr double settled_length = 1e-13, rounding_margin = 10;
 /// Newton's steps may stop shrinking within this multiple of the noise, since the chart has more stages.
 constexpr double stall_margin = 30;
 /// Two folds with a scaled slope of d between them differ in value by about d^1.5, which is rounding at the
-/// first figure. That is relative to the value, down to the second. The third is for Jacobians by
-/// differences.
-constexpr double least_slope = 1e-9, least_slope_at_zero = 1e-12, least_slope_with_calls = 1e-7;
+/// first figure. That is relative to the value, down to the second.
+constexpr double least_slope = 1e-9, least_slope_at_zero = 1e-12;
 /// Without a Jacobian: the step of the central difference, and the noise of its nodes and slopes. A function
 /// with a kink is carried to another mesh no better than that.
 constexpr double difference_step = 1e-4, difference_noise = 1e-5;
@@ -146,8 +145,7 @@ void Chart::prepare() {
 double Chart::slope_noise(const PathNode& node) const {
   if (!is_linearised_) return difference_noise;
   const double size = std::min(1.0, std::abs(metric_.value(node.x)) / metric_.value_scale());
-  return std::max(least_slope_at_zero,
-                  size * (model_->equations.has_calls() ? least_slope_with_calls : least_slope));
+  return std::max(least_slope_at_zero, size * (least_slope + rounding_margin * jacobian_noise()));
 }
 
 bool Chart::refine() {

@@ -28,9 +28,10 @@ Piecewise interpolate_nodes(const PathNode& a, const PathNode& b, double positio
 /// reference of the one that found the solutions, and Newton's method runs to rounding.
 class Chart {
  public:
-  /// On the mesh of a usable result. `other` is a solution nearby that the chart must hold too. The solver and
-  /// the metric must outlive it.
-  Chart(PathSolver& solver, const PathMetric& metric, Pin pin, const Result& result, const Solution& other = {});
+  /// On the mesh of a usable result. `other` is a solution nearby that the chart must hold too. The solver
+  /// and the metric must outlive it.
+  Chart(PathSolver& solver, const PathMetric& metric, Pin pin, const Result& result,
+        const Solution& other = {});
 
   /// Where the equations jump with an unknown, J lacks the effect of that point's moving. Nodes then come
   /// from whole solves, slopes from their differences, and nothing is known of J.
@@ -39,7 +40,8 @@ class Chart {
   [[nodiscard]] const PathMetric& metric() const { return metric_; }
   /// The length below which a change may be noise.
   [[nodiscard]] double noise() const { return noise_; }
-  /// The same for the slope of the scaled value, near a node.
+  [[nodiscard]] double jacobian_noise() const { return solver_.jacobian_noise(); }
+  /// The noise in the slope of the scaled value, near a node.
   [[nodiscard]] double slope_noise(const PathNode& node) const;
 
   /// Halves the mesh, and doubles the reach towards infinity. Returns false if the mesh would be too large.

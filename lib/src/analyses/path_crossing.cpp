@@ -19,6 +19,8 @@ constexpr double real_within = 1e-7;
 /// misplaces them by h^2: after two zooms into a step of 2e-3, by 1e-12.
 constexpr double zoom = 0.02;
 constexpr int zooms = 2;
+/// Within a window J must change by this many times its noise.
+constexpr double least_change_over_noise = 1e3;
 /// Singular points within this scaled distance are one multiple branch point.
 constexpr double same_within = 1e-10;
 /// Two branches x (s - s0) = e miss each other by 2 sqrt(e). The rounding of the equations' coefficients
@@ -104,8 +106,10 @@ std::optional<Singularities> locate_singular(Chart& chart, const PathNode& a, co
                                              double& error) {
   if (order > 1) return locate_degenerate(chart, a, b, order, error);
   std::optional<Singularities> found = singular_between(chart, a, b, a.position, b.position);
+  error = chart.jacobian_noise();
+  const double least_window = std::max(same_within, least_change_over_noise * error);
   double window = b.position - a.position;
-  for (int round = 0; round < zooms && found && zoom * window > same_within; ++round)
+  for (int round = 0; round < zooms && found && zoom * window > least_window; ++round)
     found = zoom_in(chart, a, b, *found, window *= zoom);
   return found && !found->empty() ? found : std::nullopt;
 }
@@ -131,8 +135,8 @@ std::optional<CrossingView> view_on(Chart& chart, const PathNode& a, const PathN
   if (!defect || !noise) return std::nullopt;
   const PathMetric& metric = chart.metric();
   const double value_size = std::max(1.0, std::abs(metric.value(first->x)) / metric.value_scale());
-  const double floor =
-      least_imperfection * value_size / std::pow(width, order) + noise_margin * metric.length(*noise);
+  const double floor = least_imperfection * value_size / std::pow(width, order) +
+                       noise_margin * metric.length(*noise) + chart.jacobian_noise();
   const bool is_noise = metric.length(*defect) <= floor;
   return CrossingView{std::move(*first), std::move(*last), std::move(*defect), is_noise};
 }
@@ -143,10 +147,10 @@ double in_tolerances(const Accuracy& accuracy, const Piecewise& error, const Pie
   return profile.worst;
 }
 
-std::vector<Crossing::Point> merged_points(Singularities singular) {
+std::vector<Crossing::Point> merged_points(Singularities singular, double noise) {
   std::vector<Crossing::Point> points;
   for (auto& [position, null_vector] : singular) {
-    if (points.empty() || position.real() - points.back().position > same_within)
+    if (points.empty() || position.real() - points.back().position > same_within + noise)
       points.push_back({position.real(), {}});
     points.back().null_vectors.push_back(std::move(null_vector));
   }
@@ -192,8 +196,9 @@ std::optional<Crossing> examine_crossing(Chart& chart, const PathNode& a, const 
         shift.set_sum(shift, misplacement, fine->a.slope);
         error = std::max(error, in_tolerances(accuracy, shift, x) + in_tolerances(accuracy, fine->defect, x));
       }
-      crossing = Crossing{fine->a, fine->b, merged_points(*points), error};
-      if (error <= 1) return crossing;
+      crossing =
+          Crossing{fine->a, fine->b, merged_points(*points, noise_margin * chart.jacobian_noise()), error};
+      if (error <= 1 || chart.jacobian_noise() > 0) return crossing;
     }
     coarse = std::move(fine);
     coarse_points = std::move(points);

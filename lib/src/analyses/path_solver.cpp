@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "algebra/solver_choice.hpp"
+#include "model/opaque.hpp"
 #include "model/rewrite.hpp"
 #include "solve/settings.hpp"
 
@@ -23,6 +24,8 @@ constexpr double rounding_room = 30, loosest_tracking = 1e-4;
 constexpr size_t most_mesh_growth = 8, always_allowed_intervals = 400;
 /// If so many solves in a row converge only at the user's looser tolerance, the path is tracked at that.
 constexpr size_t most_loose_solves = 3;
+/// `take_differences` accepts a step whose effect is 1e-8 of the terms, which leaves as many digits.
+constexpr double noise_of_differences = 1e-8;
 /// The share of the user's tolerance for each solve. The rest is for locating a fold.
 constexpr double solve_share = 0.5;
 
@@ -55,6 +58,18 @@ bool may_have_kinks(const Form& form) {
   return false;
 }
 
+double jacobian_noise_of(const Form& form) {
+  for (const Numbers* expressions : {&form.equations, &form.conditions}) {
+    for (const NodeId id : nodes_of(Op::call, *expressions)) {
+      const auto* const opaque =
+          dynamic_cast<const Opaque*>(form.graph->call_of((*form.graph)[id]).callee.get());
+      if (opaque != nullptr && opaque->derivatives() == Opaque::Derivatives::differences)
+        return noise_of_differences;
+    }
+  }
+  return 0;
+}
+
 }  // namespace
 
 Options for_path_points(Options options) {
@@ -73,7 +88,8 @@ PathSolver::PathSolver(const Restatement& restated, const Options& options)
       options_(for_path_points(tightened(options, solve_share))),
       tracking_(options.adapt ? for_tracking(options_) : options_),
       is_tracking_enough_(!options.adapt || is_met_by_tracking(options_)),
-      has_kinks_(may_have_kinks(restated.form)) {
+      has_kinks_(may_have_kinks(restated.form)),
+      jacobian_noise_(jacobian_noise_of(restated.form)) {
   system.threads = options.threads;
   system.choose(chosen_solver(options_));
 }

@@ -37,6 +37,9 @@ class PathSolver {
   /// Whether the equations or conditions may have a kink in an unknown or a parameter.
   [[nodiscard]] bool has_kinks() const { return has_kinks_; }
 
+  /// The relative error of a Jacobian beyond rounding: that of finite differences, if there are any.
+  [[nodiscard]] double jacobian_noise() const { return jacobian_noise_; }
+
   [[nodiscard]] const Shape& shape() const { return restated_.shape; }
   [[nodiscard]] const Options& options() const { return options_; }
   [[nodiscard]] const Options& tracking_options() const { return tracking_; }
@@ -54,6 +57,7 @@ class PathSolver {
   /// Whether what meets the tracking tolerance meets the user's too.
   bool is_tracking_enough_;
   bool has_kinks_, is_cancelled_ = false;
+  double jacobian_noise_;
   size_t loose_solves_ = 0;
   /// Of the last point that was tracked.
   double conditioning_ = 1;

@@ -146,8 +146,9 @@ class Tracer {
     if (!stride) return false;
     stride->crossing = examine_crossing(stride->chart, stride->a, stride->end.node, order,
                                         accuracy_of(solver_.options(), solver_.shape()));
-    if (!stride->crossing || (stride->crossing->error > 1 && order == 1 && distance > closest_useful_leap))
-      return false;
+    const bool is_closer_better =
+        order == 1 && distance > closest_useful_leap && solver_.jacobian_noise() == 0;
+    if (!stride->crossing || (stride->crossing->error > 1 && is_closer_better)) return false;
     stride->a = stride->crossing->a;
     stride->end.node = stride->crossing->b;
     if (!take(*stride, {2 * distance})) return false;
