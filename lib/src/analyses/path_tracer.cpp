@@ -22,8 +22,8 @@ constexpr double retry_factor = 0.3;
 /// takes at least this share of the length.
 constexpr double end_stretch = 1.2, least_value_share = 0.1;
 /// A singular point is crossed from this distance. The cubic over the leap is then good to 1e-12, and J still
-/// leaves 13 digits. Closer than the second distance, rounding outweighs what a shorter leap gains.
-constexpr double leap_distance = 1e-3, closest_useful_leap = 3e-5;
+/// leaves 13 digits.
+constexpr double leap_distance = 1e-3;
 /// The highest order of a zero of J's determinant that rounding lets one tell from a near miss.
 constexpr int highest_order = 3;
 /// Two steps agree on a singular point within this share of its distance. The wrong order misses by a third.
@@ -141,14 +141,11 @@ class Tracer {
   /// Mirrors the path in the singular point ahead.
   bool try_leap() {
     const double distance = singular_ahead_;
-    const int order = order_ahead_;
     std::optional<Stride> stride = solve_stride(metric_->pin_along(tangent_), 2 * distance);
     if (!stride) return false;
-    stride->crossing = examine_crossing(stride->chart, stride->a, stride->end.node, order,
+    stride->crossing = examine_crossing(stride->chart, stride->a, stride->end.node, order_ahead_,
                                         accuracy_of(solver_.options(), solver_.shape()));
-    const bool is_closer_better =
-        order == 1 && distance > closest_useful_leap && solver_.jacobian_noise() == 0;
-    if (!stride->crossing || (stride->crossing->error > 1 && is_closer_better)) return false;
+    if (!stride->crossing) return false;
     stride->a = stride->crossing->a;
     stride->end.node = stride->crossing->b;
     if (!take(*stride, {2 * distance})) return false;
