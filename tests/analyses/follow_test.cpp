@@ -188,6 +188,7 @@ TEST_CASE("a branch between two branch points is followed once") {
 TEST_CASE("a path turns a corner, ends where the equations do, and folds at any size") {
   const Path corner = follow(uniform_state("y'' = y - abs(c - 0.3)", "-1"), {1});
   CHECK(corner.converged());
+  CHECK(follow(uniform_state("y'' = y - c", "1"), {1 + 1e-14}).converged());
   check_values(follow(uniform_state("y'' = abs(y) + c", "-1"), {1, 20}, {.guess = {1.0}}).folds, {0}, 1e-6);
   const Path root = follow(uniform_state("y'' = y - sqrt(c)", "1"), {0});
   REQUIRE(root.converged());

@@ -89,11 +89,13 @@ StepEvidence examine_chord(const Chart& chart, const PathNode& a, const PathNode
   Piecewise chord;
   chord.set_sum(b.x, -1, a.x);
   StepEvidence evidence{chart.metric().length(chord)};
+  // A step that is shorter than the noise is not excused: it could lead anywhere.
+  const double allowed =
+      largest_bend * evidence.length + std::min(chart.noise(), largest_bend * evidence.length);
   for (const PathNode* end : {&a, &b}) {
     Piecewise miss;
     miss.set_sum(chord, a.position - b.position, end->slope);
-    evidence.bend = std::max(evidence.bend,
-                             chart.metric().length(miss) / (largest_bend * evidence.length + chart.noise()));
+    evidence.bend = std::max(evidence.bend, chart.metric().length(miss) / allowed);
   }
   return evidence;
 }

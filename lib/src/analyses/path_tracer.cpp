@@ -16,6 +16,8 @@ namespace {
 constexpr double first_length = 0.02, longest_length = 0.3, longest_in_value = 0.1;
 /// Its bend is then rounding.
 constexpr double shortest_length = 1e-12;
+/// Two meshes agree on a tangent of length 1 within this distance, which is the bend that a step may have.
+constexpr double largest_tangent_change = 0.2;
 /// After a solve that failed.
 constexpr double retry_factor = 0.3;
 /// A step goes straight to an end of the course if that is within this multiple of its length, and the value
@@ -42,6 +44,8 @@ constexpr size_t most_unreported_tries = 2000;
 constexpr size_t costly_intervals = 1000, most_costly_failures = 8;
 /// A scale stays above this share of its largest so far, so that passing through zero takes few steps.
 constexpr double remembered_share = 0.1;
+/// The scale of the value is at least this share of its size, which leaves ten digits to measure a step.
+constexpr double least_range = 1e-6;
 /// A path has run away if its distance from the target is this many times that of the start.
 constexpr double farthest_detour = 10;
 
@@ -129,7 +133,7 @@ class Tracer {
     const Pin pin = aim ? metric_->value_pin(metric_->value(tangent_)) : metric_->pin_along(tangent_);
     std::optional<Stride> stride = solve_stride(pin, step_, aim);
     double factor = retry_factor;
-    if (stride) {
+    if (stride && keeps_tangent(*stride)) {
       const StepEvidence evidence =
           examine_step(stride->chart, stride->a, stride->end.node, solver_.options().resolution);
       if (!evidence.holds()) factor = evidence.next_factor();
@@ -138,11 +142,19 @@ class Tracer {
     step_ *= factor;
   }
 
+  /// The start of a step is solved again on its own mesh. Where rounding moves it round a sharp turn, the
+  /// step would lead back the way that the path has come.
+  [[nodiscard]] bool keeps_tangent(const Stride& stride) const {
+    Piecewise tangent(stride.a.slope.shared_mesh(), stride.a.slope.space());
+    tangent.set_sum(tangent, stride.chart.pin()(tangent_), stride.a.slope);
+    return !stride.chart.is_linearised() || metric_->distance(tangent, tangent_) <= largest_tangent_change;
+  }
+
   /// Mirrors the path in the singular point ahead.
   bool try_leap() {
     const double distance = singular_ahead_;
     std::optional<Stride> stride = solve_stride(metric_->pin_along(tangent_), 2 * distance);
-    if (!stride) return false;
+    if (!stride || !keeps_tangent(*stride)) return false;
     stride->crossing = examine_crossing(stride->chart, stride->a, stride->end.node, order_ahead_,
                                         accuracy_of(solver_.options(), solver_.shape()));
     if (!stride->crossing) return false;
@@ -302,7 +314,8 @@ PathMetric metric_on(const Course& course, const PathSolver& solver, const Solut
   // Relative steps lead through many decades towards a small target, and quickly along a wide detour.
   const SolutionData& data = Access::data(solution);
   const double value = data.values.tail()[data.parameters - 1];
-  const double range = std::max(std::abs(course.to - course.from), std::abs(course.to - value));
+  const double range = std::max(
+      {std::abs(course.to - course.from), std::abs(course.to - value), least_range * std::abs(value)});
   const bool is_relative = course.from * course.to > 0;
   return {data, unknowns, least,
           is_relative ? std::min(range, 4 * std::max(std::abs(value), std::abs(course.to))) : range};
