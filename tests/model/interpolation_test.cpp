@@ -150,6 +150,22 @@ TEST_CASE("a table of an unknown agrees with Kirchhoff's transform") {
   }
 }
 
+TEST_CASE("narrow spikes between the samples of a table of an unknown are seen") {
+  std::vector<double> x{0};
+  std::vector<double> y{1};
+  for (int spike = 1; spike < 40; ++spike) {
+    x.insert(x.end(), {spike / 40.0, spike / 40.0 + 1e-6, spike / 40.0 + 2e-6});
+    y.insert(y.end(), {1, 1000, 1});
+  }
+  x.push_back(1), y.push_back(1);
+  const Measured data(x, y);
+  const Table k = data.table();
+  check_against({{.interval = {0, 1}, .orders = {1, 1}},
+                 [&](auto, const auto& u, auto& f) { f[0] = u(0, 1) - k(u(1)), f[1] = u(1, 1) - 1; },
+                 [](const auto& u, auto& g) { g[0] = u.at(0)(0), g[1] = u.at(1)(1) - 1; }},
+                [&](double t) { return data.integral(t); }, {.tolerance = 1e-4});
+}
+
 TEST_CASE("the slope of a linear table of an unknown is a switching law") {
   const Measured data = Measured::noisy(7, 300, 900);
   const Table k = data.table();

@@ -27,16 +27,16 @@ constexpr policies::policy<policies::domain_error<policies::ignore_error>,
                            policies::overflow_error<policies::ignore_error>>
     quietly;
 
-/// Beyond this argument I has overflowed, and K and the exponential integrals have vanished, at any order that
-/// is allowed. Boost.Math would take a time in proportion to find that.
+/// Beyond this argument I has overflowed, and K and the exponential integrals have vanished, at any order
+/// that is allowed. Boost.Math would take a time in proportion to find that.
 constexpr double far_argument = 1e4;
 
-double real(size_t count) { return static_cast<double>(count); }
+double as_double(size_t count) { return static_cast<double>(count); }
 
 double cube_root(size_t derivative, double x) {
   double factor = 1;
-  for (size_t k = 0; k < derivative; ++k) factor *= 1.0 / 3 - real(k);
-  return factor * std::pow(std::cbrt(x), 1 - 3 * real(derivative));
+  for (size_t k = 0; k < derivative; ++k) factor *= 1.0 / 3 - as_double(k);
+  return factor * std::pow(std::cbrt(x), 1 - 3 * as_double(derivative));
 }
 
 double log_gamma(size_t derivative, double x) {
@@ -52,7 +52,7 @@ double gamma_function(size_t derivative, double x) {
     of_log.push_back(log_gamma(k + 1, x));
     double sum = 0;
     double binomial = 1;
-    for (size_t j = 0; j <= k; binomial *= real(k - j) / real(j + 1), ++j)
+    for (size_t j = 0; j <= k; binomial *= as_double(k - j) / as_double(j + 1), ++j)
       sum += binomial * own[j] * of_log[k - j];
     own.push_back(sum);
   }
@@ -68,15 +68,15 @@ double lambert(size_t derivative, double x) {
   for (size_t k = 1; k < derivative; ++k) {
     std::vector<double> next(k + 1);
     for (size_t i = 0; i < k; ++i) {
-      if (i > 0) next[i - 1] += real(i) * p[i];
-      next[i] += (real(i) - real(3 * k - 1)) * p[i];
-      next[i + 1] -= real(k) * p[i];
+      if (i > 0) next[i - 1] += as_double(i) * p[i];
+      next[i] += (as_double(i) - as_double(3 * k - 1)) * p[i];
+      next[i + 1] -= as_double(k) * p[i];
     }
     p = std::move(next);
   }
   double sum = 0;
   for (size_t i = p.size(); i-- > 0;) sum = sum * w + p[i];
-  return std::exp(-real(derivative) * w) * sum / std::pow(1 + w, 2 * real(derivative) - 1);
+  return std::exp(-as_double(derivative) * w) * sum / std::pow(1 + w, 2 * as_double(derivative) - 1);
 }
 
 /// y^(k+2) = x y^(k) + k y^(k-1).
@@ -88,7 +88,7 @@ double airy(bool is_second_kind, size_t derivative, double x) {
   };
   if (derivative < 2) return derivative == 0 ? value() : slope();
   std::vector<double> y{value(), slope()};
-  for (size_t k = 0; k + 2 <= derivative; ++k) y.push_back(x * y[k] + (k > 0 ? real(k) * y[k - 1] : 0));
+  for (size_t k = 0; k + 2 <= derivative; ++k) y.push_back(x * y[k] + (k > 0 ? as_double(k) * y[k - 1] : 0));
   return y.back();
 }
 
@@ -110,10 +110,11 @@ double bessel_value(Special kind, double order, double x) {
 /// 2 C_n' = C_(n-1) - C_(n+1) for J and Y, C_(n-1) + C_(n+1) for I, and the negative of that for K.
 double bessel(Special kind, double order, size_t derivative, double x) {
   const double alternation = kind == Special::besselj || kind == Special::bessely ? -1 : 1;
-  double weight = std::pow(kind == Special::besselk ? -0.5 : 0.5, real(derivative));
+  double weight = std::pow(kind == Special::besselk ? -0.5 : 0.5, as_double(derivative));
   double sum = 0;
-  for (size_t j = 0; j <= derivative; weight *= alternation * real(derivative - j) / real(j + 1), ++j)
-    sum += weight * bessel_value(kind, order + (real(2 * j) - real(derivative)), x);
+  for (size_t j = 0; j <= derivative;
+       weight *= alternation * as_double(derivative - j) / as_double(j + 1), ++j)
+    sum += weight * bessel_value(kind, order + (as_double(2 * j) - as_double(derivative)), x);
   return sum;
 }
 
