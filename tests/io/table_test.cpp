@@ -96,3 +96,10 @@ TEST_CASE("the columns of a guess follow the header") {
   CHECK_REFUSES(guess_at_one("t,y\n1,0\n1,2"), "f:3: the point 1 is there twice");
   CHECK_REFUSES(guess_at_one("t,y\n1,Inf"), "f:2: a guess must be finite");
 }
+
+TEST_CASE("a guess passes over the columns of outputs") {
+  bvpkit::Shape shape = table_shape();
+  shape.output_names = {"flux"};
+  const bvpkit::Guess guess = bvpkit::detail::parse_guess_table("t,y,flux,θ\n0,0,9,0\n2,4,9,6", "f", shape);
+  CHECK(bvpkit::detail::Access::function(guess)(1) == std::vector{2.0, 3.0});
+}

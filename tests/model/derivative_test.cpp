@@ -14,6 +14,8 @@ TEST_CASE("the Jacobian of every function agrees with central differences") {
     INFO(function.name);
     const auto formula = [&](const Number& x, const Number& y) {
       const Number a = x * y + (function.name.ends_with("cosh") ? 1 : 0);
+      if (function.name.starts_with("bessel") || function.name == "expint" || function.name == "legendre")
+        return function.binary(2, a) / (1 + y) - x;  // the order is a constant
       return (function.unary != nullptr ? function.unary(a) : function.binary(a, x / y)) / (1 + y) - x;
     };
     Graph graph;

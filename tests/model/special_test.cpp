@@ -38,7 +38,7 @@ const auto special_cases = std::to_array<SpecialCase>({
     {"mod", [](const Number& x) { return mod(x, -0.7); }, {0.1, 0.6}, {-5, 5}},
     {"spline",
      [](const Number& x) {
-       static const Table table({0, 1, 1.5, 4, 5, 7}, {3, 1, 2, 9, 2, 1}, Interpolation::cubic);
+       const Table table({0, 1, 1.5, 4, 5, 7}, {3, 1, 2, 9, 2, 1}, Interpolation::cubic);
        return table(x);
      },
      {1.6, 3.9},

@@ -43,9 +43,10 @@ std::vector<double> finite_numbers_in(const Sheet& table, size_t column, const c
   return numbers;
 }
 
-/// For each unknown its column, or `table.columns()`. Notes, row numbers and derivatives are passed over.
+/// For each unknown its column, or `table.columns()`. Notes, row numbers, derivatives and outputs are passed
+/// over.
 std::vector<size_t> columns_of_unknowns(const Sheet& table, std::span<const std::string> unknowns,
-                                        size_t variable, const std::string& name) {
+                                        const Shape& shape, size_t variable, const std::string& name) {
   const std::vector<std::string>& header = table.header();
   const bool is_named =
       std::find_first_of(header.begin(), header.end(), unknowns.begin(), unknowns.end()) != header.end();
@@ -53,6 +54,9 @@ std::vector<size_t> columns_of_unknowns(const Sheet& table, std::span<const std:
   for (size_t c = 0, next = 0; c < table.columns(); ++c) {
     if (c == variable || !table.has_numbers_in(c)) continue;
     if (!header.empty() && (header[c].ends_with('\'') || (header[c].empty() && c < variable))) continue;
+    const auto heads_column = [&](const std::string& output) { return spelt_out(output) == header[c]; };
+    if (!header.empty() && std::any_of(shape.output_names.begin(), shape.output_names.end(), heads_column))
+      continue;
     const size_t unknown = is_named ? position_in(unknowns, header[c]) : next++;
     if (unknown < unknowns.size() && columns[unknown] == table.columns()) {
       columns[unknown] = c;
@@ -91,7 +95,7 @@ Guess parse_guess_table(std::string_view bytes, const std::string& name, const S
   const size_t variable = named < header.size() ? named : first_with_numbers(table);
   if (!header.empty() && position_in(unknowns, header[variable]) < unknowns.size())
     throw InvalidInput(name + ": a guess needs a column for the variable " + in_quotes(shape.variable));
-  const std::vector<size_t> columns = columns_of_unknowns(table, unknowns, variable, name);
+  const std::vector<size_t> columns = columns_of_unknowns(table, unknowns, shape, variable, name);
   if (*std::min_element(columns.begin(), columns.end()) == table.columns())
     throw InvalidInput(name + ": a guess needs a column for the variable and one for an unknown");
 
@@ -114,7 +118,8 @@ Guess parse_guess_table(std::string_view bytes, const std::string& name, const S
   return Guess::table(std::move(points), std::move(rows));
 }
 
-Table parse_table(std::string_view bytes, const std::string& origin, Interpolation interpolation, std::string name) {
+Table parse_table(std::string_view bytes, const std::string& origin, Interpolation interpolation,
+                  std::string name) {
   require_size(bytes.size(), largest_table, origin);
   const std::vector<std::string> blank(1);  // which heads the row numbers of pandas and R
   const Sheet sheet(bytes, origin, blank, Sheet::Columns::several);
@@ -122,9 +127,11 @@ Table parse_table(std::string_view bytes, const std::string& origin, Interpolati
   for (size_t c = 0; c < sheet.columns(); ++c) {
     if (sheet.has_numbers_in(c)) columns.push_back(c);
   }
-  if (columns.size() == 3 && !sheet.header().empty() && sheet.header()[columns[0]].empty()) columns.erase(columns.begin());
+  if (columns.size() == 3 && !sheet.header().empty() && sheet.header()[columns[0]].empty())
+    columns.erase(columns.begin());
   if (columns.size() != 2) {
-    throw InvalidInput(origin + ": a table needs two columns of numbers, the argument and the value, but has " +
+    throw InvalidInput(origin +
+                       ": a table needs two columns of numbers, the argument and the value, but has " +
                        std::to_string(columns.size()));
   }
   std::vector<double> x = finite_numbers_in(sheet, columns[0], "a table");
@@ -133,8 +140,9 @@ Table parse_table(std::string_view bytes, const std::string& origin, Interpolati
   const bool decreases = x[1] < x[0] && x.back() < x[0];
   for (size_t r = 1; r < x.size(); ++r) {
     if (decreases ? x[r] < x[r - 1] : x[r] > x[r - 1]) continue;
-    throw InvalidInput(sheet.origin(r) + ": the arguments must be increasing" + (decreases ? ", or decreasing throughout" : "") +
-                       ", but " + text(x[r], 12) + " follows " + text(x[r - 1], 12));
+    throw InvalidInput(sheet.origin(r) + ": the arguments must be increasing" +
+                       (decreases ? ", or decreasing throughout" : "") + ", but " + text(x[r], 12) +
+                       " follows " + text(x[r - 1], 12));
   }
   if (decreases) std::reverse(x.begin(), x.end()), std::reverse(y.begin(), y.end());
   return {std::move(x), std::move(y), interpolation, name.empty() ? origin : std::move(name)};

@@ -1,5 +1,6 @@
 #include "bvpkit/table.hpp"
 
+#include <atomic>
 #include <cmath>
 
 #include "base/floating_point.hpp"
@@ -14,6 +15,7 @@ namespace {
 /// An argument is the result of a few dozen operations at most.
 constexpr double argument_roundings = 64;
 
+std::atomic<size_t> living_tables = 0;
 thread_local size_t continuing_scopes = 0;
 thread_local const TableWatch::Listener* table_listener = nullptr;
 
@@ -81,7 +83,13 @@ TableData::TableData(Interpolant pieces, std::string given_name)
     : interpolant(std::move(pieces)),
       name(std::move(given_name)),
       distance(std::make_shared<KnotDistance>(std::make_shared<Knots>(
-          std::vector(interpolant.rows().begin() + 1, interpolant.rows().end() - 1)))) {}
+          std::vector(interpolant.rows().begin() + 1, interpolant.rows().end() - 1)))) {
+  ++living_tables;
+}
+
+TableData::~TableData() { --living_tables; }
+
+bool any_table_exists() { return living_tables > 0; }
 
 double TableData::slack() const { return argument_roundings * epsilon * range().magnitude(); }
 

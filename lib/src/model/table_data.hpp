@@ -14,6 +14,9 @@ enum class Parity { both, even, odd };
 
 struct TableData : std::enable_shared_from_this<TableData> {
   TableData(Interpolant pieces, std::string given_name);
+  TableData(const TableData&) = delete;
+  TableData& operator=(const TableData&) = delete;
+  ~TableData();
 
   [[nodiscard]] Range range() const { return {interpolant.rows().front(), interpolant.rows().back()}; }
   /// How far rounding may carry an argument beyond an end.
@@ -27,6 +30,9 @@ struct TableData : std::enable_shared_from_this<TableData> {
   std::shared_ptr<const KnotDistance> distance;
   mutable SharedFunctions<std::pair<size_t, Parity>> functions;
 };
+
+/// In the whole program. Without one, no callable has to be searched for tables.
+bool any_table_exists();
 
 /// A derivative of a table in an expression.
 class TableFunction final : public KnownFunction {

@@ -69,7 +69,8 @@ Outcome find_solution(Engine& engine, const Preparation& preparation, const Step
   const Plan& plan = preparation.plan;
   if (!with_strategies) return solve_from_guess(engine, model, plan, preparation.start);
   Outcome outcome = solve_with_strategies(engine, model, plan, preparation.start, stepping);
-  if (outcome.attempt.status() != Status::newton_failed) return outcome;
+  const Status status = outcome.attempt.status();
+  if (status != Status::newton_failed && status != Status::singular) return outcome;
   return solve_by_coarse_tables(engine, model, plan, preparation.start, stepping)
       .value_or(std::move(outcome));
 }

@@ -310,7 +310,8 @@ void check_tables(const Form& form, const Shape& shape, const Options& options, 
 
 Result solve_within_tables(Form form, const Shape& shape, const Options& options,
                            const std::function<Result(Form)>& solve) {
-  if (options.adapt && has_call_of<Opaque>(*form.graph, form.equations)) add_hidden_rows(form);
+  if (options.adapt && any_table_exists() && has_call_of<Opaque>(*form.graph, form.equations))
+    add_hidden_rows(form);
   bool has_hidden_uses = false;
   const TableWatch watch([&](const TableData& /*table*/, double /*argument*/) { has_hidden_uses = true; });
   Result result = solve(form);

@@ -1,6 +1,7 @@
 #include "start/coarse_tables.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 #include "adapt/features.hpp"
@@ -11,44 +12,81 @@
 namespace bvpkit::detail {
 namespace {
 
-/// The coarsest table has at most so many pieces, and each next one the second figure times as many.
-/// Empirical.
-constexpr size_t coarsest_pieces = 16, table_refinement = 4;
-/// The solutions on the way must tell a row from its neighbour, among 100,000.
-constexpr double row_tolerance = 1e-5;
+/// The first average is over this share of a table, and the last over the second figure at least.
+constexpr double widest_window = 0.25, narrowest_window = 1e-9;
+/// Each window is half the last. One average turns into the next in steps, of this length at least.
+constexpr double least_blend_step = 1.0 / 64;
+/// A solution on the way is accurate to this share of its window, and to the second figure at least.
+constexpr double accuracy_per_window = 0.01, loosest_on_the_way = 1e-5;
+/// It takes about four meshes to settle the rows.
+constexpr size_t meshes_on_the_way = 10;
+/// The parts in which an averaged table follows a cubic piece.
+constexpr int parts_of_cubic = 8;
 
 const TableFunction* table_of_unknowns(const Graph& graph, NodeId id) {
   return graph[id].dependence > Dependence::data ? known_function<TableFunction>(graph, graph[id]) : nullptr;
 }
 
-/// At some of the rows, the means that the hat functions of those rows give.
-Table averaged(const Interpolant& fine, size_t pieces) {
+/// The means with the hat functions of a grid whose spacing is a share of the table. They keep the integral
+/// of a peak and its centre. Far from any row it needs no grid.
+Table averaged(const TableData& table, double share) {
+  const Interpolant& fine = table.interpolant;
   const std::vector<double>& rows = fine.rows();
-  std::vector<double> x{rows[0]};
-  std::vector<double> sums(pieces + 1);
-  std::vector<double> weights(pieces + 1);
-  for (size_t p = 0, r = 0; p < pieces; ++p) {
-    const size_t end = (p + 1) * (rows.size() - 1) / pieces;
-    x.push_back(rows[end]);
-    for (; r < end; ++r) {
-      const double width = rows[r + 1] - rows[r];
-      const double middle = rows[r] + width / 2;
-      const double share = (middle - x[p]) / (x[p + 1] - x[p]);
-      for (const auto& [row, weight] : {std::pair(p, (1 - share) * width), std::pair(p + 1, share * width)}) {
-        sums[row] += weight * fine.at(r, middle, 0);
-        weights[row] += weight;
+  const double cells = std::round(1 / share);
+  const double width = table.range().width() / cells;
+  std::vector<double> x;
+  const int parts = fine.smoothness() > 0 ? parts_of_cubic : 1;
+  for (size_t r = 0; r < rows.size(); ++r) {
+    const double cell = std::floor((rows[r] - rows[0]) / width);
+    for (const double offset : {-1.0, 0.0, 1.0, 2.0}) x.push_back(std::clamp(cell + offset, 0.0, cells));
+    for (int p = 1; p < parts && r > 0 && rows[r] - rows[r - 1] > width; ++p)
+      x.push_back(std::floor((std::lerp(rows[r - 1], rows[r], 1.0 * p / parts) - rows[0]) / width));
+  }
+  std::sort(x.begin(), x.end());
+  for (double& point : x) point = std::lerp(rows[0], rows.back(), point / cells);
+  x.erase(std::unique(x.begin(), x.end()), x.end());
+  std::vector<double> y;
+  for (const double point : x) {
+    double sum = 0;
+    double weights = 0;
+    for (const double end : {std::max(point - width, rows[0]), std::min(point + width, rows.back())}) {
+      const double low = std::min(point, end);
+      const double high = std::max(point, end);
+      auto r = static_cast<size_t>(table.distance->knots().piece_of(low));
+      for (; r + 1 < rows.size() && rows[r] < high; ++r) {
+        const double a = std::max(low, rows[r]);
+        const double b = std::min(high, rows[r + 1]);
+        for (const auto& [position, simpson] : {std::pair(0.0, 1), std::pair(0.5, 4), std::pair(1.0, 1)}) {
+          const double place = std::lerp(a, b, position);
+          const double weight = simpson * (b - a) * (1 - std::abs(place - point) / width);
+          sum += weight * fine.at(r, place, 0);
+          weights += weight;
+        }
       }
     }
+    y.push_back(weights > 0 ? sum / weights : y.empty() ? fine.at(0, point, 0) : y.back());
   }
-  std::transform(sums.begin(), sums.end(), weights.begin(), sums.begin(), std::divides());
-  return {std::move(x), std::move(sums),
-          fine.smoothness() < 2 ? Interpolation::monotone : Interpolation::cubic};
+  return {std::move(x), std::move(y),
+          fine.smoothness() > 0 ? Interpolation::monotone : Interpolation::linear};
 }
 
-/// The form with at most so many pieces in each table of unknowns in its equations.
-Form with_coarse_tables(Form form, size_t pieces) {
+/// As a share of the table.
+double narrowest_piece(const TableData& table) {
+  const std::vector<double>& rows = table.interpolant.rows();
+  double least = unbounded;
+  for (size_t r = 1; r < rows.size(); ++r) least = std::min(least, rows[r] - rows[r - 1]);
+  return least / table.range().width();
+}
+
+bool is_as_fine_as_rows(double window, double narrowest) {
+  return window < std::max(narrowest / 2, narrowest_window);
+}
+
+/// The form with each table of unknowns in its equations averaged over a share of it, and blended with the
+/// next narrower average. One that is as fine as the rows is the table itself.
+Form with_coarse_tables(Form form, double share, double blend) {
   Graph& graph = *form.graph;
-  std::map<const TableData*, Table> tables;
+  std::map<std::pair<const TableData*, double>, Table> tables;
   Numbers image(graph.size());
   for (const NodeId id : graph.reachable(form.equations)) {
     const Node node = graph[id];
@@ -60,16 +98,21 @@ Form with_coarse_tables(Form form, size_t pieces) {
     } else if (node.op != Op::call) {
       image[id] = Graph::apply(node.op, image[node.a], node.op < Op::copy ? image[node.b] : Number(),
                                node.op == Op::select ? image[node.c] : Number());
-    } else if (function != nullptr && function->table().interpolant.rows().size() > pieces + 1 &&
-               function->order() <= function->table().interpolant.smoothness()) {
-      const TableData& fine = function->table();
-      if (!tables.contains(&fine)) tables.emplace(&fine, averaged(fine.interpolant, pieces));
-      image[id] = tables.at(&fine)(image[graph.call_of(node).inputs[0]], function->order());
     } else {
       const Call call = graph.call_of(node);
       Numbers inputs;
       for (const NodeId input : call.inputs) inputs.push_back(image[input]);
       image[id] = graph.call(call.callee, inputs).at(node.b);
+      if (function == nullptr ||
+          function->order() > std::min<size_t>(function->table().interpolant.smoothness(), 1))
+        continue;
+      const auto over = [&](double window) {
+        if (is_as_fine_as_rows(window, narrowest_piece(function->table()))) return image[id];
+        const std::pair key(&function->table(), window);
+        if (!tables.contains(key)) tables.emplace(key, averaged(function->table(), window));
+        return tables.at(key)(inputs[0], function->order());
+      };
+      image[id] = (1 - blend) * over(share) + blend * over(share / 2);
     }
   }
   for (Number& equation : form.equations) equation = image[graph.id(equation)];
@@ -89,33 +132,55 @@ Piecewise on_mesh_of_rows(const Piecewise& x, const Model& model, const Plan& pl
 
 std::optional<Outcome> solve_by_coarse_tables(Engine& engine, const Model& model, const Plan& plan,
                                               const Start& start, const Stepping& stepping) {
-  size_t most_pieces = 0;
+  double narrowest = 1;
+  size_t most_rows = 0;
   for (const NodeId id : nodes_of(Op::call, model.form.equations)) {
-    if (const TableFunction* const function = table_of_unknowns(*model.form.graph, id))
-      most_pieces = std::max(most_pieces, function->table().interpolant.rows().size() - 1);
+    const TableFunction* const function = table_of_unknowns(*model.form.graph, id);
+    if (function == nullptr) continue;
+    narrowest = std::min(narrowest, narrowest_piece(function->table()));
+    most_rows = std::max(most_rows, function->table().interpolant.rows().size());
   }
-  if (most_pieces <= coarsest_pieces || !plan.adapt) return std::nullopt;
-  std::vector<size_t> ladder{most_pieces / table_refinement};
-  while (ladder.back() > coarsest_pieces) ladder.push_back(ladder.back() / table_refinement);
+  if (narrowest >= widest_window || !plan.adapt) return std::nullopt;
 
-  Plan easier = plan;
-  easier.accuracy = plan.accuracy.clamped(row_tolerance, row_tolerance);
-  Piecewise x;
+  const auto plan_for = [&](double window) {
+    Plan easier = plan;
+    const double tolerance = std::min(accuracy_per_window * window, loosest_on_the_way);
+    easier.accuracy = plan.accuracy.clamped(tolerance, tolerance);
+    return easier;
+  };
+  Attempt last = solve_with_strategies(engine, Model(with_coarse_tables(model.form, widest_window, 0)),
+                                       plan_for(widest_window), start, stepping)
+                     .attempt;
   const auto solve_from_last = [&](const Model& next, const Plan& own) {
-    const Piecewise guess = on_mesh_of_rows(x, next, own);
+    const Piecewise guess = on_mesh_of_rows(last.solution, next, own);
     return guess.empty() ? Attempt() : adapt(engine, next, own, guess);
   };
-  for (auto pieces = ladder.rbegin(); pieces != ladder.rend(); ++pieces) {
-    const Model coarse(with_coarse_tables(model.form, *pieces));
-    Attempt attempt = x.empty() ? solve_with_strategies(engine, coarse, easier, start, stepping).attempt
-                                : solve_from_last(coarse, easier);
-    if (attempt.failed_by(Cause::cancelled)) return Outcome{std::move(attempt), {}};
-    if (!attempt.converged()) return std::nullopt;
-    x = std::move(attempt.solution);
+  for (double window = widest_window; last.converged() && !is_as_fine_as_rows(window, narrowest);
+       window /= 2) {
+    Plan brief = plan_for(window);
+    brief.max_meshes = std::min(plan.max_meshes, meshes_on_the_way);
+    if (window * static_cast<double>(most_rows) < 1) {  // noise needs no narrower window, though a peak does
+      Attempt direct = solve_from_last(model, brief);
+      if (direct.converged() || direct.failed_by(Cause::cancelled)) {
+        last = std::move(direct);
+        break;
+      }
+    }
+    for (double blend = 0, step = 1; blend < 1 && last.converged();) {
+      const double target = std::min(blend + step, 1.0);
+      Attempt next = solve_from_last(Model(with_coarse_tables(model.form, window, target)), brief);
+      step = (target - blend) * (next.converged() ? 2 : 0.25);
+      if (next.converged()) blend = target;
+      if (next.converged() || step < least_blend_step || next.failed_by(Cause::cancelled))
+        last = std::move(next);
+    }
   }
-  Attempt attempt = solve_from_last(model, plan);
-  if (attempt.status() == Status::newton_failed) return std::nullopt;
-  return Outcome{std::move(attempt), "averaged tables"};
+  const bool has_arrived = last.converged();
+  if (has_arrived) last = solve_from_last(model, plan);
+  if (last.failed_by(Cause::cancelled)) return Outcome{std::move(last), {}};
+  if (!has_arrived || !(last.converged() || last.status() == Status::limited_by_rounding))
+    return std::nullopt;
+  return Outcome{std::move(last), "averaged tables"};
 }
 
 }  // namespace bvpkit::detail
