@@ -192,16 +192,17 @@ void Multifrontal::factorise_front(size_t node, Workspace& work) {
   front.factors.reserve(pivots * (width + height - pivots));
   make_room(front.complement, packs_for((height - pivots) * (width - pivots)));
   double* complement = flat(front.complement.data());
-  const auto is_moderate = [](double entry) { return std::abs(entry) <= largest_growth; };
-  front.is_stable = true;
   for (size_t r = 0; r < height; ++r) {
     const double* const row = matrix.row(r);
-    front.factors.insert(front.factors.end(), row, row + (r < pivots ? width : pivots));
-    if (r >= pivots) {
-      complement = std::copy(row + pivots, row + width, complement);
-    } else if (!std::all_of(row + r, row + width, is_moderate)) {
-      front.is_stable = false;
-    }
+    front.factors.insert(front.factors.end(), row, row + std::min(r, pivots));
+    if (r >= pivots) complement = std::copy(row + pivots, row + width, complement);
+  }
+  const auto is_moderate = [](double entry) { return std::abs(entry) <= largest_growth; };
+  front.is_stable = true;
+  for (size_t r = pivots; r-- > 0;) {
+    const double* const row = matrix.row(r);
+    front.factors.insert(front.factors.end(), row + r, row + width);
+    front.is_stable = front.is_stable && std::all_of(row + r, row + width, is_moderate);
   }
 }
 
@@ -214,7 +215,7 @@ void Multifrontal::substitute(std::span<double> right_side, std::span<double> so
       double& value = right_side[front.rows[r]];
       value -= dot_product(row, local.data(), std::min(r, front.pivots));
       if (r < front.pivots) local[r] = value;
-      row += r < front.pivots ? front.columns.size() : front.pivots;
+      row += std::min(r, front.pivots);
     }
   }
   std::vector<double> change(solution.size());
@@ -222,8 +223,9 @@ void Multifrontal::substitute(std::span<double> right_side, std::span<double> so
     const Front& front = fronts_[node];
     const size_t width = front.columns.size();
     for (size_t c = front.pivots; c < width; ++c) local[c] = change[front.columns[c]];
-    for (size_t r = front.pivots; r-- > 0;) {
-      const double* const diagonal = front.factors.data() + r * width + r;
+    const double* diagonal =
+        front.factors.data() + front.factors.size() - front.pivots * (2 * width + 1 - front.pivots) / 2;
+    for (size_t r = front.pivots; r-- > 0; diagonal += width - r) {
       const double known = dot_product(diagonal + 1, local.data() + r + 1, width - r - 1);
       change[front.columns[r]] = local[r] = (right_side[front.rows[r]] - known) / *diagonal;
     }

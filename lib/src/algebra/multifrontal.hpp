@@ -47,7 +47,7 @@ class Multifrontal {
     /// The pivots come first.
     std::vector<std::uint32_t> rows, columns;
     size_t pivots = 0;
-    /// The whole rows of the pivots, and then the multipliers of the other rows.
+    /// The rows of L, and then those of U from the last to the first, which is how a solve reads them.
     std::vector<double> factors;
     /// The Schur complement, until the parent takes it.
     Packs complement;
