@@ -4,8 +4,10 @@
 #include <bit>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "base/deadline.hpp"
+#include "base/scatter.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -18,6 +20,16 @@ constexpr size_t fewest_nodes = 6, most_nodes = 32;
 /// the sum of the magnitudes of the terms. That is their rounding times the Lebesgue constant of the nodes.
 constexpr size_t confirming_nodes = 3;
 constexpr double predicted_share = 16 * epsilon;
+/// A formula such as sin(t + 1000 - s) has more rounding of its own, which the plain rule has too. If the
+/// misses stall below this share, that noise is measured, and they may be the second figure times its spread.
+constexpr double noisiest_share = 1e-11, noise_margin = 3;
+/// Over this share of a cluster, the miss of a close interpolant changes by noise alone.
+constexpr double noise_distance = 1e-5;
+/// Each finer quadrature moves the inner nodes by up to this share, so that it shows the error of the coarser
+/// one's blocks too. It is far above rounding, and far below the gaps of the nodes.
+constexpr double shift_of_level = 1e-3;
+/// If the magnitudes vary by more than this factor, the rounding of the largest would fail the smallest.
+constexpr double widest_magnitudes = 64;
 
 /// Leja's points in [0, 1]: each maximises the product of its distances from the earlier ones. So it lies
 /// where their interpolant is worst.
@@ -53,7 +65,9 @@ void append_stretch(Quadrature::Stretch stretch, std::vector<Quadrature::Stretch
 
 /// As it is rounded. Near a singularity, taking it for the exact point would be a notable error.
 double KernelBlocks::Cluster::node(size_t index) const {
-  return std::min(times.low + leja_points()[index] * times.width(), times.high);
+  const double point = leja_points()[index];
+  const double shift = shift_of_level * static_cast<double>(level) * point * (1 - point);
+  return std::min(times.low + (point + shift) * times.width(), times.high);
 }
 
 double KernelBlocks::Cluster::at(std::span<const double> terms, double t) const {
@@ -95,7 +109,7 @@ KernelBlocks::Split KernelBlocks::split(size_t interval, double position, const 
 
 KernelBlocks::Cluster KernelBlocks::make_cluster(Stretch own, const Cluster& parent, const Summer& summer) {
   const Mesh& mesh = quadrature_.x().mesh();
-  Cluster cluster{{mesh[own.first], mesh[own.end]}, {}, parent.magnitude, {}};
+  Cluster cluster{{mesh[own.first], mesh[own.end]}, quadrature_.level(), {}, parent.magnitude, {}};
   const std::array<Range, 2> limits = smoothness_.limits(cluster.times);
   std::vector<Stretch> smooth;
   for (const Stretch& open : parent.near) {
@@ -139,10 +153,25 @@ void KernelBlocks::sort_out(Stretch stretch, const std::array<Range, 2>& limits,
   sort_out({middle, stretch.end}, limits, cluster, smooth);
 }
 
+double KernelBlocks::noise_share(Stretch stretch, const Summer& summer, const Cluster& cluster,
+                                 std::span<const double> differences) {
+  constexpr size_t samples = 5;
+  Range shares{unbounded, -unbounded};
+  for (size_t sample = 0; sample < samples; ++sample) {
+    const double t = cluster.times.low + (0.5 + noise_distance * scatter(sample)) * cluster.times.width();
+    quadrature_.aim(t);
+    const auto [value, magnitude] = summer(stretch);
+    const double share = (value - cluster.at(differences, t)) / magnitude;
+    shares = {std::min(shares.low, share), std::max(shares.high, share)};
+  }
+  return shares.width();
+}
+
 bool KernelBlocks::interpolate(Stretch stretch, const Summer& summer, Cluster& cluster) {
   check_deadline();
   std::vector<double> differences;
-  double least = unbounded;
+  Range magnitudes{unbounded, 0};
+  std::optional<double> noise;
   std::array<double, confirming_nodes> misses{};
   for (size_t k = 0; k < most_nodes; ++k) {
     const double t = cluster.node(k);
@@ -153,14 +182,18 @@ bool KernelBlocks::interpolate(Stretch stretch, const Summer& summer, Cluster& c
       product *= (t - cluster.node(earlier)) / cluster.times.width();
     const double miss = value - cluster.at(differences, t);
     if (!std::isfinite(differences.emplace_back(miss / product))) return false;
-    least = std::min(least, magnitude);
-    misses[k % confirming_nodes] = std::abs(miss);
-    const double largest_miss = *std::max_element(misses.begin(), misses.end());
-    const double allowed = predicted_share * (cluster.magnitude + least) + std::numeric_limits<double>::min();
-    if (k + 1 < fewest_nodes || largest_miss > allowed) continue;
+    magnitudes = {std::min(magnitudes.low, magnitude), std::max(magnitudes.high, magnitude)};
+    const double whole = cluster.magnitude + magnitudes.low + std::numeric_limits<double>::min() / epsilon;
+    if (magnitudes.high > widest_magnitudes * whole) return false;
+    const bool stalls = 4 * std::abs(miss) > std::exchange(misses[k % confirming_nodes], std::abs(miss));
+    if (k + 1 < fewest_nodes) continue;
+    const double excess = *std::max_element(misses.begin(), misses.end()) - predicted_share * whole;
+    if (excess > noisiest_share * magnitudes.low) continue;
+    if (excess > 0 && stalls && !noise) noise = noise_share(stretch, summer, cluster, differences);
+    if (!(excess <= noise_margin * noise.value_or(0) * magnitudes.low)) continue;
     cluster.differences.resize(std::max(cluster.differences.size(), differences.size()));
     for (size_t term = 0; term <= k; ++term) cluster.differences[term] += differences[term];
-    cluster.magnitude += least;
+    cluster.magnitude += magnitudes.low;
     return true;
   }
   return false;

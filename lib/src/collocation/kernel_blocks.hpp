@@ -38,6 +38,8 @@ class KernelBlocks {
  private:
   struct Cluster {
     Range times;
+    /// Of the quadrature.
+    size_t level = 0;
     /// Newton's form of what this cluster adds to its ancestors, at the nodes of `node`.
     std::vector<double> differences;
     /// The least sum of magnitudes in that and theirs, of which the rounding errors are a share.
@@ -52,6 +54,10 @@ class KernelBlocks {
   void sort_out(Stretch stretch, const std::array<Range, 2>& limits, Cluster& cluster,
                 std::vector<Stretch>& smooth);
   bool interpolate(Stretch stretch, const Summer& summer, Cluster& cluster);
+
+  /// How the values scatter about an interpolant that is already close, as a share of their magnitude.
+  double noise_share(Stretch stretch, const Summer& summer, const Cluster& cluster,
+                     std::span<const double> differences);
 
   Quadrature& quadrature_;
   KernelSmoothness smoothness_;

@@ -75,6 +75,8 @@ class Quadrature {
   [[nodiscard]] const std::vector<Panel>& numbered_panels() const { return numbered_; }
   [[nodiscard]] const Kernel& kernel() const { return kernel_; }
   [[nodiscard]] const Piecewise& x() const { return x_; }
+  /// From 0 for the coarsest rule.
+  [[nodiscard]] size_t level() const { return level_; }
 
  private:
   void choose_panels(Stretch stretch);

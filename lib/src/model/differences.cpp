@@ -173,7 +173,7 @@ class Differences {
       const double middle = is_central ? values_[o] : near_[o];
       const double outer = is_central ? near_[o] : values_[o];
       const double bend = std::abs(outer + far_[o] - 2 * middle);
-      const double allowed = 1e-2 * std::abs(outer - far_[o]) + 1e-11 * std::abs(values_[o]);
+      const double allowed = 1e-2 * std::abs(outer - far_[o]) + 1e-11 * (std::abs(values_[o]) + terms_[o]);
       return !(bend <= allowed && std::isfinite(allowed));
     });
   }
