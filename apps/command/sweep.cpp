@@ -18,6 +18,7 @@ namespace command {
 namespace {
 
 using namespace bvpkit;
+using Style = Figure::Series::Style;
 
 constexpr std::size_t usual_count = 11;
 /// All solutions are held until the end.
@@ -37,9 +38,11 @@ std::vector<double> range_of_values(const Job& job) {
   std::vector<double> values{from};
   for (std::size_t k = 1; k + 1 < std::min(count, most_values + 1); ++k) {
     const double share = static_cast<double>(k) / static_cast<double>(count - 1);
-    const double value = a.logarithmic
-                             ? std::copysign(std::pow(10, std::lerp(std::log10(std::abs(from)), std::log10(std::abs(to)), share)), to)
-                             : std::lerp(from, to, share);
+    const double value =
+        a.logarithmic
+            ? std::copysign(
+                  std::pow(10, std::lerp(std::log10(std::abs(from)), std::log10(std::abs(to)), share)), to)
+            : std::lerp(from, to, share);
     // 0.3 and not 0.30000000000000004, and 0 where the ends cancel.
     const bool is_zero = !a.logarithmic && std::abs(value) < 1e-15 * std::abs(to - from);
     values.push_back(is_zero ? 0 : read_number(fmt::format("{:.15g}", value), "--to"));
@@ -50,7 +53,8 @@ std::vector<double> range_of_values(const Job& job) {
 
 /// Each value must give a valid problem, which is known before any is solved.
 std::vector<Interval> domains_at(const Job& job, const std::vector<double>& values) {
-  if (values.size() > most_values) throw InvalidInput(fmt::format("a sweep takes at most {} values", most_values));
+  if (values.size() > most_values)
+    throw InvalidInput(fmt::format("a sweep takes at most {} values", most_values));
   static_cast<void>(job.file.constant(job.arguments.constant));
   std::vector<Interval> domains;
   for (const double value : values) {
@@ -121,7 +125,8 @@ void print_sweep(const Measures& measures, const Columns& table, const std::vect
   for (std::size_t r = 0; r < results.size(); ++r) {
     fmt::print("{:14.8g}", table.values[0][r]);
     for (const std::size_t c : columns)
-      fmt::print(" {:>16}", std::isnan(table.values[c][r]) ? "-" : fmt::format("{:.10g}", table.values[c][r]));
+      fmt::print(" {:>16}",
+                 std::isnan(table.values[c][r]) ? "-" : fmt::format("{:.10g}", table.values[c][r]));
     fmt::print("  {}\n", to_string(results[r].status));
   }
   for (std::size_t r = 0; r < results.size(); ++r) {
@@ -131,7 +136,6 @@ void print_sweep(const Measures& measures, const Columns& table, const std::vect
 }
 
 Figure draw_sweep(const Job& job, const Measures& measures, const Columns& table, Status status) {
-  using Style = Figure::Series::Style;
   const std::vector<double>& x = table.values[measures.against()];
   const bool is_logarithmic = job.arguments.logarithmic && measures.against() == 0 && x[0] > 0;
   Figure figure{job.plot_title(status), table.names[measures.against()], {}, is_logarithmic};
@@ -142,7 +146,8 @@ Figure draw_sweep(const Job& job, const Measures& measures, const Columns& table
       const std::size_t colour = group.columns.size() - 1 - k;
       const char* const label = group.columns.size() == 1 ? "" : k == 0 ? "least" : "greatest";
       panel.series.push_back({label, x, table.values[group.columns[k]], Style::line, colour});
-      if (x.size() <= most_dots) panel.series.push_back({"", x, table.values[group.columns[k]], Style::dots, colour});
+      if (x.size() <= most_dots)
+        panel.series.push_back({"", x, table.values[group.columns[k]], Style::dots, colour});
     }
   }
   choose_logarithmic_axes(figure, job.options.tolerance.absolute);
@@ -176,15 +181,16 @@ int run_sweep(const Job& job) {
   Stopwatch stopwatch(options);
   History history(arguments.verbose);
   history.listen(options);
-  const std::vector<Result> results =
-      sweep([&](double value) { return job.file.with(arguments.constant, value).problem(); }, values, options);
+  const std::vector<Result> results = sweep(
+      [&](double value) { return job.file.with(arguments.constant, value).problem(); }, values, options);
   const double seconds = stopwatch.stop();
 
   const auto has_converged = [](const Result& result) { return result.converged(); };
   const auto failure = std::find_if_not(results.begin(), results.end(), has_converged);
   const Status status = failure == results.end() ? Status::converged : failure->status;
-  const std::string message = fmt::format("{} of {} values converged.",
-                                          std::count_if(results.begin(), results.end(), has_converged), results.size());
+  const std::string message =
+      fmt::format("{} of {} values converged.", std::count_if(results.begin(), results.end(), has_converged),
+                  results.size());
   const Columns table = tabulate_sweep(job, measures, values, results, points);
   if (!arguments.csv.empty()) write_atomically(arguments.csv, sweep_as_csv(table, results));
   if (!arguments.plot.empty()) save_figure(arguments.plot, draw_sweep(job, measures, table, status));
@@ -193,7 +199,8 @@ int run_sweep(const Job& job) {
     json["seconds"] = seconds;
     json["values"] = values;
     json["measures"] = table.json(1);
-    for (std::size_t r = 0; r < values.size(); ++r) json["rows"].push_back(row_as_json(job, values[r], results[r], points));
+    for (std::size_t r = 0; r < values.size(); ++r)
+      json["rows"].push_back(row_as_json(job, values[r], results[r], points));
     print_json(history.added_to(std::move(json)));
   } else {
     print_head(job.title(), status, message);

@@ -34,7 +34,7 @@ constexpr int most_refinements = 4;
 /// A zero of a higher order p is closed in on by this factor, while the distance to the power p stays above
 /// the second figure, so that rounding leaves six digits of it. Each time the order must fit within the
 /// share.
-constexpr double closing_factor = 0.25, least_determinant = 1e-10, order_share = 0.02;
+constexpr double closing_factor = 0.25, least_eigenvalue = 1e-10, order_share = 0.02;
 
 using Singularities = std::vector<Chart::Singularity>;
 
@@ -80,7 +80,7 @@ std::optional<Singularities> locate_degenerate(Chart& chart, const PathNode& a, 
   double centre = (a.position + b.position) / 2;
   Singularities found;
   for (double reach = 0.4 * (b.position - a.position);
-       found.empty() || std::pow(reach, order) > least_determinant; reach *= closing_factor) {
+       found.empty() || std::pow(reach, order) > least_eigenvalue; reach *= closing_factor) {
     std::vector<double> distances;
     for (const double side : {-1.0, 1.0}) {
       if (!chart.factorise(interpolate_nodes(a, b, centre + side * reach))) return std::nullopt;

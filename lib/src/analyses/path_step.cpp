@@ -80,9 +80,9 @@ double StepEvidence::distance_to_singular(int order) const {
 }
 
 double fold_doubt_of(double first, double middle, double last, double noise) {
-  const double clearance = std::max({0.0, std::min({first, middle, last}), -std::max({first, middle, last})});
+  const double from_zero = std::max({0.0, std::min({first, middle, last}), -std::max({first, middle, last})});
   return std::abs(first - 2 * middle + last) /
-         (std::max(monotone_share * std::abs(last - first), clearance) + noise);
+         (std::max(monotone_share * std::abs(last - first), from_zero) + noise);
 }
 
 StepEvidence examine_chord(const Chart& chart, const PathNode& a, const PathNode& b) {
