@@ -262,3 +262,27 @@ TEST_CASE("a path ends where a free boundary meets the other end") {
   for (const auto& [value, solution] : path.points)
     CHECK(is_near(std::pow(solution.parameters()[0], 2), value, 1e-5));
 }
+
+TEST_CASE("plain callables give the same folds and branch points, and a path can be cancelled") {
+  const Problem problem(
+      {.interval = {0, pi}, .orders = {2}, .parameters = {-5}},
+      [](double, const State<double>& x, Residuals<double>& f) {
+        f[0] = x(0, 2) + 3 * x(0) - std::pow(x(0), 3) + x.parameter(0);
+      },
+      [](const State<double>& x, Residuals<double>& g) {
+        g[0] = x.at(0)(0, 1);
+        g[1] = x.at(pi)(0, 1);
+      });
+  const Path path = follow(problem, {5}, {.guess = {-2.3}});
+  INFO(path.message);
+  REQUIRE(path.converged());
+  check_values(path.folds, {2, -2}, 1e-6);
+  const double value = 7 * std::sqrt(2.0 / 3) / 3;
+  check_values(path.branch_points, {value, -value}, 1e-6);
+  int meshes = 0;
+  const Path cut =
+      follow(problem, {5}, {.guess = {-2.3}, .progress = [&](const MeshStep&) { return ++meshes < 8; }});
+  CHECK(cut.status == Status::cancelled);
+  CHECK(cut.points.size() > 1);
+  CHECK(meshes == 8);
+}
