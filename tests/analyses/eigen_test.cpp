@@ -1,44 +1,8 @@
-#include "support/check.hpp"
+#include "support/eigen_checks.hpp"
 #include "support/natural_spectra.hpp"
 
 using namespace bvpkit;
 using namespace support;
-
-namespace {
-
-Problem with_eigenvalue(const char* interval, const char* unknowns, const char* equations,
-                        const char* conditions) {
-  return typed(interval, unknowns, equations, conditions, "eigenvalue = 'E'").problem();
-}
-
-EigenResult check_values(const Problem& problem, const std::vector<std::complex<double>>& expected,
-                         double tolerance = 1e-8, EigenRequest request = {}) {
-  request.count = expected.size();
-  EigenResult result = eigen(problem, request, {.tolerance = tolerance});
-  REQUIRE_MESSAGE(result.status == Status::converged, result.message);
-  REQUIRE(result.pairs.size() == expected.size());
-  for (size_t i = 0; i < expected.size(); ++i) {
-    INFO(i, ": ", result.pairs[i].value, " for ", expected[i]);
-    CHECK(std::abs(result.pairs[i].value - expected[i]) <= tolerance * (1 + std::abs(expected[i])));
-  }
-  return result;
-}
-
-/// The same, and that the message has no reservation.
-EigenResult check_all_values(const Problem& problem, const std::vector<std::complex<double>>& expected,
-                             double tolerance = 1e-8, const EigenRequest& request = {}) {
-  EigenResult result = check_values(problem, expected, tolerance, request);
-  CHECK(result.message == "The eigenvalues are within the tolerance.");
-  return result;
-}
-
-void check_fails(const Problem& problem, const EigenRequest& request, const std::string& part) {
-  const EigenResult result = eigen(problem, request);
-  CHECK_FALSE(result.converged());
-  check_mentions(result.message, part);
-}
-
-}  // namespace
 
 TEST_CASE("the eigenvalue problems in data/ give their tables") {
   for (const std::string& name : problems_in("eigen")) {
@@ -169,6 +133,7 @@ TEST_CASE("a spectrum without a lower end is refused with that reason") {
               "no lower end");
   check_fails(with_eigenvalue("-inf;inf", "y", "-y'' + t*y = E*y", "y(-inf) = 0;y(inf) = 0"), {},
               "no lower end");
+  check_fails(with_eigenvalue("0;1", "y", "-y'' - y/t^2 = E*y", "y(0) = 0;y(1) = 0"), {}, "no lower end");
   const Problem string = with_eigenvalue("0;pi", "y", "y'' = E*y", "y(0) = 0;y(pi) = 0");
   check_fails(string, {}, "no lower end");
   check_all_values(string, {-16, -9, -4}, 1e-8, {.skip = 1, .rightmost = true});
@@ -186,6 +151,59 @@ TEST_CASE("skipping counts double eigenvalues twice") {
   check_all_values(with_eigenvalue("0;2*pi", "y", "-y'' = E*y", "y(0) = y(2*pi);y'(0) = y'(2*pi)"),
                    {100 * 100, 101 * 101, 101 * 101}, 1e-8, {.skip = 200});
   CHECK_REFUSES(eigen(problem_file("eigen/drum").problem(), {1, 0.0, 5}), "neither skip nor rightmost");
+}
+
+TEST_CASE("a high index is reached by Pruefer's count") {
+  const EigenResult result =
+      check_all_values(with_eigenvalue("0;pi", "y", "-y'' = E*y", "y'(0) = -50*y(0);y'(pi) = -50*y(pi)"),
+                       {500 * 500, 501 * 501}, 1e-8, {.skip = 500});
+  // A sweep would take a mesh for every ten eigenvalues.
+  CHECK(result.work.meshes < 45);
+  check_all_values(with_eigenvalue("-inf;inf", "y", "-y'' + t^2*y = E*y", "y(-inf) = 0;y(inf) = 0"), {301},
+                   1e-8, {.skip = 150});
+  check_all_values(with_eigenvalue("0;pi", "y", "-y'' = E*(1 + delta(t - pi/2))*y", "y(0) = 0;y(pi) = 0"),
+                   {200 * 200}, 1e-8, {.skip = 199});
+}
+
+TEST_CASE("a defective eigenvalue gets the accuracy that it has, or its name") {
+  const Problem jordan =
+      with_eigenvalue("0;pi", "y;z", "-y'' + z = E*y;-z'' = E*z", "y(0) = 0;y(pi) = 0;z(0) = 0;z(pi) = 0");
+  check_all_values(jordan, {1, 1}, 1e-5);
+  const EigenResult result = eigen(jordan, {2}, {.tolerance = 1e-11});
+  CHECK(result.status == Status::limited_by_rounding);
+  check_mentions(result.message, "defective");
+}
+
+TEST_CASE("equal real parts are listed from the real axis outwards") {
+  const EigenResult result =
+      eigen(with_eigenvalue("0;pi", "y", "y'' = (E^2 + E)*y", "y(0) = 0;y(pi) = 0"), {2});
+  REQUIRE_MESSAGE(result.converged(), result.message);
+  for (const Eigenpair& pair : result.pairs)
+    CHECK(is_near(std::abs(pair.value.imag()), std::sqrt(0.75), 1e-6));
+  check_mentions(result.message, "may not be all");
+}
+
+TEST_CASE("a condition at a singular end is a limit") {
+  // The squared zeros of J_0 and of J_(-1/4).
+  const EigenResult bessel = check_all_values(
+      with_eigenvalue("0;1", "y", "-y'' - y/(4*t^2) = E*y", "(sqrt(t)*y' - y/(2*sqrt(t)))(0) = 0;y(1) = 0"),
+      {std::pow(2.404825557695773, 2)});
+  const double zero = std::sqrt(bessel.pairs[0].value.real());
+  for (const double t : {0.0, 1e-30, 1e-10, 0.5})
+    CHECK(is_near(bessel.pairs[0].function(t)[0],
+                  std::sqrt(2 * t) * std::cyl_bessel_j(0, zero * t) / std::cyl_bessel_j(1, zero), 1e-8));
+  check_all_values(with_eigenvalue("0;1", "y", "-y'' - 3*y/(16*t^2) = E*y",
+                                   "(t^(1/4)*y' - y/(4*t^(3/4)))(0) = 0;y(1) = 0"),
+                   {std::pow(2.006299671789, 2)}, 1e-5);
+  check_all_values(with_eigenvalue("0;inf", "y", "-y'' - y/(4*t^2) - y/t = E*y",
+                                   "(sqrt(t)*y' - y/(2*sqrt(t)))(0) = 0;y(inf) = 0"),
+                   {-1}, 1e-6);
+  // This one is approached like 1 / log(t).
+  check_fails(with_eigenvalue("0;1", "y", "-y'' - y/(4*t^2) = E*y", "(y/(sqrt(t)*log(t)))(0) = 0;y(1) = 0"),
+              {}, "cannot come near enough");
+  CHECK_REFUSES(
+      eigen(with_eigenvalue("0;1", "y", "y'''' = E*y", "(y/t)(0) = 0;y(0) = 0;y(1) = 0;y'(1) = 0"), {}),
+      "only for one real equation of second order");
 }
 
 TEST_CASE("the eigenvalue may enter as a polynomial") {

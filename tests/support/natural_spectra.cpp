@@ -17,6 +17,8 @@ using Value = std::complex<double>;
 
 /// More modes than any request reaches.
 constexpr int listed_modes = 1000;
+/// Higher modes are asked for by skipping.
+constexpr std::size_t longest_list = 30;
 
 /// The lists of a problem file with the eigenvalue E, and its lowest eigenvalues in any order.
 struct Posed {
@@ -25,7 +27,9 @@ struct Posed {
   std::vector<Value> values;
   std::string unknowns = "'y'";
   /// The most that may be asked for.
-  std::size_t most = 30;
+  std::size_t most = longest_list;
+  /// Whether the coefficients are complex, so that the values do not come with their conjugates.
+  bool is_complex = false;
 };
 
 const char* const whole_line = "'-inf', 'inf'";
@@ -132,7 +136,9 @@ Posed tapered_rod(Random& random) {
           R"e("-(t^2*y')' = E*y")e",
           "'y(a) = 0', 'y(1) = 0'",
           {{"a", start}},
-          standing_waves(-std::log(start), 1, [](double k) { return 0.25 + k * k; })};
+          standing_waves(-std::log(start), 1, [](double k) { return 0.25 + k * k; }),
+          "'y'",
+          200};
 }
 
 /// A wave takes as long through one layer as through the other, so that sin(k a) cos(k a) = 0.
@@ -143,7 +149,9 @@ Posed layered_string(Random& random) {
           R"e("-y'' = E*if(t < a, 1, c^2)*y")e",
           fixed_ends,
           {{"a", joint}, {"c", slowness}, {"L", joint + joint / slowness}},
-          standing_waves(2 * joint, 1, [](double k) { return k * k; })};
+          standing_waves(2 * joint, 1, [](double k) { return k * k; }),
+          "'y'",
+          200};
 }
 
 /// sin(k t) / t.
@@ -211,15 +219,93 @@ Posed reacting_species(Random& random) {
   return posed;
 }
 
+/// A delta in the middle leaves the odd modes alone, and gives the even ones 2 k cos(k L / 2) = c sin(k L /
+/// 2), where c = g + m k^2 comes from a well and a mass.
+Posed well_and_bead(Random& random) {
+  const double length = random.log_between(0.1, 10);
+  const double well = -random.log_between(0.1, 1e4) / length;
+  const double mass = random.below(2) == 0 ? 0 : random.log_between(1e-3, 10) * length;
+  Posed posed{"0, 'L'",
+              R"e("-y'' - g*delta(t - L/2)*y = E*(1 + m*delta(t - L/2))*y")e",
+              fixed_ends,
+              {{"L", length}, {"g", well}, {"m", mass}},
+              standing_waves(length / 2, 1, [](double k) { return k * k; })};
+  for (int n = 0; n < listed_modes; ++n) {
+    // In the half phase x = k L / 2, the function cot(x) - c / (2 k) falls through 0 once between n pi and (n
+    // + 1) pi.
+    double low = n * std::numbers::pi;
+    double high = low + std::numbers::pi;
+    for (int halving = 0; halving < 60; ++halving) {
+      const double middle = (low + high) / 2;
+      const double k = 2 * middle / length;
+      (2 * k / std::tan(middle) > well + mass * k * k ? low : high) = middle;
+    }
+    posed.values.emplace_back(std::pow(2 * low / length, 2));
+  }
+  posed.most = 200;
+  return posed;
+}
+
+/// Each binds exp(-g |t| / 2), and they are too far apart to feel each other.
+Posed far_deltas(Random& random) {
+  const std::array strengths{random.log_between(1e-2, 1e2), random.log_between(1e-2, 1e2)};
+  const double distance = random.log_between(80, 2000) / std::min(strengths[0], strengths[1]);
+  return {whole_line,
+          R"e("-y'' - (g*delta(t) + h*delta(t - c))*y = E*y")e",
+          vanishes_far_out,
+          {{"g", strengths[0]}, {"h", strengths[1]}, {"c", random.sign() * distance}},
+          {-std::pow(strengths[0] / 2, 2), -std::pow(strengths[1] / 2, 2)},
+          "'y'",
+          2};
+}
+
+/// Bloch waves exp(i k t) with k L = p + 2 pi n, in a medium that absorbs.
+Posed lossy_crystal(Random& random) {
+  const double length = random.log_between(0.1, 100);
+  const double phase = random.between(0.1, 3);
+  const double loss = random.between(-1, 1);
+  const double gain = random.between(-100, 100) / (length * length);
+  Posed posed{"0, 'L'",
+              R"e("-(1 + i*b)*y'' + i*g*y = E*y")e",
+              R"e("y(L) = exp(i*p)*y(0)", "y'(L) = exp(i*p)*y'(0)")e",
+              {{"L", length}, {"p", phase}, {"b", loss}, {"g", gain}},
+              {},
+              "'y'",
+              12,
+              true};
+  for (int n = -listed_modes; n < listed_modes; ++n)
+    posed.values.push_back(Value(1, loss) * std::pow((phase + 2 * std::numbers::pi * n) / length, 2) +
+                           Value(0, gain));
+  return posed;
+}
+
+/// Davies's oscillator has (2 n + 1) sqrt(c) for the potential c t^2.
+Posed turned_oscillator(Random& random) {
+  const double size = random.log_between(1e-3, 1e3);
+  const Value factor = std::polar(size, random.between(-1.7, 1.7));
+  Posed posed{whole_line,
+              R"e("-y'' + (a + i*b)*t^2*y = E*y")e",
+              vanishes_far_out,
+              {{"a", factor.real()}, {"b", factor.imag()}},
+              {},
+              "'y'",
+              5,
+              true};
+  for (int n = 0; n < listed_modes; ++n) posed.values.push_back((2.0 * n + 1) * std::sqrt(factor));
+  return posed;
+}
+
 bool has_smaller_real_part(Value a, Value b) { return a.real() < b.real(); }
 
 }  // namespace
 
 NaturalSpectrum natural_spectrum(std::uint64_t seed) {
-  constexpr std::array families{far_wells,      morse_well,   oscillator_in_a_field,
-                                coulomb_well,   binding_wall, tapered_rod,
-                                layered_string, ball,         ring,
-                                patterns,       buckling,     reacting_species};
+  constexpr std::array families{far_wells,        morse_well,   oscillator_in_a_field,
+                                coulomb_well,     binding_wall, tapered_rod,
+                                layered_string,   ball,         ring,
+                                patterns,         buckling,     reacting_species,
+                                well_and_bead,    far_deltas,   lossy_crystal,
+                                turned_oscillator};
   Random random(seed);
   Posed posed = families[seed % families.size()](random);
   const double tolerance = random.log_between(1e-9, 1e-3);
@@ -230,11 +316,15 @@ NaturalSpectrum natural_spectrum(std::uint64_t seed) {
   bvpkit::EigenRequest request{last};
   const std::size_t way = random.below(4);
   if (way == 0) request.skip = random.below(last);
+  if (last > longest_list) request.skip = last - 1 - random.below(4);
   request.count -= request.skip;
   // On an infinite interval, the continuous spectrum could be nearer to a shift.
-  if (way == 1 && exact.size() >= listed_modes - 1 && posed.interval.find("inf") == std::string::npos) {
-    const double shift = std::lerp(exact[last].real(), exact[3 * last].real(), random.between(0, 1));
-    request.shift = shift;
+  if (way == 1 && request.skip == 0 && exact.size() >= listed_modes - 1 &&
+      posed.interval.find("inf") == std::string::npos) {
+    Value shift = exact[last] + (exact[3 * last] - exact[last]) * random.between(0, 1);
+    if (!posed.is_complex) shift.imag(0);
+    request.shift = shift.real();
+    request.shift_imaginary = shift.imag();
     std::sort(exact.begin(), exact.end(),
               [&](Value a, Value b) { return std::abs(a - shift) < std::abs(b - shift); });
   }
@@ -246,7 +336,8 @@ NaturalSpectrum natural_spectrum(std::uint64_t seed) {
   file.precision(17);
   file << "# seed " << seed << ": --tol " << tolerance << " --count " << request.count;
   if (request.skip > 0) file << " --skip " << request.skip;
-  if (request.shift) file << " --shift " << *request.shift;
+  if (request.shift)
+    file << " --shift " << *request.shift << std::showpos << request.shift_imaginary << std::noshowpos << 'i';
   file << "\neigenvalue = 'E'\ninterval = [" << posed.interval << "]\nunknowns = [" << posed.unknowns
        << "]\nequations = [" << posed.equations << "]\nconditions = [" << posed.conditions
        << "]\n[constants]\n"
@@ -259,7 +350,8 @@ double true_error(const NaturalSpectrum& made, const bvpkit::EigenResult& result
   if (result.pairs.size() != made.exact.size()) return bvpkit::infinity;
   double worst = 0;
   for (std::size_t i = 0; i < made.exact.size(); ++i) {
-    const Value value(result.pairs[i].value.real(), std::abs(result.pairs[i].value.imag()));
+    Value value = result.pairs[i].value;
+    if (made.problem.shape().complex.unknowns.empty()) value.imag(std::abs(value.imag()));
     const double error = std::abs(value - made.exact[i]) / (made.tolerance * (1 + std::abs(made.exact[i])));
     worst = std::isnan(error) ? bvpkit::infinity : std::max(worst, error);
   }

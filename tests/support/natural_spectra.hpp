@@ -10,14 +10,16 @@
 namespace support {
 
 /// An eigenvalue problem from physics whose spectrum has a closed form that its formulas do not show: wells
-/// at any distance and of any width, walls that bind, beams whose lowest mode has many waves, rings, systems.
+/// at any distance and of any width, walls that bind, beams whose lowest mode has many waves, rings, systems,
+/// deltas and complex media.
 struct NaturalSpectrum {
   /// The request, the tolerance and the problem file.
   std::string description;
   bvpkit::Problem problem;
   bvpkit::EigenRequest request;
   double tolerance;
-  /// Those that the request asks for, by increasing real part, with no negative imaginary part.
+  /// Those that the request asks for, by increasing real part. If the problem is real, no imaginary part is
+  /// negative.
   std::vector<std::complex<double>> exact;
 };
 

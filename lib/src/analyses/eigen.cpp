@@ -12,7 +12,9 @@
 #include "bvpkit/error.hpp"
 #include "collocation/accuracy.hpp"
 #include "collocation/solution_data.hpp"
+#include "solve/infinite_reach.hpp"
 #include "solve/settings.hpp"
+#include "solve/table_check.hpp"
 #include "solve/time_limit.hpp"
 
 namespace bvpkit {
@@ -71,6 +73,11 @@ EigenResult find_eigenpairs(const Problem& problem, const EigenRequest& request,
   const detail::EigenForm own(problem, request.shift_imaginary);
   detail::check_eigen_outputs(problem);
   detail::FoundPairs found = detail::eigen_with_power_ends(own.form, own.shape, request, options, work);
+  if (found.converged() && detail::is_infinite(own.form.interval)) {  // a table may end beyond the last cut
+    Result first{.status = Status::converged, .solution = found.pairs[0].function};
+    detail::check_tables(own.form, own.shape, options, false, first);
+    if (!first.converged()) return {first.status, first.message};
+  }
   for (detail::FoundPair& pair : found.pairs) restore(own.shape, request, options.tolerance, pair);
   std::stable_sort(found.pairs.begin(), found.pairs.end(),
                    [](const Eigenpair& a, const Eigenpair& b) { return a.value.real() < b.value.real(); });

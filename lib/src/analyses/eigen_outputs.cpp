@@ -10,6 +10,7 @@
 #include "bvpkit/error.hpp"
 #include "collocation/solution_data.hpp"
 #include "collocation/transfer.hpp"
+#include "model/end_limit.hpp"
 #include "model/record.hpp"
 #include "model/rewrite.hpp"
 #include "model/statement.hpp"
@@ -97,6 +98,12 @@ class NormalisedProblem {
       return {Status::limit_reached,
               "Its function is complex, and the outputs are formulas in real unknowns. Declare the unknowns "
               "complex, as in complex = [\"y\"]."};
+    }
+    const auto is_limit = [](const Number& condition) { return end_of_limit(condition).has_value(); };
+    if (std::any_of(form_.conditions.begin(), form_.conditions.end(), is_limit)) {
+      return {Status::limit_reached,
+              "Outputs do not go with a condition that is a limit. Write the equation with a primed bracket "
+              "that stays finite, and put the condition on that bracket."};
     }
     if (anchors_.empty()) return {Status::singular, "It is defective, so its function is too sensitive."};
     if (!pair_.partners.empty() && has_sensitivity(form_.statement->outputs)) {

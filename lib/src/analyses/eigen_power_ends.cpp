@@ -3,191 +3,30 @@
 #include <algorithm>
 #include <cmath>
 
-#include "analyses/condition_kind.hpp"
 #include "analyses/eigen_finite.hpp"
 #include "analyses/eigen_infinite.hpp"
 #include "analyses/eigen_refinement.hpp"
+#include "analyses/power_end.hpp"
 #include "base/text.hpp"
-#include "bvpkit/error.hpp"
 #include "collocation/accuracy.hpp"
 #include "collocation/solution_data.hpp"
 #include "collocation/transfer.hpp"
-#include "model/differentiate.hpp"
 #include "model/end_limit.hpp"
 #include "model/move_ends.hpp"
-#include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
-/// How far short of an end the interval stops, relative to the end. The power law is off by about this much
-/// there, and the coefficients by epsilon over it.
-constexpr double stop_share = 1e-8;
-/// A second solve stops this many times farther off. Its error is larger, so the difference bounds the
-/// first's.
-constexpr double check_factor = 16;
 /// Each of the two solves gets this share of the tolerance, which leaves room for their difference.
 constexpr double stop_solve_share = 0.25;
-/// Exponents at distances 1e-6 and 3e-6 agree to this at a regular singular point.
-constexpr double exponent_accuracy = 1e-3;
-/// A mesh resolves a higher power by itself: (1e-13)^0.9 is 2e-12.
-constexpr double highest_exponent = 0.9;
 /// Between the distances of the mesh that continues a function. A quadratic then follows a power to 1e-5, and
 /// each further degree gains a factor 40.
 constexpr double continuation_ratio = 1.1;
-/// The same as `stop_share` for a limit at 0, relative to the length. sqrt(d) is 1e-10 there.
-constexpr double limit_share = 1e-20;
-/// If a limit selects the solution d^s with the lower exponent, an error at the stop adds the other one,
-/// which gains (length / d)^gap on it. This much keeps the 1e-8 of a survey from choosing the wrong one.
-constexpr double largest_gain = 1e6;
-/// For a limit at an end other than 0. A larger factor would put the second stop too far off.
-constexpr double limit_check_factor = 4;
-/// Between the breakpoints that lead from the stop of a limit to the scale of the interval. Ten stages follow
+/// Between the breakpoints that lead from the stop to the scale of the interval. Ten stages follow
 /// a power over such an interval to 1e-5.
 constexpr double breakpoint_ratio = 4;
 /// Next to 0, the power is followed until it is rounding, or down to this distance, whose square is a double.
 constexpr double least_offset = 1e-100;
-
-struct PowerEnd {
-  double place;
-  /// 1 at the left end, and -1 at the right one.
-  double inwards;
-  /// NaN for a limit, whose functions show their own.
-  double exponent;
-  size_t condition;
-  /// Of the stop from the end, and of the stop of the second solve as a multiple of that.
-  double distance, second_factor = check_factor;
-  /// The first solve's error is at most this many times the difference of the two.
-  double error_factor = 1;
-
-  [[nodiscard]] bool is_limit() const { return std::isnan(exponent); }
-  [[nodiscard]] double stop(double factor) const { return place + inwards * factor * distance; }
-
-  /// The same end with the exponent of one function.
-  [[nodiscard]] PowerEnd of(const Piecewise& x) const {
-    if (!is_limit()) return *this;
-    const double seen = std::log2(std::abs(x(stop(2), 0) / x(stop(1), 0)));
-    PowerEnd own = *this;
-    own.exponent = std::abs(seen) > exponent_accuracy && std::isfinite(seen) ? seen : 0;
-    return own;
-  }
-};
-
-/// For y' = a y + b u, u' = c y + e u with b ~ d^m, y = d^s solves (s - a d) (s - e d - m - 1) = b c d^2.
-/// Returns the two roots in increasing order, from two samples near the end.
-std::array<double, 2> exponents_between(const FrozenPencil& near, const FrozenPencil& far, double end) {
-  const double distance = near.place - end;
-  const Matrix system = distance * near.first_order_system(0);
-  const double power = std::log(far.first_order_system(0)(0, 1) * distance / system(0, 1)) /
-                       std::log((far.place - end) / distance);
-  const double other = system(1, 1) + power + 1;
-  const double half_gap =
-      std::sqrt(std::max(0.0, std::pow((other - system(0, 0)) / 2, 2) + system(0, 1) * system(1, 0)));
-  return {(other + system(0, 0)) / 2 - half_gap, (other + system(0, 0)) / 2 + half_gap};
-}
-
-/// What a unit of the eigenvalue adds to b c d^2.
-double weight_at(const FrozenPencil& sample) {
-  const auto product = [&](double value) {
-    const Matrix system = sample.first_order_system(value);
-    return system(0, 1) * system(1, 0) * sample.room * sample.room;
-  };
-  const double value = sample.a.norm() / sample.b.norm();
-  return std::abs(product(value) - product(0)) / value;
-}
-
-/// The exponent of the only solution that vanishes at an end, if it is one to treat. The samples are the
-/// three nearest to it.
-std::optional<double> vanishing_exponent(const std::array<const FrozenPencil*, 3>& samples, double end) {
-  const auto [other, exponent] = exponents_between(*samples[0], *samples[1], end);
-  const double next = exponents_between(*samples[1], *samples[2], end)[1];
-  // The eigenvalue must not enter the exponent: its term has to fall at least like sqrt(d).
-  const double ratio = samples[1]->room / samples[0]->room;
-  if (!(std::abs(next - exponent) < exponent_accuracy && other < exponent_accuracy &&
-        exponent > exponent_accuracy && exponent < highest_exponent &&
-        weight_at(*samples[0]) * std::sqrt(ratio) <= weight_at(*samples[1])))
-    return std::nullopt;
-  // The error is proportional to the distance.
-  return exponent - (next - exponent) / (ratio - 1);
-}
-
-/// d y' / y for the solution that meets a limit at the place of a sample.
-double selected_exponent(const Number& limit, const FrozenPencil& sample, double end) {
-  Graph& graph = *Graph::owner(limit);
-  const Number condition = rewrite(with_coefficients_at(limit, sample.place), [](const Node& leaf) {
-    return leaf.op == Op::parameter ? std::optional<Number>(0) : std::nullopt;
-  });
-  Matrix terms = Matrix::Zero(1, sample.a.cols());
-  for (const NodeId id : nodes_of(Op::sample, {&condition, 1})) {
-    const Node leaf = graph[id];
-    const Number factor = partial(condition, graph.number(id));
-    if (graph.point(leaf) != end || leaf.b > sample.layout->order(leaf.a))
-      throw InvalidInput(
-          "a condition with a limit can read only its own end, and no derivative beyond the order");
-    if (Graph::is_constant(factor)) at(terms, 0, sample.layout->input(leaf.a, leaf.b) - 1) = factor.value();
-  }
-  const Matrix row = terms * sample.jets(0);
-  const Matrix system = sample.first_order_system(0);
-  return (sample.place - end) * (system(0, 0) - system(0, 1) * row(0, 0) / row(0, 1));
-}
-
-/// `samples` are the two nearest to the end.
-PowerEnd limit_end(const Form& form, size_t condition, const std::array<const FrozenPencil*, 2>& samples,
-                   double length) {
-  const double place = *end_of_limit(form.conditions[condition]);
-  const auto [lower, upper] = exponents_between(*samples[0], *samples[1], place);
-  const double selected = selected_exponent(form.conditions[condition], *samples[0], place);
-  double distance = std::max(limit_share * length, stop_share * std::abs(place));
-  if (upper - lower > exponent_accuracy && std::abs(selected - lower) < (upper - lower) / 2)
-    distance = std::max(distance, length * std::pow(largest_gain, -1 / std::min(upper - lower, 2.0)));
-  // The limit may be approached as slowly as 1 / log(d).
-  const double span = std::log(length / distance);
-  const double factor = place == 0 ? std::exp(span / 4) : limit_check_factor;
-  return {place,  samples[0]->place > place ? 1.0 : -1.0,    not_a_number, condition, distance,
-          factor, std::max(1.0, span / std::log(factor) - 1)};
-}
-
-bool has_limit(const Number& condition) { return end_of_limit(condition).has_value(); }
-
-/// `whole` is the form on a finite interval, with y = 0 in place of each limit.
-std::vector<PowerEnd> find_power_ends(const Form& stated, const FiniteEigenproblem& whole) {
-  const Form& form = whole.pencil.a;
-  const ConditionKind kind(whole.pencil);
-  const bool has_limits = std::any_of(stated.conditions.begin(), stated.conditions.end(), has_limit);
-  if (form.total_order() != 2 || form.orders[0] == 0 || (form.orders.size() > 2 && !has_limits) ||
-      whole.settings.unknowns != 1 || !whole.pencil.is_differential || !kind.are_separated ||
-      !kind.are_balanced) {
-    if (!has_limits) return {};
-    throw InvalidInput(
-        "a coefficient of a condition is not finite at its point, and a limit is taken only for one real "
-        "equation of second order with a condition at each end. Write the equation with a primed bracket "
-        "that "
-        "stays finite there, and put the condition on that bracket");
-  }
-  const Symbol symbol(whole.pencil, whole.settings.mesh);
-  const std::vector<FrozenPencil>& samples = symbol.samples();
-  const std::vector<SampleTerm> terms = terms_of_conditions(whole.pencil.at(generic_eigenvalue));
-  std::vector<PowerEnd> ends;
-  for (const SampleTerm& term : terms) {
-    const auto shares = [&](const SampleTerm& other) { return other.condition == term.condition; };
-    const auto [place, unknown, derivative] = term.sample;
-    if ((place != stated.interval.left && place != stated.interval.right) || unknown != 0 ||
-        derivative != 0 || std::count_if(terms.begin(), terms.end(), shares) > 1)
-      continue;
-    const std::ptrdiff_t inwards = place == form.interval.left ? 1 : -1;
-    const FrozenPencil* const nearest = inwards > 0 ? &samples.front() : &samples.back();
-    if (has_limit(stated.conditions[term.condition])) {
-      ends.push_back(limit_end(stated, term.condition, {nearest, nearest + inwards}, form.length()));
-    } else if (place == 0 || form.orders.size() > 2) {
-      continue;
-    } else if (const auto exponent =
-                   vanishing_exponent({nearest, nearest + inwards, nearest + 2 * inwards}, place)) {
-      ends.push_back(
-          {place, static_cast<double>(inwards), *exponent, term.condition, stop_share * std::abs(place)});
-    }
-  }
-  return ends;
-}
 
 /// The breakpoints make every mesh follow the power, however small the functions are there.
 Form stopped_short(Form form, const std::vector<PowerEnd>& ends, bool is_second, double length) {
@@ -262,7 +101,7 @@ double continuation_error(const Piecewise& x, const PowerEnd& end) {
   std::vector<double> sizes;
   measure_sizes(x, sizes);
   const double value = x(end.stop(1), 0);
-  const double by_power = x(end.stop(check_factor), 0) * std::pow(check_factor, -end.exponent);
+  const double by_power = x(end.stop(power_check_factor), 0) * std::pow(power_check_factor, -end.exponent);
   // The second term is the part of the norm that was left out.
   return std::abs(by_power - value) / sizes[0] + value * value * std::abs(end.stop(1) - end.place);
 }
@@ -310,11 +149,15 @@ FoundPairs eigen_with_power_ends(const Form& form, const EigenShape& shape, cons
   if (is_infinite(form.interval)) reach.emplace(plain, Guess());
   const FiniteEigenproblem whole(reach ? move_ends(plain, reach->at(reach->first)) : plain, shape, request,
                                  options);
-  const std::vector<PowerEnd> ends = find_power_ends(form, whole);
+  const std::vector<PowerEnd> ends =
+      find_power_ends(form, whole.pencil, whole.settings.mesh, shape.counted());
   if (ends.empty()) {
     return reach ? eigen_on_cuts(form, *reach, shape, request, options, work)
                  : whole.refine(whole.survey(work), work);
   }
+  if (!request.shift &&
+      oscillates_at_an_end(Symbol(whole.pencil, whole.settings.mesh), whole.pencil.a.interval))
+    return whole.refine({Survey::Outcome::no_lower_end}, work);
 
   Options tighter = options;
   tighter.tolerance = {stop_solve_share * options.tolerance.absolute,

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "analyses/condition_kind.hpp"
+#include "analyses/power_end.hpp"
+#include "analyses/pruefer.hpp"
 #include "analyses/wall_modes.hpp"
 
 namespace bvpkit::detail {
@@ -51,6 +53,16 @@ constexpr size_t spare_eigenvalues = 2;
 constexpr double clearance = 0.0371;
 /// Beyond this multiple of the distance of the wanted values, a discrete one has to show that it is resolved.
 constexpr double suspect_distance = 10;
+/// Equal real parts, as under uniform damping, are ordered by this share of the imaginary part. Above the
+/// rounding of a whole discrete spectrum.
+constexpr double tie_share = 1e-8;
+/// A sweep leaps to this many eigenvalues before the wanted ones, since the slice there passes about ten. It
+/// does so if that spares as many again.
+constexpr size_t leap_margin = 25;
+/// Each try at the value to leap to takes a count. The secant rule needs two or three.
+constexpr int most_leap_tries = 12;
+/// The count must step up this near to an eigenvalue of the survey, as a share of the gap above that.
+constexpr double count_accuracy = 0.025;
 
 size_t count_in(const Candidates& candidates) {
   size_t count = 0;
@@ -74,7 +86,7 @@ double widest_gap(const Candidates& candidates, double low, double high) {
 /// Whether the eigenvalue multiplies one unknown at most, and no derivative.
 bool has_plain_weight(const FrozenPencil& sample) {
   const FrozenPencil::Columns columns(*sample.layout);
-  return (sample.b.array() != 0).count() <= 1 && sample.b(Eigen::all, columns.raised).isZero(0);
+  return (sample.b.array() != 0).count() <= 1 && sample.b(Eigen::indexing::all, columns.raised).isZero(0);
 }
 
 MeshConstraints limited(MeshConstraints constraints, const Pencil& pencil) {
@@ -100,6 +112,8 @@ class Surveyor {
 
   Survey run() {
     if (!request_.shift && dispersion_.is_bottomless()) return {Outcome::no_lower_end};
+    if (!request_.shift && pencil_.is_differential && oscillates_at_an_end(symbol_, pencil_.a.interval))
+      return {Outcome::no_lower_end};
     survey_.doubt = doubt();
     survey_.outcome = sweeps() ? sweep_with_walls() : search_around_target();
     return std::move(survey_);
@@ -213,8 +227,14 @@ class Surveyor {
     };
     double edge = far_left();
     double widest = unbounded;
+    // The edge from which the sweep has leapt, until it has found its count again.
+    double take_off = not_a_number;
+    bool may_leap = is_real;
+    // Of a slice after the leap, where a single cell of Weyl's law may hold more than it should.
+    double counted_width = 0;
     for (int attempts = 0; !has_enough() && edge < settings_.ceiling;) {
-      double width = std::min(widest, dispersion_.advance(edge, slice_count) - edge);
+      double width =
+          std::min(widest, counted_width > 0 ? counted_width : dispersion_.advance(edge, slice_count) - edge);
       width = std::max(width, std::min(widest, height_at(edge + width)));
       const double height = height_at(edge + width);
       const Disc disc{edge + slice_centre * width, std::hypot(slice_radius * width, height)};
@@ -249,11 +269,73 @@ class Surveyor {
       edge = candidates.empty() ? end : widest_gap(candidates, end - reach / 4, end);
       junctions_.emplace_back(edge, covered);
       const auto last = std::partition_point(first, candidates.end(), is_passed);
-      list(clusters_of({first, last}, candidates, {disc.centre, found->radius}));
+      if (std::isnan(take_off)) {
+        list(clusters_of({first, last}, candidates, {disc.centre, found->radius}));
+      } else if (const std::optional<size_t> count = count_up_to({first, last}, edge, *mesh)) {
+        survey_.passed = listed_ = *count;
+      } else {
+        edge = take_off;
+        counted_width = 0;
+      }
+      take_off = not_a_number;
+      if (listed_ > 0 && listed_ + 2 * leap_margin < request_.skip && std::exchange(may_leap, false)) {
+        if (const std::optional<Interval> slice = leap_from(edge, *mesh)) {
+          take_off = std::exchange(edge, slice->left);
+          counted_width = slice->right - slice->left;
+        }
+      }
       widest = widest > 2 * width ? unbounded : 2 * width;
       attempts = 0;
     }
     return Outcome::complete;
+  }
+
+  /// A slice shortly before the wanted eigenvalues, if Pruefer's count agrees with the sweep so far.
+  [[nodiscard]] std::optional<Interval> leap_from(double edge, const Mesh& mesh) const {
+    if (count_below(edge, symbol_, walls_, mesh) != listed_) return std::nullopt;
+    const auto goal = static_cast<double>(request_.skip - leap_margin);
+    // The secant rule starts from the last value and its count, and keeps within the range.
+    std::pair<double, double> last(edge, static_cast<double>(listed_));
+    Interval range{edge, settings_.ceiling};
+    double value = std::min(dispersion_.advance(edge, goal - last.second), range.right);
+    for (int tries = 0; tries < most_leap_tries && std::isfinite(value); ++tries) {
+      const std::optional<size_t> count = count_below(value, symbol_, walls_, mesh);
+      if (!count) break;
+      const double excess = static_cast<double>(*count) - goal;
+      if (value == settings_.ceiling && excess < 0) break;
+      if (value < settings_.ceiling && std::abs(excess) < slice_count / 2)
+        return slice_from(value, *count, mesh);
+      (excess < 0 ? range.left : range.right) = value;
+      const double next = value - excess * (value - last.first) / (excess + goal - last.second);
+      last = {value, excess + goal};
+      value = next > range.left && next < range.right ? next : (range.left + range.right) / 2;
+    }
+    return std::nullopt;
+  }
+
+  [[nodiscard]] std::optional<Interval> slice_from(double value, size_t count, const Mesh& mesh) const {
+    const double far = std::min(dispersion_.advance(value, leap_margin), settings_.ceiling);
+    const size_t more = std::isfinite(far) ? count_below(far, symbol_, walls_, mesh).value_or(0) : 0;
+    if (more < count) return std::nullopt;
+    return Interval{
+        value,
+        std::lerp(value, far, slice_count / std::max(slice_count / 2, static_cast<double>(more - count)))};
+  }
+
+  /// The number of eigenvalues below an edge, if Pruefer's count steps up at the last of those before it, and
+  /// none that is wanted lies among them.
+  [[nodiscard]] std::optional<size_t> count_up_to(std::span<const Candidate> passed, double edge,
+                                                  const Mesh& mesh) const {
+    if (passed.empty()) return std::nullopt;
+    const double last = passed.back().value.real();
+    const double margin = 2 * count_accuracy * (edge - last);
+    const auto is_close = [&](const Candidate& own) { return own.value.real() > last - margin; };
+    const auto close = static_cast<size_t>(std::count_if(passed.begin(), passed.end(), is_close));
+    const std::optional<size_t> count = count_below(last + margin, symbol_, walls_, mesh);
+    if (!count || *count > request_.skip ||
+        count_below(last - margin, symbol_, walls_, mesh) != *count - close)
+      return std::nullopt;
+    return count;
   }
 
   /// A guess at the spacing of the eigenvalues. One that is too small is soon corrected, and one that is too
@@ -271,6 +353,9 @@ class Surveyor {
     const size_t wanted = settings_.parts * (request_.skip + request_.count);
     const size_t spare = settings_.parts * spare_eigenvalues;
     size_t sought = request_.shift ? wanted + spare : all_of_them;
+    const auto rank = [&](Complex value) {
+      return rank_of(value, request_) + (request_.shift ? 0 : tie_share * std::abs(value.imag()));
+    };
     double offset = not_a_number;
     Disc resolved_disc{target, 0};
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
@@ -283,9 +368,8 @@ class Surveyor {
       if (candidates.empty() && found->radius == unbounded) return Outcome::complete;
       if (candidates.empty()) break;
       if (!request_.shift) drop_artefacts(candidates, nth_distance(candidates, target, wanted + spare));
-      std::sort(candidates.begin(), candidates.end(), [&](const Candidate& a, const Candidate& b) {
-        return rank_of(a.value, request_) < rank_of(b.value, request_);
-      });
+      std::sort(candidates.begin(), candidates.end(),
+                [&](const Candidate& a, const Candidate& b) { return rank(a.value) < rank(b.value); });
       size_t taken = 0;
       size_t count = 0;
       double farthest = 0;

@@ -4,7 +4,9 @@
 #include <array>
 #include <cmath>
 
+#include "adapt/features.hpp"
 #include "collocation/model.hpp"
+#include "model/knots.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
@@ -56,7 +58,24 @@ double room_at(double place, const std::vector<double>& fixed) {
   return std::min(*next - place, place - *(next - 1));
 }
 
-std::vector<double> first_places(const MeshConstraints& constraints) {
+/// The fixed points but for the rows of tables and the steps of `floor`, which may be thousands and confine
+/// nothing.
+std::vector<double> confining_points(const Pencil& pencil, std::vector<double> fixed) {
+  const std::vector<double> jumps = jump_points(pencil.a);
+  for (const Form* form : {&pencil.a, &pencil.b}) {
+    std::vector<SharpArgument> arguments = sharp_arguments(form->equations);
+    std::erase_if(arguments, [](const SharpArgument& sharp) { return !knot_argument(sharp.argument); });
+    const std::vector<double> knots = find_features(arguments, form->interval).breakpoints;
+    const auto is_knot = [&](double point) {
+      return std::binary_search(knots.begin(), knots.end(), point) &&
+             !std::binary_search(jumps.begin(), jumps.end(), point);
+    };
+    fixed.erase(std::remove_if(fixed.begin() + 1, fixed.end() - 1, is_knot), fixed.end() - 1);
+  }
+  return fixed;
+}
+
+std::vector<double> first_places(const MeshConstraints& constraints, const std::vector<double>& walls) {
   const std::vector<double>& fixed = constraints.fixed;
   const double length = fixed.back() - fixed.front();
   const double spacing = length / even_samples;
@@ -69,8 +88,12 @@ std::vector<double> first_places(const MeshConstraints& constraints) {
       places.insert(places.end(), {centre - distance, centre + distance});
   };
   for (size_t f = 0; f < fixed.size(); ++f) {
-    surround(fixed[f], std::max(closest_by_length * length, closest_by_place * std::abs(fixed[f])),
-             ratio_at_points);
+    const double closest = std::max(closest_by_length * length, closest_by_place * std::abs(fixed[f]));
+    if (std::binary_search(walls.begin(), walls.end(), fixed[f])) {
+      surround(fixed[f], closest, ratio_at_points);
+    } else {  // a well in a table is deepest at a row
+      places.push_back(std::lerp(fixed[f], fixed[f + 1], 0.01));
+    }
     if (f > 0) places.push_back((fixed[f - 1] + fixed[f]) / 2);
   }
   for (const auto& [place, width] : constraints.refinements) {
@@ -155,15 +178,16 @@ FrozenPencil::Columns::Columns(const Layout& layout)
 Matrix FrozenPencil::jets(double value) const {
   const Matrix all = a + value * b;
   const Columns columns(*layout);
-  const Matrix lower = all(Eigen::all, columns.lower);
+  const Matrix lower = all(Eigen::indexing::all, columns.lower);
   Matrix jets(all.cols(), lower.cols());
-  jets(columns.lower, Eigen::all) = Matrix::Identity(lower.cols(), lower.cols());
-  jets(columns.highest, Eigen::all) = -DenseLu(all(Eigen::all, columns.highest)).solve(lower);
+  jets(columns.lower, Eigen::indexing::all) = Matrix::Identity(lower.cols(), lower.cols());
+  jets(columns.highest, Eigen::indexing::all) =
+      -DenseLu(all(Eigen::indexing::all, columns.highest)).solve(lower);
   return jets;
 }
 
 Matrix FrozenPencil::first_order_system(double value) const {
-  return jets(value)(Columns(*layout).raised, Eigen::all);
+  return jets(value)(Columns(*layout).raised, Eigen::indexing::all);
 }
 
 std::vector<Complex> FrozenPencil::rates(double value) const {
@@ -245,13 +269,14 @@ double FrozenPencil::lowest(double wave_number) const {
 }
 
 Symbol::Symbol(const Pencil& pencil, const MeshConstraints& constraints) : layout_(pencil.a.orders, 0) {
-  Coefficients a(pencil.a, layout_);
-  Coefficients b(pencil.b, layout_);
-  std::vector<double> places = first_places(constraints);
+  const std::vector<double> walls = confining_points(pencil, constraints.fixed);
+  freeze_ = [this, walls, a = std::make_shared<Coefficients>(pencil.a, layout_),
+             b = std::make_shared<Coefficients>(pencil.b, layout_)](double place) {
+    return FrozenPencil{&layout_, place, room_at(place, walls), a->at_place(place), b->at_place(place)};
+  };
+  std::vector<double> places = first_places(constraints, walls);
   for (size_t added = 0; !places.empty() && added < most_samples; added += places.size()) {
-    for (const double place : places)
-      samples_.push_back(
-          {&layout_, place, room_at(place, constraints.fixed), a.at_place(place), b.at_place(place)});
+    for (const double place : places) samples_.push_back(at(place));
     std::sort(samples_.begin(), samples_.end(), [](const FrozenPencil& first, const FrozenPencil& second) {
       return first.place < second.place;
     });

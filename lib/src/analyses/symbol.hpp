@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <functional>
 #include <vector>
 
 #include "adapt/size_field.hpp"
@@ -59,6 +60,7 @@ class Symbol {
 
   /// By increasing place. None lies on a fixed point.
   [[nodiscard]] const std::vector<FrozenPencil>& samples() const { return samples_; }
+  [[nodiscard]] FrozenPencil at(double place) const { return freeze_(place); }
   [[nodiscard]] const Layout& layout() const { return layout_; }
   /// Whether the samples reach the bottom of every well. There is a limit to their number.
   [[nodiscard]] bool is_complete() const { return is_complete_; }
@@ -66,6 +68,7 @@ class Symbol {
  private:
   bool is_complete_ = false;
   Layout layout_;
+  std::function<FrozenPencil(double)> freeze_;
   std::vector<FrozenPencil> samples_;
 };
 

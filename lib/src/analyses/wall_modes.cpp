@@ -19,8 +19,8 @@ constexpr double shortest_contour_step = 1e-4;
 /// Newton's iteration for the sign converges quadratically, so a change of this size leaves rounding.
 constexpr double settled_sign = 1e-7;
 constexpr int most_sign_iterations = 50;
-/// A determinant of rows and columns of length 1 that is below this is rounding.
-constexpr double least_determinant = 1e-13;
+/// A pivot of rows and columns of length 1 that is below this is rounding.
+constexpr double least_wall_pivot = 1e-13;
 /// The most rows of the determinant if there are jumps. A contour then takes about a second.
 constexpr Eigen::Index most_wall_rows = 96;
 /// The terms of the series of exp(M) for |M| < 1, which leave 3e-7.
@@ -93,13 +93,13 @@ std::optional<DecayingSpace> decaying_space(const Wall& end, Complex value, cons
   const auto [highest, lower, raised] = FrozenPencil::Columns(layout);
   // Every derivative in terms of the lower ones.
   const ComplexMatrix equations = end.equations->a + value * end.equations->b;
-  const ComplexMatrix leading = equations(Eigen::all, highest);
-  const ComplexMatrix others = equations(Eigen::all, lower);
+  const ComplexMatrix leading = equations(Eigen::indexing::all, highest);
+  const ComplexMatrix others = equations(Eigen::indexing::all, lower);
   ComplexMatrix jets(equations.cols(), order);
-  jets(lower, Eigen::all) = ComplexMatrix::Identity(order, order);
-  jets(highest, Eigen::all) =
+  jets(lower, Eigen::indexing::all) = ComplexMatrix::Identity(order, order);
+  jets(highest, Eigen::indexing::all) =
       -(Eigen::PartialPivLU<ComplexMatrix>(leading).inverse().lazyProduct(others)).eval();
-  ComplexMatrix companion = jets(raised, Eigen::all);
+  ComplexMatrix companion = jets(raised, Eigen::indexing::all);
 
   DecayingSpace space{last.units.size() > 0 ? last.units : Vector::Ones(order), {}, {}, {}, {}};
   companion = space.units.cwiseInverse().asDiagonal() * companion * space.units.asDiagonal();
@@ -179,10 +179,9 @@ std::optional<Determinant> determinant_at(const std::vector<Wall>& walls, Comple
   }
   matrix = squares.cwiseSqrt().cwiseInverse().asDiagonal() * matrix;
   const Eigen::PartialPivLU<ComplexMatrix> factors(matrix);
-  // With many walls, a product of sound pivots may be as small as rounding.
-  const double least = walls.size() > 2 ? factors.matrixLU().diagonal().cwiseAbs().minCoeff()
-                                        : std::abs(factors.determinant());
-  if (!(least > least_determinant) || !std::isnormal(std::abs(factors.determinant()))) return std::nullopt;
+  if (!(factors.matrixLU().diagonal().cwiseAbs().minCoeff() > least_wall_pivot) ||
+      !std::isnormal(std::abs(factors.determinant())))
+    return std::nullopt;
   return Determinant{std::move(spaces), factors.determinant()};
 }
 

@@ -37,9 +37,7 @@ double turning(const FrozenPencil& equations) {
 bool keeps_spectrum_real(const Wall& before, const Wall& after) {
   if (before.rows.size() != 2 || after.rows != before.rows) return false;
   const auto transfer = [&](double value) -> Eigen::Matrix2d {
-    const Eigen::Matrix2d from = (before.a + value * before.b) * before.equations->jets(value);
-    const Eigen::Matrix2d to = (after.a + value * after.b) * after.equations->jets(value);
-    return -to.inverse() * from;
+    return transfer_across(before, after, value);
   };
   const Eigen::Matrix2d start = transfer(0);
   const double sense = turning(*before.equations);
@@ -102,6 +100,12 @@ std::vector<Wall> walls_of(const Pencil& pencil, const Symbol& symbol) {
     }
   }
   return walls;
+}
+
+Matrix transfer_across(const Wall& before, const Wall& after, double value) {
+  const Eigen::Matrix2d from = (before.a + value * before.b) * before.equations->jets(value);
+  const Eigen::Matrix2d to = (after.a + value * after.b) * after.equations->jets(value);
+  return -to.inverse() * from;
 }
 
 bool keep_spectrum_real(const std::vector<Wall>& walls) {

@@ -22,6 +22,10 @@ struct Wall {
 /// another place, or beyond the order. The symbol must outlive them.
 std::vector<Wall> walls_of(const Pencil& pencil, const Symbol& symbol);
 
+/// For an equation of second order and a point with two conditions: the states after it in terms of those
+/// before it.
+Matrix transfer_across(const Wall& before, const Wall& after, double value);
+
 /// For a Sturm-Liouville equation: whether each point with jumps maps the states before it onto those after
 /// it, keeps their orientation, and turns them with the eigenvalue as the equation does. Then Pruefer's angle
 /// stays monotone, and the spectrum real. Deltas, joints between materials and positive masses do that.
