@@ -14,8 +14,9 @@ namespace {
 
 /// On fewer intervals the plain rule is as fast.
 constexpr size_t least_intervals = 48;
-/// A singularity that is a cluster's width away takes 21 nodes. The first ones must not pass by accident.
-constexpr size_t fewest_nodes = 6, most_nodes = 32;
+/// The 16 radians of a wave that `KernelSmoothness` allows take 36 nodes. The first ones must not pass by
+/// accident.
+constexpr size_t fewest_nodes = 6, most_nodes = 44;
 /// An interpolant is accepted when it has predicted so many further nodes in a row, each within this share of
 /// the sum of the magnitudes of the terms. That is their rounding times the Lebesgue constant of the nodes.
 constexpr size_t confirming_nodes = 3;
@@ -59,6 +60,17 @@ void append_stretch(Quadrature::Stretch stretch, std::vector<Quadrature::Stretch
   } else {
     stretches.push_back(stretch);
   }
+}
+
+/// The parts of a stretch before, within and after another.
+std::vector<Quadrature::Stretch> cut_around(Quadrature::Stretch stretch, Quadrature::Stretch other) {
+  std::vector<Quadrature::Stretch> parts;
+  size_t first = stretch.first;
+  for (const size_t cut : {other.first, other.end, stretch.end}) {
+    const size_t end = std::clamp(cut, first, stretch.end);
+    if (first < end) parts.push_back({std::exchange(first, end), end});
+  }
+  return parts;
 }
 
 }  // namespace
@@ -113,17 +125,21 @@ KernelBlocks::Cluster KernelBlocks::make_cluster(Stretch own, const Cluster& par
   const std::array<Range, 2> limits = smoothness_.limits(cluster.times);
   std::vector<Stretch> smooth;
   for (const Stretch& open : parent.near) {
-    const auto within = [&](size_t index) { return std::clamp(index, open.first, open.end); };
-    const std::array cuts{open.first, within(own.first), within(own.end), open.end};
-    for (size_t c = 0; c + 1 < cuts.size(); ++c) {
-      if (cuts[c] < cuts[c + 1]) sort_out({cuts[c], cuts[c + 1]}, limits, cluster, smooth);
-    }
+    for (const Stretch& part : cut_around(open, own)) sort_out(part, limits, cluster, smooth);
   }
+  // What is close takes the most nodes, and must not hold up a long stretch. It comes first for a Volterra
+  // term, since it may outweigh the rest.
+  const size_t reach = own.end - own.first;
+  const Stretch close{own.first - std::min(own.first, reach), own.end + reach};
+  std::vector<Stretch> blocks;
   for (const Stretch& stretch : smooth) {
-    if (interpolate(stretch, summer, cluster)) continue;
-    const auto is_before = [&](const Stretch& other) { return other.first < stretch.first; };
-    cluster.near.insert(std::partition_point(cluster.near.begin(), cluster.near.end(), is_before), stretch);
+    for (const Stretch& part : cut_around(stretch, close)) blocks.insert(blocks.begin(), part);
   }
+  for (const Stretch& stretch : blocks) {
+    if (!interpolate(stretch, summer, cluster)) cluster.near.push_back(stretch);
+  }
+  std::sort(cluster.near.begin(), cluster.near.end(),
+            [](const Stretch& a, const Stretch& b) { return a.first < b.first; });
   std::vector<Stretch> joined;
   for (const Stretch& stretch : cluster.near) append_stretch(stretch, joined);
   cluster.near = std::move(joined);

@@ -35,6 +35,7 @@ class SparseCall {
     for (size_t trial = 0; trial < most_trials && is_sparse() && !is_out_of_time(); ++trial) {
       const size_t before = entries();
       try {
+        if (trial > 0) check_deadline();
         learn_at(trial_inputs(form, trial));
       } catch (...) {  // NOLINT(bugprone-empty-catch): a trial may go where no solution does
       }
