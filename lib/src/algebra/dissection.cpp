@@ -146,7 +146,7 @@ class DissectedFactorisation final : public Factorisation {
   void begin(const JacobianShape& shape) override {
     entries_.emplace(shape);
     threads_ = shape.threads;
-    matrix_.begin(dissect(shape));
+    matrix_.begin(Dissector(shape).tree);
   }
 
   void add_block(size_t block, const Pack* partials, size_t /*worker*/) override {
@@ -178,8 +178,6 @@ class DissectedFactorisation final : public Factorisation {
 };
 
 }  // namespace
-
-AssemblyTree dissect(const JacobianShape& shape) { return Dissector(shape).tree; }
 
 std::unique_ptr<Factorisation> make_dissected_factorisation() {
   return std::make_unique<DissectedFactorisation>();

@@ -33,8 +33,10 @@ constexpr std::uint32_t nowhere = ~std::uint32_t{0};
   return total;
 }
 
+}  // namespace
+
 /// The rows or the columns of a front, while they are collected.
-class FrontIndices {
+class Multifrontal::Indices {
  public:
   void start(size_t size) {
     places_.resize(size, nowhere);
@@ -61,11 +63,9 @@ class FrontIndices {
   std::vector<std::uint32_t> places_, found_;
 };
 
-}  // namespace
-
 struct Multifrontal::Workspace {
   FrontalMatrix matrix;
-  FrontIndices rows, columns;
+  Indices rows, columns;
   size_t summed_rows = 0, summed_columns = 0;
   std::vector<std::uint32_t> places;
 };
@@ -267,13 +267,6 @@ void Multifrontal::solve(std::span<double> vector) const {
     if (error <= rounding_level || 2 * error > std::exchange(last, error)) break;
     substitute(residual, vector);
   }
-}
-
-size_t Multifrontal::fill() const {
-  size_t total = 0;
-  for (const Front& front : fronts_)
-    total += front.pivots * (front.rows.size() + front.columns.size() - front.pivots);
-  return total;
 }
 
 }  // namespace bvpkit::detail

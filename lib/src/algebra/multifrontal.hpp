@@ -34,9 +34,6 @@ class Multifrontal {
   /// Replaces a right side by the solution.
   void solve(std::span<double> vector) const;
 
-  /// The numbers in L and U.
-  [[nodiscard]] size_t fill() const;
-
  private:
   /// Consecutive entries of a row, whose columns have the same home.
   struct Run {
@@ -53,6 +50,7 @@ class Multifrontal {
     Packs complement;
     bool is_stable = false;
   };
+  class Indices;
   struct Workspace;
 
   void scale_rows();

@@ -12,7 +12,7 @@ IntegralTerms::IntegralTerms(std::span<const Kernel> kernels, Piecewise x, Finen
 
 bool IntegralTerms::is_for(std::span<const Kernel> kernels, const Piecewise& x, Fineness fineness) const {
   const size_t numbers = x.mesh().blocks() * x.space().rows() * lanes + x.layout().parameters();
-  return kernels.data() == kernels_ && kernels.front().ridges == identity_ &&
+  return kernels.data() == kernels_ && kernels.front().ridges == identity_.lock() &&
          fineness.extra_panels == fineness_.extra_panels && fineness.spacing == fineness_.spacing &&
          x.shared_mesh() == x_.shared_mesh() && x.space().layout == x_.space().layout &&
          x.space().stages == x_.space().stages &&

@@ -27,8 +27,8 @@ class IntegralTerms {
 
   Piecewise x_;
   Fineness fineness_;
-  /// While this part of the first kernel is held, no other kernel can be taken for it.
-  std::shared_ptr<const RidgeFinder> identity_;
+  /// A part of the first kernel. It tells that from a later one at the same address.
+  std::weak_ptr<const RidgeFinder> identity_;
   const Kernel* kernels_;
   std::deque<Quadrature> quadratures_;
   std::deque<KernelBlocks> blocks_;
