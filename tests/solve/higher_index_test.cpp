@@ -75,6 +75,21 @@ TEST_CASE("the Ascher-Spiteri layer takes no more points than in the paper") {
   CHECK(solve_file(file, {.nodes = Nodes::gauss}).status == Status::unsuitable_scheme);
 }
 
+TEST_CASE("a constraint may turn round many times without costing intervals") {
+  // No unknown can be eliminated from it on the whole interval.
+  const ProblemFile file =
+      typed("0;20", "x;y;z", "x' = cos(t)*z - y + sin(t);y' = sin(t)*z + x - cos(t);cos(t)*x + sin(t)*y = 1",
+            "y(0) = 0", "[exact]\nx = 'cos(t) + t*sin(t)'\ny = 'sin(t) - t*cos(t)'\nz = 0");
+  CHECK(check_promise(file, {.tolerance = 1e-9}).solution.intervals() <= 64);
+}
+
+TEST_CASE("a change of rank is found in a narrow dip too") {
+  const Result result =
+      solve_file(typed("0;1", "x;y", "x' = (1 - 2*exp(-1e4*(t - 0.5)^2))*y;x = sin(t)", ""));
+  CHECK(result.status == Status::singular);
+  CHECK(is_near(result.place.value_or(0), 0.5, 0.01));
+}
+
 TEST_CASE("periodic conditions may be written for every unknown") {
   check_promise(typed("0;2*pi", "x;y;z", "x' = z - x;y' = x - y;x = sin(t)",
                       "x(0) = x(2*pi);z(0) = z(2*pi);y(0) = y(2*pi)",

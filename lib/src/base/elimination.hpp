@@ -33,10 +33,19 @@ class Elimination {
   std::vector<Pivot> eliminate(Range rows, Range columns, std::span<const Pivot> preferred = {},
                                size_t most = ~size_t{0});
 
+  /// Makes each of these columns a unit vector, as far as they are independent.
+  void reduce_columns(std::span<const size_t> columns);
+
   [[nodiscard]] const Matrix& entries() const { return entries_; }
 
  private:
-  [[nodiscard]] std::optional<Pivot> choose(Range rows, Range columns, const Vector& weights) const;
+  /// A score of 0 stands for none.
+  struct Candidate {
+    Pivot pivot;
+    double score;
+  };
+
+  [[nodiscard]] Candidate best_in(size_t column, Range rows, const Vector& weights) const;
   void clear_column(const Pivot& pivot, std::span<const Pivot> earlier);
 
   Matrix entries_, sizes_;

@@ -1,8 +1,10 @@
 #include "model/derivative_array.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "model/differentiate.hpp"
+#include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 
@@ -19,6 +21,15 @@ DerivativeArray::DerivativeArray(const Form& form, size_t level)
   for (size_t c = 0; c < width_; ++c) inputs.push_back(graph.unknown(c % unknowns_, c / unknowns_));
   for (size_t p = 0; p < form.parameters.size(); ++p) inputs.push_back(graph.parameter(p));
   program_ = Program(graph, inputs, outputs, 1);
+  rows_ = std::move(outputs);
+}
+
+bool DerivativeArray::has_constant_jacobian() const { return program_.has_constant_partials(); }
+
+Numbers DerivativeArray::data() const {
+  return rewrite(rows_, [](const Node& leaf) {
+    return leaf.op == Op::variable ? std::nullopt : std::optional<Number>(0);
+  });
 }
 
 DerivativeArray::Linearisation DerivativeArray::at(double t, const Vector& arguments) const {

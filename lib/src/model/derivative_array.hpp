@@ -27,8 +27,14 @@ class DerivativeArray {
   };
   [[nodiscard]] Linearisation at(double t, const Vector& arguments) const;
 
+  /// Whether the Jacobian is the same at all points and for all arguments.
+  [[nodiscard]] bool has_constant_jacobian() const;
+  /// The rows for zero arguments, as functions of the variable.
+  [[nodiscard]] Numbers data() const;
+
  private:
   size_t unknowns_, width_;
+  Numbers rows_;
   Program program_;
 };
 

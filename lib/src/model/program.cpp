@@ -21,19 +21,22 @@ class Program::Compiler {
       if (graph[id].op > Op::integral && places_[id].row == unplaced)
         places_[id].row = row_index(inputs.size() + r);
     }
-    const std::vector<NodeId> nodes = graph.reachable(results, false);
-    for (const NodeId id : nodes) {
+    nodes_ = graph.reachable(results, false);
+    for (const NodeId id : nodes_) {
       if (places_[id].done) program_.used_[places_[id].row] = 1;
       if (graph[id].op == Op::integral) continue;
       graph.for_each_operand(graph[id], [&](NodeId operand) { ++places_[operand].readers; });
     }
     program_.rows_ = first_own_;
-    program_.instructions_.reserve(nodes.size() + results.size());
+    program_.instructions_.reserve(nodes_.size() + results.size());
     program_.constants_.reserve(8);
   }
 
   void emit_results(size_t first, size_t count) {
-    const std::vector<NodeId> nodes = graph_.reachable(results_.subspan(first, count), false);
+    // The last results take all the nodes that are left.
+    const std::vector<NodeId> nodes = first > 0 && first + count == results_.size()
+                                          ? std::move(nodes_)
+                                          : graph_.reachable(results_.subspan(first, count), false);
     for (const NodeId id : nodes) {
       if (places_[id].done || graph_[id].op == Op::constant) continue;
       if (graph_[id].op <= Op::integral) throw std::logic_error("bvpkit: an expression has an unbound leaf");
@@ -112,6 +115,7 @@ class Program::Compiler {
   Graph& graph_;
   std::span<const Number> results_;
   size_t first_own_;
+  std::vector<NodeId> nodes_;
   std::vector<Place> places_;
   std::vector<std::uint32_t> spare_;
 };
@@ -130,6 +134,11 @@ Program::Program(Graph& graph, std::span<const Number> inputs, std::span<const N
   value_instructions_ = instructions_.size();
   value_invocations_ = invocations_.size();
   compiler.emit_results(outputs_, pattern_.size());
+}
+
+bool Program::has_constant_partials() const {
+  return std::all_of(results_.begin() + static_cast<std::ptrdiff_t>(outputs_), results_.end(),
+                     Graph::is_constant);
 }
 
 void Program::run(Pack* rows, size_t packs, bool with_partials) const {

@@ -30,6 +30,7 @@ class Program {
   [[nodiscard]] const std::vector<Entry>& pattern() const { return pattern_; }
   /// An entry of the pattern as an expression.
   [[nodiscard]] const Number& partial(size_t entry) const { return results_[outputs_ + entry]; }
+  [[nodiscard]] bool has_constant_partials() const;
   [[nodiscard]] bool has_calls() const { return !invocations_.empty(); }
   [[nodiscard]] bool uses(size_t input) const { return used_[input] != 0; }
 

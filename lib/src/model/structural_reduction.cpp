@@ -1,6 +1,9 @@
 #include "model/structural_reduction.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
+#include <map>
 #include <optional>
 #include <tuple>
 #include <utility>
@@ -9,11 +12,18 @@
 #include "model/dependent_rows.hpp"
 #include "model/differentiate.hpp"
 #include "model/differentiation_index.hpp"
+#include "model/enclosure.hpp"
 #include "model/like_terms.hpp"
 #include "model/rewrite.hpp"
 
 namespace bvpkit::detail {
 namespace {
+
+/// Budgets for showing that a determinant has no zero: a block has up to 2^size minors, and a cell takes
+/// about as long as one point of the survey of ranks that it replaces.
+constexpr size_t largest_varying_block = 10, most_determinant_cells = 1000;
+/// One that varies by more may be nearly singular somewhere, which is left to that survey.
+constexpr double widest_determinant = 1e4;
 
 /// How often each equation must be differentiated, and the highest derivative of each unknown then.
 /// Pantelides's algorithm finds the smallest such offsets.
@@ -147,17 +157,25 @@ std::optional<Conversion> convert(const Form& form, const Offsets& offsets,
   return Conversion{replaced, LikeTerms(lowered).sum(), weights};
 }
 
-/// The combinations of a block's equations in which its highest derivatives cancel, those with constant
-/// weights first. The weights are for all equations.
-std::vector<Combination> cancellations_in(const Form& form, const Offsets& offsets,
-                                          const std::vector<Numbers>& derivatives,
-                                          std::span<const size_t> block) {
+/// A block's equations, differentiated as often as they must be, and its highest derivatives.
+std::pair<Numbers, Numbers> highest_in(const Form& form, const Offsets& offsets,
+                                       const std::vector<Numbers>& derivatives,
+                                       std::span<const size_t> block) {
   Numbers tops;
   Numbers leaves;
   for (const size_t j : block) {
     tops.push_back(derivatives[offsets.equation_for(j)].back());
     leaves.push_back(form.graph->unknown(j, offsets.unknowns[j]));
   }
+  return {std::move(tops), std::move(leaves)};
+}
+
+/// The combinations of a block's equations in which its highest derivatives cancel, those with constant
+/// weights first. The weights are for all equations.
+std::vector<Combination> cancellations_in(const Form& form, const Offsets& offsets,
+                                          const std::vector<Numbers>& derivatives,
+                                          std::span<const size_t> block) {
+  const auto [tops, leaves] = highest_in(form, offsets, derivatives, block);
   std::vector<Combination> combinations;
   for (const Combination& own : dependent_rows(form, tops, leaves)) {
     Combination& weights = combinations.emplace_back(derivatives.size());
@@ -275,7 +293,74 @@ Reduction with_multipliers(Form form, const Offsets& offsets, const std::vector<
   return reduction;
 }
 
+/// Laplace's expansion, with each minor formed once.
+class Determinant {
+ public:
+  explicit Determinant(Partials entries) : entries_(std::move(entries)) {}
+
+  /// Of the rows from this one on, without the columns that have a bit in `used`.
+  Number minor_from(size_t row, unsigned used) {
+    if (row > entries_.pattern.back().output) return 1;
+    if (const auto known = minors_.find(used); known != minors_.end()) return known->second;
+    Number total = 0;
+    for (size_t e = 0; e < entries_.pattern.size(); ++e) {
+      const size_t column = entries_.pattern[e].input;
+      if (entries_.pattern[e].output != row || (used >> column & 1U) != 0) continue;
+      const Number term = entries_.values[e] * minor_from(row + 1, used | 1U << column);
+      total = std::popcount(used >> column) % 2 == 0 ? total + term : total - term;
+    }
+    return minors_[used] = total;
+  }
+
+ private:
+  Partials entries_;
+  std::map<unsigned, Number> minors_;
+};
+
+/// Whether enclosures show that a function of the variable keeps one sign, and about one size.
+bool stays_clear_of_zero(const Number& function, Interval interval) {
+  if (Graph::is_constant(function)) return std::isnormal(function.value());
+  Encloser encloser(*Graph::owner(function), {&function, 1});
+  if (!encloser.is_readable() || encloser.is_sampled()) return false;
+  Range hull{unbounded, -unbounded};
+  std::vector<Interval> cells{interval};
+  for (size_t count = 0; !cells.empty(); ++count) {
+    if (count == most_determinant_cells) return false;
+    const Interval cell = cells.back();
+    cells.pop_back();
+    encloser.evaluate(cell.right - cell.left,
+                      [&](const Node& /*leaf*/) { return Enclosure::of_variable(cell.left, cell.right); });
+    const Range values = encloser[0].values;
+    if (values.least_magnitude() > std::max(values.width() / 4, widest_determinant * encloser[0].rounding)) {
+      hull = {std::min(hull.low, values.low), std::max(hull.high, values.high)};
+    } else {
+      const double middle = (cell.left + cell.right) / 2;
+      cells.insert(cells.end(), {{middle, cell.right}, {cell.left, middle}});
+    }
+  }
+  return hull.magnitude() < widest_determinant * hull.least_magnitude();
+}
+
 }  // namespace
+
+bool structure_holds_everywhere(const Form& form) {
+  const Offsets offsets(form);
+  const std::vector<Numbers> derivatives = derivatives_of(form, offsets);
+  std::vector<char> is_seen(derivatives.size());
+  for (size_t j = 0; j < is_seen.size(); ++j) {
+    if (is_seen[j] != 0) continue;
+    const std::vector<size_t> block = offsets.block_of(j);
+    for (const size_t member : block) is_seen[member] = 1;
+    const auto [tops, leaves] = highest_in(form, offsets, derivatives, block);
+    if (!dependent_rows(form, tops, leaves).empty()) return false;
+    Partials entries = differentiate(tops, leaves);
+    if (std::all_of(entries.values.begin(), entries.values.end(), Graph::is_constant)) continue;
+    if (block.size() > largest_varying_block ||
+        !stays_clear_of_zero(Determinant(std::move(entries)).minor_from(0, 0), form.interval))
+      return false;
+  }
+  return true;
+}
 
 Reduction reduce_structurally(const Form& original) {
   Form form = original;

@@ -11,4 +11,8 @@ namespace bvpkit::detail {
 /// result needs nodes that end at 1.
 Reduction reduce_structurally(const Form& original);
 
+/// For a linear DAE: whether the Jacobian that confirms its structure is regular at every point, so that no
+/// rank changes and no terms cancel between equations.
+bool structure_holds_everywhere(const Form& form);
+
 }  // namespace bvpkit::detail

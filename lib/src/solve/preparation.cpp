@@ -112,7 +112,14 @@ void Preparation::analyse() {
 }
 
 void Preparation::reduce() {
-  std::optional<LinearReduction> linear = model->linear ? reduce_linear(model->form) : std::nullopt;
+  // With varying coefficients the linear reduction takes an elimination at every point, and the structural
+  // one is a formula. A fixed mesh keeps the first for its orders, and so does a tolerance on a derivative.
+  const auto is_on_value = [](const ToleranceFor& demand) { return demand.derivative == 0; };
+  const bool needs_array = model->linear && !(plan.adapt && !model->equations.has_constant_partials() &&
+                                              std::all_of(plan.accuracy.demands.begin(),
+                                                          plan.accuracy.demands.end(), is_on_value) &&
+                                              structure_holds_everywhere(model->form));
+  std::optional<LinearReduction> linear = needs_array ? reduce_linear(model->form) : std::nullopt;
   if (linear) rank_change = linear->rank_change;
   // At a breakpoint some unknowns may jump, which only the structural reduction lets them do.
   const bool stays_linear =
