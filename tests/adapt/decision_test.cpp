@@ -75,6 +75,10 @@ TEST_CASE("the decision follows its table") {
   brief.max_meshes = 2;
   Rules without_crude = usual_rules;
   without_crude.abandons_crude = true;
+  Rules provisional = usual_rules;
+  provisional.is_provisional = true;
+  MeshAssessment turning = disputed;
+  turning.graded = make_mesh({0, 1});
 
   struct Row {
     std::string name;
@@ -87,6 +91,12 @@ TEST_CASE("the decision follows its table") {
       {"within the tolerance, but not the margin", {verified(0.9)}, refine(Need::smaller_error)},
       {"small but unverified", {unverified(0.1)}, refine(Need::smaller_error)},
       {"an intermediate solution needs no verification", {unverified(0.9)}, {}, rough},
+      {"nor does a provisional one", {unverified(0.8)}, {}, provisional},
+      {"a provisional solution must be close", {unverified(0.9)}, refine(Need::smaller_error), provisional},
+      {"a hopeless provisional solution gets one retry",
+       {unverified(1e6), diverged, diverged},
+       fail(Cause::newton_diverged),
+       provisional},
       {"a layer", {{.graded = make_mesh({0, 1})}}, refine(Need::layers)},
       {"a feature",
        {verified(0.1,
@@ -99,6 +109,7 @@ TEST_CASE("the decision follows its table") {
       {"growth", repeated(8, growth), refine(Need::growth)},
       {"growth without end", repeated(9, growth), Decision::fail(Cause::unstable_mode, 0.25)},
       {"inverses differ", {disputed}, refine(Need::same_inverse)},
+      {"inverses differ across a turning point", {turning}, refine(Need::layers)},
       {"inverses go on differing", repeated(9, disputed), fail(Cause::unsettled_inverse)},
       {"not isolated", repeated(4, drifting), fail(Cause::not_isolated)},
       {"a breakdown after a crude solution, in a search",

@@ -79,6 +79,10 @@ TEST_CASE("a jump and a kink are located in the defect, and a smooth formula has
   CHECK(is_near(break_of("sign(t - 0.3)").value_or(0), 0.3, 1e-12));
   CHECK(is_near(break_of("abs(t - 0.7)").value_or(0), 0.7, 1e-10));
   CHECK_FALSE(break_of("sin(9*t)"));
+  CHECK(is_near(break_of("sign(t - 1e-6)").value_or(0), 1e-6, 1e-12));
+  CHECK(is_near(break_of("abs(t - 0.9999)").value_or(0), 0.9999, 1e-10));
+  for (const char* root : {"exp(t) + t^2.5", "cos(t) + t^1.7", "exp(t) + (1 - t)^2.2"})
+    CHECK_FALSE(break_of(root));
 }
 
 TEST_CASE("an enclosure holds every value and slope of its cell") {

@@ -99,6 +99,20 @@ TEST_CASE("stability: a resonance or a condition at the wrong end is refused, ho
                 "ill-conditioned");
 }
 
+TEST_CASE("stability: a turning point that only the inverse feels is resolved where it lies") {
+  for (const std::string place : {"0", "0.3137"}) {
+    const ProblemFile file =
+        typed("-1;1", "y", "1e-7*y'' - (t - " + place + ")*y' - y = (1e-7 - 1 - t + " + place + ")*exp(t)",
+              "y(-1) = exp(-1);y(1) = exp(1)", exact_y("exp(t)"));
+    CHECK(check_promise(file).solution.intervals() <= 48);
+  }
+}
+
+TEST_CASE("fidelity: a root at a singular end does not draw a fixed point to its rounding errors") {
+  for (const double tolerance : {1e-3, 1e-6})
+    CHECK(check_promise(problem_file("dae/koch-2-4"), {.tolerance = tolerance}).solution.intervals() <= 24);
+}
+
 TEST_CASE("isolation: an equilibrium, a period of zero and a fold are not solutions to a tolerance") {
   const Options direct{.strategies = false};
   // A damped oscillator has no other periodic solution.

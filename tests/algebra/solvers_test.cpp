@@ -31,6 +31,19 @@ TEST_CASE("an interval whose own block is singular falls back to UMFPACK") {
   CHECK(result.solution(1)[0] == doctest::Approx(2));
 }
 
+TEST_CASE("the powers that a singular end leaves open are fixed by the other end") {
+  // Each first interval is singular twice over: it takes any multiples of t^2 and t^3.
+  const ProblemFile file = typed("0;1", "u;v", "t*u' = 2*u + v - t^3 - 2;t*v' = 3*v + t^4",
+                                 "u(1) = 4.5;v(1) = 2", "[exact]\nu = '1 + 3*t^2 + t^4/2'\nv = 't^3 + t^4'");
+  for (const size_t intervals : {1U, 5U, 19U}) {
+    const Solution solution =
+        solve_file(file, {.stages = 5, .intervals = intervals, .adapt = false}).solution;
+    CHECK(scaled_error(solution, file.exact(), 1e-12) <= 1);
+  }
+  check_promise(typed("0;1", "y", "(1 - t)*y' = -4*y + 4", "y(0) = 3", "[exact]\ny = '1 + 2*(1 - t)^4'"),
+                {.tolerance = 1e-10});
+}
+
 TEST_CASE("a large sparse system matches its separated solution") {
   constexpr size_t count = 60;
   const auto mode = [](size_t j) { return std::sin(pi * static_cast<double>(j + 1) / (count + 1)); };

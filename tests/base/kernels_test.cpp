@@ -65,13 +65,82 @@ TEST_CASE("every instruction set solves local systems that need different pivots
       Packs vector = right_side;
       Packs pivots(size);
       Packs sizes(size, broadcast(1));
-      const LocalSystem system{factors.data(), pivots.data(), size, width};
-      CHECK(own->factor(system, sizes.data()) > 0);
+      Packs qualities(size);
+      const LocalSystem system{factors.data(), pivots.data(), size, width, size, nullptr, nullptr};
+      CHECK(own->factor(system, sizes.data(), qualities.data()) > 0);
       own->substitute(system, vector.data());
       for (size_t r = 0; r < size; ++r) {
         for (const Pack& solution : {vector[r], factors[r * width + size]})
           CHECK(sum(magnitude(solution - broadcast(static_cast<double>(r)))) < 1e-9);
       }
+    }
+  }
+}
+
+TEST_CASE("every instruction set solves tiled systems without reading an empty tile") {
+  support::Random random(3);
+  for (const size_t tile : {1U, 3U, 5U, 12U, 13U}) {
+    for (size_t count = 2; count <= 7; ++count) {
+      const size_t size = tile * count;
+      const size_t width = size + 1;
+      Packs matrix(size * width, broadcast(not_a_number));
+      Packs right_side(size, broadcast(0));
+      std::vector<std::uint8_t> filled(count * count);
+      for (size_t i = 0; i < filled.size(); ++i)  // regular by the tiles beside the diagonal
+        filled[i] = i % count == (i / count + 1) % count || random.between(0, 1) < 0.3 ? 1 : 0;
+      for (size_t r = 0; r < size; ++r) {
+        for (size_t c = 0; c < size; ++c) {
+          if (filled[r / tile * count + c / tile] == 0) continue;
+          matrix[r * width + c] =
+              generate([&](size_t) { return random.sign() * random.log_between(1e-2, 1); });
+          right_side[r] += static_cast<double>(c) * matrix[r * width + c];
+        }
+        matrix[r * width + size] = right_side[r];
+      }
+      for (const Kernels* own : supported_kernels()) {
+        INFO(std::string(own->name), ", ", count, " tiles of ", tile);
+        Packs factors = matrix;
+        Packs vector = right_side;
+        Packs pivots(size);
+        Packs sizes(size, broadcast(1));
+        Packs qualities(size);
+        std::vector<std::uint8_t> marks = filled;
+        std::vector<std::uint32_t> leaders(count);
+        const LocalSystem system{factors.data(), pivots.data(), size,          width,
+                                 tile,           marks.data(),  leaders.data()};
+        CHECK(own->factor(system, sizes.data(), qualities.data()) > 0);
+        own->substitute(system, vector.data());
+        Pack errors = broadcast(0);
+        for (size_t r = 0; r < size; ++r) {
+          for (const Pack& solution : {vector[r], factors[r * width + size]})
+            errors += magnitude(solution - broadcast(static_cast<double>(r)));
+        }
+        CHECK(sum(errors) < 1e-3);
+      }
+    }
+  }
+}
+
+TEST_CASE("every instruction set sums a Legendre series, and takes the moments of its values") {
+  const std::array series{0.5, -2.0, 3.0};
+  for (const Kernels* own : supported_kernels()) {
+    for (size_t count = 1; count <= 14; ++count) {
+      const auto points = static_cast<double>(count * lanes);
+      Packs positions(count);
+      for (size_t i = 0; i < count * lanes; ++i)
+        flat(positions.data())[i] = (static_cast<double>(i) + 0.5) / points;
+      Packs values(count);
+      own->sum_series(series.data(), series.size(), positions.data(), count, 2, values.data());
+      for (size_t i = 0; i < count * lanes; ++i) {
+        const double x = 2 * flat(positions.data())[i] - 1;
+        CHECK(support::is_near(flat(values.data())[i], 9 * x * x - 4 * x - 2, 1e-14));
+      }
+      Packs sums(4, broadcast(0));
+      own->sum_moments(values.data(), positions.data(), count, sums.data());
+      const std::array integrals{1.0, -4.0 / 3, 9.0 / 5 - 2.0 / 3};
+      for (size_t l = 0; l < integrals.size(); ++l)  // the midpoint rule has second order
+        CHECK(support::is_near(sum(sums[l]) / points, integrals[l], 8 / (points * points)));
+      CHECK(largest(sums[3]) == values[0][0]);
     }
   }
 }

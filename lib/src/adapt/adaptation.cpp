@@ -23,7 +23,8 @@ Rules rules_of(const Model& model, const Plan& plan) {
           plan.abandons_spurious,
           plan.max_meshes,
           plan.accuracy.tightest(),
-          plan.abandons_crude};
+          plan.abandons_crude,
+          plan.is_provisional};
 }
 
 /// The first iterate on the next mesh. A single linear unknown needs none, not even for its scale.

@@ -123,6 +123,8 @@ void Assessor::question(const Piecewise& x, const History& history, MeshAssessme
     facts.stability = stability_.examine(x, estimator_, intervals_of(edges), StabilityCheck::Extent::all,
                                          e_folds_after(history),
                                          lies_on_kink(sharp_, estimator_.reference(), estimator_.scales()));
+    if (facts.stability.inverse == Inverse::depends_on_scheme && model_.linear && plan_.adapt)
+      facts.graded = remesher_.for_turning_points(x);
     if (!facts.stability.ringing.empty()) estimator_.amplify_margins(facts.stability.ringing);
   }
   if (!edges.empty() && facts.stability.unresolved == Unresolved::nothing) {

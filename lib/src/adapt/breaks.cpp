@@ -14,6 +14,9 @@ constexpr size_t stencil = 4;
 constexpr double inset = 0x1p-31;
 /// Eighteen zooms reach the last digit. A smooth but steep defect looks like a break for fewer than five.
 constexpr int most_zooms = 18, least_zooms = 5;
+/// A jump or a kink close to an end keeps its differences while the search stays at that end. Those of a root
+/// at the end fall, in the end to rounding errors, which would pass for a jump.
+constexpr double fall_of_root = 1e3;
 
 struct Peak {
   double size = 0;
@@ -41,6 +44,8 @@ std::optional<double> locate_break(const Model& model, const Piecewise& x, size_
   const double width = x.mesh().width(interval);
   double from = inset;
   double to = 1 - from;
+  const auto is_at_end = [&] { return from <= inset || to >= 1 - inset; };
+  double highest = 0;
   double last = 0;
   int zoom = 0;
   for (; zoom < most_zooms && (to - from) * width > 4 * epsilon * std::abs(left + from * width); ++zoom) {
@@ -51,11 +56,12 @@ std::optional<double> locate_break(const Model& model, const Piecewise& x, size_
     const Peak peak = largest_difference(flat(sampler.values(equation)));
     if (!(peak.size * steepest_fall > last && peak.size < unbounded)) break;
     last = peak.size;
+    highest = std::max(highest, last);
+    if (is_at_end() && last * fall_of_root < highest) return std::nullopt;
     to = std::min(to, from + gap * static_cast<double>(peak.first + stencil + 1));
     from += gap * static_cast<double>(std::max<size_t>(peak.first, 1) - 1);
   }
-  const bool is_at_end = from <= inset || to >= 1 - inset;
-  return zoom >= least_zooms && !is_at_end ? std::optional(left + (from + to) / 2 * width) : std::nullopt;
+  return zoom >= least_zooms && !is_at_end() ? std::optional(left + (from + to) / 2 * width) : std::nullopt;
 }
 
 }  // namespace bvpkit::detail

@@ -51,8 +51,10 @@ Decision after_breakdown(const MeshAssessment& mesh, const History& history, con
   Decision decision = Decision::fail(cause_of(mesh.breakdown), mesh.place);
   // No mesh makes a linear equation finite, and without any solution another start is the better remedy.
   const bool is_final = rules.is_linear ? mesh.breakdown == Breakdown::not_finite : !history.has_solution;
-  if (!rules.adapt || is_final ||
-      history.retries >= (rules.is_intermediate ? most_intermediate_retries : most_retries))
+  // A finer mesh starts from the best solution, and the search has better starts than a hopeless one.
+  const bool is_brief =
+      rules.is_intermediate || (rules.is_provisional && history.best_error * rules.tolerance > hopeless);
+  if (!rules.adapt || is_final || history.retries >= (is_brief ? most_intermediate_retries : most_retries))
     return decision;
   const bool prefers_guess =
       !rules.is_linear && history.retries == 0 && history.best_error * rules.tolerance > crude;
@@ -108,6 +110,7 @@ Decision lasting(Need need, const MeshAssessment& mesh, size_t limit = 0) {
 }
 
 Decision on_objection(Need need, const MeshAssessment& mesh, const History& history, const Rules& rules) {
+  if (need == Need::same_inverse && mesh.graded) return Decision::refine(Need::layers);
   // A shorter step is the better remedy for an intermediate solution on the wrong branch.
   const size_t most_meshes = need == Need::singular_point
                                  ? (rules.is_intermediate ? 1 : most_singular_point_meshes)
@@ -152,7 +155,8 @@ Decision on_estimate(const MeshAssessment& mesh, const History& history, const R
   if (history.singular_meshes >= most_singular_meshes) return Decision::fail(Cause::ill_conditioned);
   if (const auto need = first_objection(mesh)) return on_objection(*need, mesh, history, rules);
   if (rules.is_intermediate) return mesh.error <= 1 ? Decision() : reduce_error(mesh);
-  if (!mesh.is_verified) return reduce_error(mesh);
+  if (!mesh.is_verified)
+    return rules.is_provisional && mesh.error <= acceptable_error ? Decision() : reduce_error(mesh);
   if (mesh.error > acceptable_error) return on_large_error(mesh, history, rules);
   return looks_singular(mesh) ? Decision::refine(Need::conditioning) : Decision();
 }
@@ -204,6 +208,7 @@ void History::record(const Decision& decision) {
 
 bool needs_verification(double difference, const History& history, const Rules& rules) {
   if (rules.is_intermediate) return false;
+  if (rules.is_provisional && difference <= acceptable_error && !history.distrusts_difference) return false;
   // Meshes with integrals are dear, so no two are spent on a solution that may not exist.
   const bool had_its_chance = rules.has_integrals || history.refusals(Need::smaller_error) >= 2;
   const bool is_slow = difference > progress_ratio * history.error_at_progress ||

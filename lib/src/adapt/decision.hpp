@@ -25,7 +25,7 @@ struct Rules {
   /// The tightest relative tolerance. Times an error in units of the tolerance, it gives a relative error.
   double tolerance = 0;
   /// As in `Plan`.
-  bool abandons_crude = false;
+  bool abandons_crude = false, is_provisional = false;
 };
 
 /// What the next mesh is for.

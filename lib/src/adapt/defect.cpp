@@ -15,7 +15,8 @@ constexpr size_t moment_count = 3;
 constexpr size_t extra_probes = 3;
 /// How far inside its interval an end is probed, where the equations may be singular or jump.
 constexpr double end_inset = 0x1p-30;
-/// The most that the defect at an edge counts, in multiples of the next probe's. Empirical.
+/// The most that the defect at an edge counts, in multiples of the next probe's. With the first
+/// figure an algebraic equation hid a weak root under a smooth defect, at 1.16 times the tolerance.
 constexpr double edge_limit = 4, algebraic_edge_limit = 40;
 constexpr size_t max_probes = max_stages + extra_stages + extra_probes;
 
@@ -130,17 +131,9 @@ void Defect::scan(const Model& model, const Piecewise& x, size_t interval, size_
     for (size_t p = 0; p < count; ++p)
       positions_[p] = share * (broadcast(static_cast<double>(first + p)) + rule.nodes);
     sampler.evaluate_interval(model, x, interval, {positions_.data(), count}, false);
-    for (size_t j = 0; j < equations_; ++j) {
-      Pack* const sums = &positions_[batch + j * (moment_count + 1)];
-      for (size_t p = 0; p < count; ++p) {
-        const Pack& value = sampler.values(j)[p];
-        const Pack centred = 2 * positions_[p] - broadcast(1);
-        sums[0] += value;
-        sums[1] += value * centred;
-        sums[2] += value * centred * centred;
-        sums[3] = larger(magnitude(value), sums[3]);
-      }
-    }
+    for (size_t j = 0; j < equations_; ++j)
+      kernels().sum_moments(sampler.values(j), positions_.data(), count,
+                            &positions_[batch + j * (moment_count + 1)]);
   }
   for (size_t j = 0; j < equations_; ++j) {
     const Pack* const sums = &positions_[batch + j * (moment_count + 1)];

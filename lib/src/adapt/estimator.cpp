@@ -19,20 +19,23 @@ constexpr double small_margin = 0.3;
 /// An interval is rough if the moments of the reference's defect exceed this share of the solution's defect.
 /// For a smooth solution they are smaller by many orders.
 constexpr double rough_moments = 0.003;
-/// It is singular if, next to an edge, the peak keeps this share, with such moments or without. Empirical.
+/// It is singular if, next to an edge, the peak keeps this share, with such moments or without. Set on
+/// the algebraic roots among the manufactured problems of `./dev hunt`.
 constexpr double persistent_rough_peak = 0.4, persistent_peak = 0.9;
 /// Evaluating a defect takes a few dozen roundings of its terms.
 constexpr double defect_noise = 30 * epsilon;
 /// An unknown that is zero everywhere still has rounding errors: those of this share of its absolute
 /// tolerance.
 constexpr double least_size = 1e-6;
-/// At a kink the reference removes only a part of the error, and this share of the difference is left.
-/// Empirical.
+/// At a kink the reference removes only a part of the error, and this share of the difference is left. Set on
+/// the kinks and roots among the manufactured problems of `./dev hunt`.
 constexpr double kink_margin = 0.7;
 /// Between its samples a smooth defect exceeds them by less than this factor.
 constexpr double unseen_ratio = 4;
 /// A piece with a higher term of this share of its first two is noise or an undamped mode.
 constexpr double unresolved_share = 0.02;
+/// A bound on the rounding errors stands for them if it changes the estimate by less than this share.
+constexpr double negligible_rounding = 0.01;
 constexpr Fineness reference_fineness{.extra_panels = 1};
 
 /// Turns figures for the halved mesh into figures for the mesh.
@@ -40,6 +43,17 @@ template <class T>
 void join_halves(std::vector<T>& values) {
   for (size_t i = 0; 2 * i < values.size(); ++i) values[i] = std::max(values[2 * i], values[2 * i + 1]);
   values.resize(values.size() / 2);
+}
+
+/// At least an error in units of the tolerance, since no polynomial of the basis exceeds 1.
+double crude_bound(const Accuracy& accuracy, const Piecewise& error) {
+  double per_coefficient = accuracy.parameters > 0 ? 1 / accuracy.tolerance.absolute : 0;
+  for (const auto& [unknown, derivative, tolerance] : accuracy.demands) {
+    if (derivative > 0) return unbounded;
+    const auto coefficients = static_cast<double>(error.layout().order(unknown) + error.space().stages);
+    per_coefficient = std::max(per_coefficient, coefficients / tolerance.absolute);
+  }
+  return per_coefficient * error.largest_coefficient();
 }
 
 /// The share of the error that is gone on the halved mesh.
@@ -276,8 +290,11 @@ void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& ve
     terms_[i] = response_.block(i / equations)[reference_.space().first_stage_row(i % equations)];
   imitate_rounding(response_);
   system_.solve(response_);
-  profile_.measure(accuracy, response_, reference_);
-  verified.rounding = profile_.worst;
+  verified.rounding = crude_bound(accuracy, response_);
+  if (!(verified.rounding < negligible_rounding * std::min(1.0, estimate_.difference.worst))) {
+    profile_.measure(accuracy, response_, reference_);
+    verified.rounding = profile_.worst;
+  }
   measure_sizes(response_, response_sizes_);
   double largest_size = 0;
   double largest_response = 0;

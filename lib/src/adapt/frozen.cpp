@@ -34,40 +34,74 @@ Matrix growing_projector(Matrix sign) {
 FrozenEquations::FrozenEquations(const Model& model)
     : model_(model),
       states_(std::accumulate(model.leading.orders.begin(), model.leading.orders.end(), size_t{0})),
-      is_scalar_(model.layout->unknowns() == 1 && states_ == 2) {}
+      is_scalar_(model.layout->unknowns() == 1 && states_ == 2) {
+  const std::vector<Entry>& pattern = model.equations.pattern();
+  for (size_t e = 0;
+       is_scalar_ && e < pattern.size() && pattern[e].input < model.layout->first_parameter_input(); ++e)
+    entries_[model.layout->slot(pattern[e].input).derivative] = e;
+}
 
-bool FrozenEquations::freeze(const Sampler& sampler, size_t point) {
+void FrozenEquations::sort_entries() {
   const Layout& layout = *model_.layout;
   const std::vector<Entry>& pattern = model_.equations.pattern();
-  if (is_scalar_) {
-    std::array<double, 3> partials{};
-    for (size_t e = 0; e < pattern.size() && pattern[e].input < layout.first_parameter_input(); ++e)
-      partials[layout.slot(pattern[e].input).derivative] = flat(sampler.partials(e))[point];
-    const double factor = -1 / partials[2];
-    coefficients_ = {factor * partials[0], factor * partials[1]};
-    return std::isfinite(coefficients_[0] + coefficients_[1]);
-  }
-  if (states_ == 0) return false;
   const LeadingMatrix& structure = model_.leading;
   std::vector<size_t> first(structure.size() + 1);
   std::partial_sum(structure.orders.begin(), structure.orders.end(), first.begin() + 1);
-  Matrix leading = zero_matrix(structure.size(), structure.size());
-  Matrix lower = zero_matrix(structure.size(), states_);
+  for (size_t j = 0; j < structure.size(); ++j)
+    last_states_.push_back(structure.orders[j] > 0 ? first[j + 1] - 1 : absent);
   for (size_t e = 0; e < pattern.size() && pattern[e].output < structure.size(); ++e) {
     if (pattern[e].input >= layout.first_parameter_input()) continue;
     const size_t j = layout.slot(pattern[e].input).unknown;
     if (j >= structure.size()) continue;
     const size_t derivative = layout.slot(pattern[e].input).derivative + structure.shifts[pattern[e].output];
-    const bool leads = derivative == structure.orders[j];
-    at(leads ? leading : lower, pattern[e].output, leads ? j : first[j] + derivative) =
-        flat(sampler.partials(e))[point];
+    if (derivative == structure.orders[j]) {
+      leading_.push_back({e, pattern[e].output, j});
+    } else {
+      lower_.push_back({e, pattern[e].output, first[j] + derivative});
+    }
   }
-  const Matrix highest = DenseLu(std::move(leading)).solve(lower);
+  has_constant_partials_ = model_.equations.has_constant_partials();
+  is_explicit_ = structure.is_triangular && leading_.size() == structure.size();
+}
+
+bool FrozenEquations::freeze_system(const Sampler& sampler, size_t point) {
+  if (states_ == 0) return false;
+  if (last_states_.empty()) {
+    sort_entries();
+  } else if (has_constant_partials_) {
+    return is_frozen_;
+  }
+  return is_frozen_ = fill_matrix(sampler, point);
+}
+
+bool FrozenEquations::fill_matrix(const Sampler& sampler, size_t point) {
+  const auto partial = [&](const LeadingMatrix::Cell& cell) {
+    return flat(sampler.partials(cell.entry))[point];
+  };
   matrix_.assign(states_ * states_, 0);
   Eigen::Map<Matrix> matrix(matrix_.data(), signed_index(states_), signed_index(states_));
   matrix.diagonal(1).setOnes();
-  for (size_t j = 0; j < structure.size(); ++j) {
-    if (structure.orders[j] > 0) matrix.row(signed_index(first[j + 1] - 1)) = -highest.row(signed_index(j));
+  if (is_explicit_) {
+    for (const LeadingMatrix::Cell& cell : leading_) {
+      if (!(std::abs(partial(cell)) > 0 && std::abs(partial(cell)) < unbounded)) return false;
+      if (const size_t state = last_states_[cell.column]; state != absent && state + 1 < states_)
+        matrix_[(state + 1) * states_ + state] = 0;
+    }
+    for (const LeadingMatrix::Cell& cell : lower_) {
+      const LeadingMatrix::Cell& pivot = leading_[cell.row];
+      if (const size_t state = last_states_[pivot.column]; state != absent)
+        matrix_[cell.column * states_ + state] = -partial(cell) / partial(pivot);
+    }
+    return matrix.allFinite();
+  }
+  const size_t size = last_states_.size();
+  Matrix leading = zero_matrix(size, size);
+  Matrix lower = zero_matrix(size, states_);
+  for (const LeadingMatrix::Cell& cell : leading_) at(leading, cell.row, cell.column) = partial(cell);
+  for (const LeadingMatrix::Cell& cell : lower_) at(lower, cell.row, cell.column) = partial(cell);
+  const Matrix highest = DenseLu(std::move(leading)).solve(lower);
+  for (size_t j = 0; j < size; ++j) {
+    if (last_states_[j] != absent) matrix.row(signed_index(last_states_[j])) = -highest.row(signed_index(j));
   }
   return matrix.allFinite();
 }
@@ -78,9 +112,10 @@ double FrozenEquations::trace() const {
 
 /// The spectral radius of M is at most that of |M|, whatever the units. That is below `rate` exactly if
 /// elimination on rate I - |M| has positive pivots.
-bool FrozenEquations::is_slower_than(double rate) const {
-  if (is_scalar_) return std::abs(coefficients_[0]) < rate * (rate - std::abs(coefficients_[1]));
-  Matrix rest = -as_matrix(matrix_, states_).cwiseAbs();
+bool FrozenEquations::is_system_slower_than(double rate) {
+  work_.resize(matrix_.size());
+  Eigen::Map<Matrix> rest(work_.data(), signed_index(states_), signed_index(states_));
+  rest = -as_matrix(matrix_, states_).cwiseAbs();
   rest.diagonal().array() += rate;
   for (Eigen::Index p = 0; p < rest.rows(); ++p) {
     if (!(rest(p, p) > 0)) return false;
@@ -104,6 +139,8 @@ std::span<const std::complex<double>> FrozenEquations::rates() {
     }
     return scalar_rates_;
   }
+  if (matrix_ == rated_) return rates_;  // as for constant coefficients
+  rated_ = matrix_;
   rates_.clear();
   if (states_ == 1) {
     rates_.emplace_back(matrix_[0]);

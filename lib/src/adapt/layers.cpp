@@ -3,6 +3,7 @@
 #include <cmath>
 #include <optional>
 
+#include "adapt/frozen.hpp"
 #include "adapt/modes.hpp"
 
 namespace bvpkit::detail {
@@ -13,6 +14,8 @@ constexpr double first_inset = 1e-3, closer_inset = 1e-5, share_of_layer = 0.01;
 /// A rate that grows less than this on the way to the edge has settled. That of a singular end grows 100
 /// times.
 constexpr double settled_growth = 2;
+
+bool is_no_layer(const RefinementPoint& layer) { return !(layer.width > 0 && std::isfinite(layer.place)); }
 
 class LayerSearch {
  public:
@@ -40,7 +43,10 @@ class LayerSearch {
   }
 
   /// Where a fast mode stops growing and starts to decay, it is a bump of width sqrt(2 / |trace'|).
-  void at_turning_points(std::span<const double> errors, std::vector<RefinementPoint>& layers) {
+  /// With a `sign` of -1 it finds the places where a mode stops decaying and starts to grow.
+  void at_turning_points(std::span<const double> errors, double sign, std::vector<RefinementPoint>& layers) {
+    FrozenEquations frozen(model_);
+    if (!has_cheap_modes(model_)) return;
     const Mesh& mesh = x_.mesh();
     const Grid& grid = Basis::of(x_.space().stages).sparse;
     double last_place = 0;
@@ -49,12 +55,12 @@ class LayerSearch {
       sampler_.evaluate_block(model_, x_, b, grid, true);
       const Pack places = sampler_.times()[1];
       const Pack traces =
-          generate([&](size_t l) { return local_modes(model_, sampler_, lanes + l, true).trace; });
+          generate([&](size_t l) { return frozen.freeze(sampler_, lanes + l) ? sign * frozen.trace() : 0; });
       for (size_t l = 0; l < mesh.lanes_in(b); ++l) {
         const bool matters = errors.empty() || errors[b * lanes + l] > 1;
         const double fall = (last_trace - traces[l]) * (places[l] - last_place);
         if (matters && last_trace > 0 && traces[l] <= 0 && fall > resolved_ * resolved_) {
-          layers.push_back(narrow_down(last_place, last_trace, places[l], traces[l]));
+          layers.push_back(narrow_down(last_place, last_trace, places[l], traces[l], sign));
         }
         last_place = places[l];
         last_trace = traces[l];
@@ -63,7 +69,7 @@ class LayerSearch {
   }
 
  private:
-  RefinementPoint narrow_down(double low, double at_low, double high, double at_high) {
+  RefinementPoint narrow_down(double low, double at_low, double high, double at_high, double sign) {
     RefinementPoint point{};
     for (int step = 0; step < 60; ++step) {
       const double slope = (at_low - at_high) / (high - low);
@@ -71,7 +77,7 @@ class LayerSearch {
       const double place = step % 2 == 0 ? point.place : (low + high) / 2;
       const size_t interval = x_.mesh().find(place);
       const double trace =
-          modes_along(model_, x_, interval, x_.mesh().position(interval, place), sampler_, true).trace;
+          sign * modes_along(model_, x_, interval, x_.mesh().position(interval, place), sampler_, true).trace;
       if (!std::isfinite(trace) || !(place > low && place < high)) break;
       if (step % 2 == 0 && std::abs(trace) * point.width < share_of_layer) break;
       (trace > 0 ? low : high) = place;
@@ -102,10 +108,18 @@ std::vector<RefinementPoint> find_layers(const Model& model, const Piecewise& x,
     if (edge < mesh.points().back()) look(interval, true);
     if (edge > mesh[0]) look(edge == mesh[interval] ? interval - 1 : interval, false);
   }
-  if (model.linear) search.at_turning_points(errors, layers);
-  std::erase_if(
-      layers, [](const RefinementPoint& layer) { return !(layer.width > 0 && std::isfinite(layer.place)); });
+  if (model.linear) search.at_turning_points(errors, 1, layers);
+  std::erase_if(layers, is_no_layer);
   return layers;
+}
+
+std::vector<RefinementPoint> find_turning_points(const Model& model, const Piecewise& x, double resolved,
+                                                 Sampler& sampler) {
+  LayerSearch search(model, x, resolved, sampler);
+  std::vector<RefinementPoint> points;
+  for (const double sign : {1.0, -1.0}) search.at_turning_points({}, sign, points);
+  std::erase_if(points, is_no_layer);
+  return points;
 }
 
 }  // namespace bvpkit::detail

@@ -16,4 +16,10 @@ namespace bvpkit::detail {
 std::vector<RefinementPoint> find_layers(const Model& model, const Piecewise& x,
                                          std::span<const double> errors, double resolved, Sampler& sampler);
 
+/// The places at which a fast mode turns from growth to decay or back, with the widths of the turns, where
+/// the mesh is too coarse for them. The solution may be smooth there, but the inverse of the equations is
+/// not.
+std::vector<RefinementPoint> find_turning_points(const Model& model, const Piecewise& x, double resolved,
+                                                 Sampler& sampler);
+
 }  // namespace bvpkit::detail

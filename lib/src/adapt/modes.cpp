@@ -24,21 +24,21 @@ void include(Modes& modes, std::complex<double> rate) {
 
 }  // namespace
 
-Modes local_modes(const Model& model, const Sampler& sampler, size_t point, bool trace_only) {
-  FrozenEquations frozen(model);
-  if (std::max(frozen.states(), model.layout->unknowns()) > largest_system || !frozen.freeze(sampler, point))
-    return {};
-  Modes modes{.trace = frozen.trace()};
-  if (trace_only) return modes;
-  for (const std::complex<double>& rate : frozen.rates()) include(modes, rate);
-  return modes;
+bool has_cheap_modes(const Model& model) {
+  return std::max(FrozenEquations(model).states(), model.layout->unknowns()) <= largest_system;
 }
 
 Modes modes_along(const Model& model, const Piecewise& x, size_t interval, double position, Sampler& sampler,
                   bool trace_only) {
+  if (!has_cheap_modes(model)) return {};
   const Pack positions = broadcast(position);
   sampler.evaluate_interval(model, x, interval, {&positions, 1}, true);
-  return local_modes(model, sampler, 0, trace_only);
+  FrozenEquations frozen(model);
+  if (!frozen.freeze(sampler, 0)) return {};
+  Modes modes{.trace = frozen.trace()};
+  if (trace_only) return modes;
+  for (const std::complex<double>& rate : frozen.rates()) include(modes, rate);
+  return modes;
 }
 
 }  // namespace bvpkit::detail

@@ -14,11 +14,11 @@ struct Modes {
   double trace = 0;
 };
 
-/// At one of the points at which `sampler` last evaluated partial derivatives. All zero if the equations do
-/// not determine the highest derivatives there, or if the system is too large for this to be cheap.
-Modes local_modes(const Model& model, const Sampler& sampler, size_t point, bool trace_only = false);
+/// Whether the system is small enough for its modes to guide the mesh.
+bool has_cheap_modes(const Model& model);
 
-/// At a position in an interval of `x`.
+/// At a position in an interval of `x`. All zero if the equations do not determine the highest derivatives
+/// there, or if the modes are not cheap.
 Modes modes_along(const Model& model, const Piecewise& x, size_t interval, double position, Sampler& sampler,
                   bool trace_only = false);
 

@@ -31,6 +31,9 @@ struct Plan {
   bool abandons_spurious = false;
   /// Whether to give up when Newton's method loses a crude solution, instead of going back to the guess.
   bool abandons_crude = false;
+  /// A provisional solution is accepted by its difference from the reference alone. It is only the start of a
+  /// solve that asks all the questions.
+  bool is_provisional = false;
   Damping damping = Damping::monotone;
 
   [[nodiscard]] Plan as_intermediate() const {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "base/dispatch.hpp"
 #include "base/scatter.hpp"
 #include "collocation/quadrature.hpp"
 
@@ -163,13 +164,22 @@ double Probe::amplification(const Piecewise& response) const {
   for (const ToleranceFor& demand : accuracy_.demands) {
     const size_t row = response.space().first_row(demand.unknown);
     const double inverse = 1 / scales_[demand.unknown];
-    for (size_t i = 0; i < mesh.intervals(); ++i) {
-      if (!counts(mesh.middle(i))) continue;
-      include(inverse * response.at(i, row));
-      if (response.layout().order(demand.unknown) < 2) continue;
-      // A wave can have its zeros at the mesh points. The last two terms belong to modes that pass undamped.
-      const LegendreSeries<double> piece = response.series(i, demand.unknown, 0);
-      for (size_t l = 0; l < 2 && l + 2 < piece.size; ++l) include(inverse * piece.term[l]);
+    // A wave can have its zeros at the mesh points. The last two terms belong to modes that pass undamped.
+    const size_t order = response.layout().order(demand.unknown);
+    const size_t size = order + response.space().stages;
+    const size_t terms = order < 2 ? 0 : std::min<size_t>(2, size - 2);
+    for (size_t b = 0; b < mesh.blocks(); ++b) {
+      std::array<Pack, 3> values;
+      values[0] = response.block(b)[row];
+      if (terms > 0) {
+        kernels().multiply(
+            {Basis::of(response.space().stages).legendre_terms(order).data(), terms, size, size},
+            response.block(b) + row, broadcast(1), &values[1]);
+      }
+      const Pack peaks = peak(values.data(), 1 + terms);
+      for (size_t l = 0; l < mesh.lanes_in(b); ++l) {
+        if (ignored.empty() || counts(mesh.middle(b * lanes + l))) include(inverse * peaks[l]);
+      }
     }
     // A mode that grows is largest at the very end.
     if (counts(mesh.middle(mesh.intervals() - 1)) && response.layout().order(demand.unknown) > 0)

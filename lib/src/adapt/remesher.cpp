@@ -89,6 +89,16 @@ MeshPtr Remesher::next(const Decision& decision, const MeshAssessment& facts, co
 }
 
 MeshPtr Remesher::for_layers(const Piecewise& x, std::span<const double> errors) {
+  return graded_into(x, [&](double resolved) { return find_layers(model_, x, errors, resolved, sampler_); });
+}
+
+MeshPtr Remesher::for_turning_points(const Piecewise& x) {
+  return graded_into(x, [&](double resolved) { return find_turning_points(model_, x, resolved, sampler_); });
+}
+
+/// `find(resolved)` gives the layers in intervals of more than so many of their widths.
+template <class Find>
+MeshPtr Remesher::graded_into(const Piecewise& x, Find find) {
   if (layer_meshes_ >= most_layer_meshes) return nullptr;
   const auto stages = static_cast<double>(stages_);
   const auto order = static_cast<double>(local_order_);
@@ -98,7 +108,7 @@ MeshPtr Remesher::for_layers(const Piecewise& x, std::span<const double> errors)
   // Up to this many layer widths the estimate sees the layer, and equidistribution is the better guide.
   const double resolved = std::clamp(4 * reach, stages, 3 * stages);
   std::vector<RefinementPoint> refinements;
-  for (const RefinementPoint& layer : find_layers(model_, x, errors, resolved, sampler_)) {
+  for (const RefinementPoint& layer : find(resolved)) {
     // The error stays level if widths grow like exp(t / order), at first more slowly than the grading allows.
     for (const double offset : {0.0, -0.5, 0.5, -1.0, 1.0}) {
       refinements.push_back({layer.place + offset * order * layer.width,

@@ -26,8 +26,12 @@ class Remesher {
   MeshPtr for_layers(const Piecewise& x, std::span<const double> errors);
   /// The same before any estimate, for layers that `x` plainly misses.
   MeshPtr for_plain_layers(const Piecewise& x);
+  /// The same for turning points, whatever the error there.
+  MeshPtr for_turning_points(const Piecewise& x);
 
  private:
+  template <class Find>
+  MeshPtr graded_into(const Piecewise& x, Find find);
   MeshPtr for_estimate(const MeshPtr& mesh, ErrorEstimator& estimator, size_t stalls);
   void add_breaks(const Mesh& mesh, const ErrorEstimator& estimator);
   MeshPtr move_knots(const Mesh& mesh, const Piecewise& reference, const MeshAssessment& facts);

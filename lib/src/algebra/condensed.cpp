@@ -4,19 +4,16 @@
 #include <cmath>
 #include <tuple>
 
-#include "base/dispatch.hpp"
+#include "base/matrix.hpp"
 #include "base/parallel.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
-/// A pivot this far below the rest of its column has lost too many digits.
-constexpr double least_pivot = 1e-10;
 constexpr size_t widest_border = 200;
-/// Bytes of local systems that a processor's cache can be expected to hold.
-constexpr size_t cached_bytes = size_t{8} << 20U;
-/// The processor follows the rows of a larger local system by itself, and prefetching only adds work.
-constexpr size_t largest_prefetched = 24;
+/// Making up for the patches may cancel so many digits. More means that one of the two matrices is nearly
+/// singular, and the general solver must tell which.
+constexpr double most_patch_cancellation = 1e5;
 
 }  // namespace
 
@@ -44,72 +41,24 @@ void Condensed::begin(const JacobianShape& shape) {
   }
   std::copy_n(shape.scales.data() + layout.unknowns(), layout.parameters(),
               scales_.data() + shape.space.rows());
-  make_room(blocks_, shape.mesh->blocks() * size_ * (width_ + 1));
-  make_room(work_, shape.threads * width_ + layout.total_order() * (layout.conditions() + 1));
-}
-
-/// A sweep reads only some columns of each local system, a pattern that the processor does not foresee.
-void Condensed::fetch_ahead(size_t block, size_t first_column, size_t last_column) {
-  if (size_ > largest_prefetched || blocks_.size() * sizeof(Pack) < cached_bytes) return;
-  const size_t ahead = block + 4;
-  if (ahead >= shape_->mesh->blocks()) return;
-  const LocalSystem system = local(ahead);
-  for (size_t r = 0; r < size_; ++r) {
-    for (size_t c = first_column; c < last_column; ++c) __builtin_prefetch(system.matrix + r * width_ + c);
-    if (first_column == 0) __builtin_prefetch(system.pivots + r);
+  end_values_.resize(layout.total_order());
+  for (size_t j = 0, r = 0; j < layout.unknowns(); ++j) {
+    const size_t order = layout.order(j);
+    const TableView ends = Basis::of(stages).ends.table(order, 0);
+    for (size_t d = 0; d < order; ++d, ++r)
+      end_values_[r] = {j,
+                        d,
+                        order,
+                        shape.space.first_row(j),
+                        std::min(order - d, stages),
+                        ends.data + (2 * d + 1) * ends.stride};
   }
-  asm volatile("");  // g++ drops calls of a function that only prefetches
+  locals_.begin(shape);
+  make_room(work_, std::max(shape.threads, layout.total_order()) * (layout.conditions() + 1));
 }
 
 void Condensed::add_block(size_t block, const Pack* partials, size_t worker) {
-  Pack* const sizes = &work_[worker * width_];
-  const auto factor_with = [&](const Pack* values) {
-    assemble(block, values);
-    measure_rows(block, sizes);
-    return kernels().factor(local(block), sizes) >= least_pivot;
-  };
-  if (factor_with(partials)) return;
-  Packs finite(shape_->pattern.size() * shape_->space.stages);
-  std::transform(partials, partials + finite.size(), finite.begin(), finite_or_zero);
-  if (!factor_with(finite.data())) regular_ = false;
-}
-
-void Condensed::assemble(size_t block, const Pack* partials) {
-  const Layout& layout = shape_->layout();
-  const size_t stages = shape_->space.stages;
-  const Pack inverse_width = broadcast(1) / shape_->mesh->widths(block);
-  Pack* const matrix = local(block).matrix;
-  std::fill_n(flat(matrix), size_ * width_ * lanes, 0.0);
-  for (const Entry& entry : shape_->pattern) {
-    Pack* const rows = matrix + entry.output * stages * width_;
-    if (entry.input >= layout.first_parameter_input()) {
-      const size_t column = shape_->space.rows() + entry.input - layout.first_parameter_input();
-      for (size_t q = 0; q < stages; ++q) rows[q * width_ + column] = partials[q];
-    } else {
-      const auto [unknown, derivative] = layout.slot(entry.input);
-      const size_t order = layout.order(unknown);
-      const TableView table = shape_->scheme->grid().table(order, derivative);
-      const Pack factor = whole_power(inverse_width, derivative);
-      kernels().add_weighted({table.data + order, stages, stages, table.stride}, partials, factor,
-                             rows + unknown * stages, width_);
-      if (derivative < order) {
-        kernels().add_weighted({table.data + derivative, stages, order - derivative, table.stride}, partials,
-                               factor, rows + size_ + layout.orders_before(unknown) + derivative, width_);
-      }
-    }
-    partials += stages;
-  }
-}
-
-/// The first stage of each unknown stands for all of them.
-void Condensed::measure_rows(size_t block, Pack* sizes) {
-  const Pack* row = local(block).matrix;
-  for (size_t r = 0; r < size_; ++r, row += width_) {
-    Pack most = broadcast(std::numeric_limits<double>::min());
-    for (size_t c = 0; c < size_; c += shape_->space.stages)
-      most = larger(most, scales_[c] * magnitude(row[c]));
-    sizes[r] = most;
-  }
+  if (!locals_.factor(block, partials, worker)) regular_ = false;
 }
 
 bool Condensed::finish(std::span<const ConditionTerm> conditions) {
@@ -121,7 +70,33 @@ bool Condensed::finish(std::span<const ConditionTerm> conditions) {
   fill_side_rows();
   fill_steps();
   taylor_.resize(shape_->mesh->intervals() * shape_->layout().total_order() + border);
-  return staircase_.factor();
+  return staircase_.factor() && prepare_for_patches();
+}
+
+/// Woodbury's formula. The patched matrix is J + sum_p change_p e_row e_column^T, so the solution of J x = r
+/// is that of the patched matrix plus sum_p x[column_p] Z_p, with the response Z_p to change_p e_row.
+bool Condensed::prepare_for_patches() {
+  const std::vector<LocalSystems::Patch>& patches = locals_.patches();
+  patch_responses_.clear();
+  if (patches.empty()) return true;
+  const Eigen::Index count = signed_index(patches.size());
+  const auto scale_of = [&](size_t p) { return scales_[columns_[patches[p].column]]; };
+  Matrix feedback = Matrix::Identity(count, count);
+  for (size_t q = 0; q < patches.size(); ++q) {
+    Piecewise& response = patch_responses_.emplace_back(MeshPtr(MeshPtr(), shape_->mesh), shape_->space);
+    response.at(patches[q].interval, patches[q].row) = patches[q].change * scale_of(q);
+    solve_patched(response);
+    if (!response.is_finite()) return false;
+    for (size_t p = 0; p < patches.size(); ++p)
+      at(feedback, p, q) -= response.at(patches[p].interval, patches[p].column) / scale_of(p);
+  }
+  Matrix inverse = DenseLu(feedback).solve(Matrix::Identity(count, count));
+  const double cancellation =
+      std::max(1.0, feedback.cwiseAbs().maxCoeff()) * std::max(1.0, inverse.cwiseAbs().maxCoeff());
+  if (!inverse.allFinite() || cancellation > most_patch_cancellation) return false;
+  for (size_t p = 0; p < patches.size(); ++p) inverse.col(signed_index(p)) /= scale_of(p);
+  patch_weights_.assign(inverse.data(), inverse.data() + inverse.size());
+  return true;
 }
 
 /// Returns the size of the border.
@@ -178,7 +153,7 @@ void Condensed::fill_side_rows() {
       row[column - size_] += term.value * scales_[column];
       continue;
     }
-    const Pack* const response = local(term.interval / lanes).matrix + column * width_ + size_;
+    const Pack* const response = locals_.response(term.interval / lanes, 0) + column * locals_.stride();
     for (size_t c = 0; c < kept; ++c)
       row[c] -= term.value * response[c][term.interval % lanes] * scales_[size_ + c];
     terms_[stage_terms++] = term;
@@ -198,31 +173,25 @@ void Condensed::fill_side_rows() {
 void Condensed::fill_steps() {
   const Layout& layout = shape_->layout();
   const Mesh& mesh = *shape_->mesh;
-  const size_t stages = shape_->space.stages;
   const size_t taylor = layout.total_order();
   const size_t kept = width_ - size_;
   // For each Taylor value at the right end: its derivatives by those at the left end, by the parameters,
   // and by its counterpart in the next interval.
   const auto propagate = [&](size_t block) {
-    fetch_ahead(block, size_, width_);
-    const Pack ratio =
-        mesh.widths(block) / generate([&](size_t l) { return mesh.width(mesh.interval_at(block, l + 1)); });
+    locals_.fetch_responses_ahead(block);
+    const Pack ratio = mesh.ratios(block);
     Pack* out = work_.data();
-    for (size_t j = 0; j < layout.unknowns(); ++j) {
-      const size_t order = layout.order(j);
-      const Pack* const response = local(block).matrix + j * stages * width_ + size_;
-      for (size_t d = 0; d < order; ++d) {
-        const TableView ends = Basis::of(stages).ends.table(order, d);
-        const double* const end = ends.data + ends.stride;
-        for (size_t c = 0; c < kept; ++c) {
-          const size_t own = c - layout.orders_before(j);
-          Pack total = broadcast(own < order ? end[own] : 0);
-          for (size_t l = 0; l < std::min(order - d, stages); ++l)
-            total += -end[order + l] * response[l * width_ + c];
-          *out++ = scales_[size_ + c] * total;
-        }
-        *out++ = -shape_->scales[j] * whole_power(ratio, d);
+    for (const EndValue& end : end_values_) {
+      const Pack* const response = locals_.response(block, end.unknown);
+      for (size_t c = 0; c < kept; ++c) {
+        const size_t own = c - layout.orders_before(end.unknown);
+        Pack total = broadcast(own < end.order ? end.weights[own] : 0);
+        for (size_t l = 0; l < end.stages; ++l)
+          total += -end.weights[end.order + l] * response[l * width_ + c];
+        *out++ = scales_[size_ + c] * total;
       }
+      *out = end.derivative == 0 ? broadcast(-shape_->scales[end.unknown]) : *(out - kept - 1) * ratio;
+      ++out;
     }
   };
   staircase_.fill_steps([&](size_t interval, double* rows) {
@@ -242,10 +211,22 @@ void Condensed::fill_steps() {
 }
 
 void Condensed::solve(Piecewise& vector) {
+  solve_patched(vector);
+  const size_t count = patch_responses_.size();
+  if (count == 0) return;
+  std::vector<double> multiples(count);
+  for (size_t p = 0; p < count; ++p) {
+    const double value = vector.at(locals_.patches()[p].interval, locals_.patches()[p].column);
+    for (size_t q = 0; q < count; ++q) multiples[q] += patch_weights_[p * count + q] * value;
+  }
+  for (size_t q = 0; q < count; ++q) vector.set_sum(vector, multiples[q], patch_responses_[q]);
+}
+
+void Condensed::solve_patched(Piecewise& vector) {
   const Layout& layout = shape_->layout();
   const Mesh& mesh = *shape_->mesh;
   for_each_block(mesh.blocks(), shape_->threads,
-                 [&](size_t b, size_t worker) { eliminate_stages(b, vector, &work_[worker * width_]); });
+                 [&](size_t b, size_t worker) { eliminate_stages(b, vector, worker); });
   side_values_.resize(parts_.size());
   for (size_t p = 0; p < parts_.size(); ++p)
     side_values_[p] = parts_[p].is_last ? vector.tail()[parts_[p].condition] : 0;
@@ -258,52 +239,41 @@ void Condensed::solve(Piecewise& vector) {
   for (size_t c = 0; c < layout.conditions(); ++c) {
     vector.tail()[c] = c < layout.parameters() ? border[c] * shape_->scales[layout.unknowns() + c] : 0;
   }
-  for_each_block(mesh.blocks(), shape_->threads,
-                 [&](size_t b, size_t worker) { recover_stages(b, vector, &work_[worker * width_]); });
+  for_each_block(mesh.blocks(), shape_->threads, [&](size_t b, size_t worker) {
+    recover_stages(b, vector, work_.data() + worker * locals_.kept());
+  });
   vector.fill_padding();
 }
 
 /// Solves for the stages with zero Taylor values, and moves their effect into the jumps.
-void Condensed::eliminate_stages(size_t block, Piecewise& vector, Pack* work) {
-  const Layout& layout = shape_->layout();
-  const size_t stages = shape_->space.stages;
-  const size_t taylor = layout.total_order();
-  fetch_ahead(block, 0, size_);
-  Pack* const rows = vector.block(block);
-  for (size_t r = 0; r < columns_.size(); ++r) work[columns_[r]] = rows[r];
-  kernels().substitute(local(block), work);
-  for (size_t r = 0; r < columns_.size(); ++r) rows[r] = work[columns_[r]];
+void Condensed::eliminate_stages(size_t block, Piecewise& vector, size_t worker) {
+  const size_t taylor = end_values_.size();
   const size_t used = shape_->mesh->lanes_in(block);
-  for (size_t j = 0; j < layout.unknowns(); ++j) {
-    const size_t order = layout.order(j);
-    for (size_t d = 0; d < order; ++d) {
-      const TableView ends = Basis::of(stages).ends.table(order, d);
-      const size_t r = layout.orders_before(j) + d;
-      Pack jump = work[size_ + r];
-      for (size_t l = 0; l < std::min(order - d, stages); ++l) {
-        jump += -ends.data[ends.stride + order + l] * work[j * stages + l];
-      }
-      for (size_t l = 0; l < used; ++l) taylor_[(block * lanes + l) * taylor + r] = jump[l];
-    }
+  Pack* const rows = vector.block(block);
+  locals_.solve(block, rows, worker);
+  double* jumps = taylor_.data() + block * lanes * taylor;
+  for (const EndValue& end : end_values_) {
+    const Pack* const piece = rows + end.first_row;
+    Pack jump = piece[end.derivative];
+    for (size_t c = end.order; c < end.order + end.stages; ++c) jump += -end.weights[c] * piece[c];
+    for (size_t l = 0; l < used; ++l) jumps[l * taylor] = jump[l];
+    ++jumps;
   }
 }
 
 void Condensed::recover_stages(size_t block, Piecewise& vector, Pack* work) {
-  const Layout& layout = shape_->layout();
-  const Space& space = shape_->space;
-  const size_t taylor = layout.total_order();
-  fetch_ahead(block, size_, width_);
+  const size_t taylor = end_values_.size();
+  const size_t used = shape_->mesh->lanes_in(block);
   Pack* const rows = vector.block(block);
   for (size_t r = 0; r < taylor; ++r) {
-    work[r] = scales_[size_ + r] *
-              generate([&](size_t l) { return taylor_[shape_->mesh->interval_at(block, l) * taylor + r]; });
+    const double* const values = &taylor_[block * lanes * taylor + r];
+    const Pack scaled = used == lanes
+                            ? generate([&](size_t l) { return values[l * taylor]; })
+                            : generate([&](size_t l) { return values[std::min(l, used - 1) * taylor]; });
+    rows[end_values_[r].first_row + end_values_[r].derivative] = work[r] = scales_[size_ + r] * scaled;
   }
-  for (size_t p = 0; p < layout.parameters(); ++p) work[taylor + p] = broadcast(vector.tail()[p]);
-  for (size_t j = 0; j < layout.unknowns(); ++j) {
-    std::copy_n(work + layout.orders_before(j), layout.order(j), rows + space.first_row(j));
-    kernels().subtract_product(local(block).matrix + j * space.stages * width_ + size_, space.stages,
-                               width_ - size_, width_, work, rows + space.first_stage_row(j));
-  }
+  for (size_t c = taylor; c < locals_.kept(); ++c) work[c] = broadcast(vector.tail()[c - taylor]);
+  locals_.add_response(block, work, rows);
 }
 
 }  // namespace bvpkit::detail

@@ -3,15 +3,15 @@
 #include <atomic>
 #include <vector>
 
+#include "algebra/local_systems.hpp"
 #include "algebra/staircase.hpp"
-#include "collocation/factorisation.hpp"
 
 namespace bvpkit::detail {
 
 /// The fast solver. It eliminates the stages in a whole block of intervals at once, which leaves a staircase
 /// in the Taylor values. Parameters, and conditions that tie several points, become its border.
 ///
-/// `finish` also fails when only an interval's own block is singular, as it can be at a singular end.
+/// `finish` also fails when only an interval's own block is singular and no patch mends it.
 class Condensed final : public Factorisation {
  public:
   /// Whether dense blocks of this size beat a sparse solver.
@@ -31,18 +31,21 @@ class Condensed final : public Factorisation {
     size_t border;
   };
 
-  LocalSystem local(size_t block) {
-    Pack* const matrix = &blocks_[block * size_ * (width_ + 1)];
-    return {matrix, matrix + size_ * width_, size_, width_};
-  }
-  void fetch_ahead(size_t block, size_t first_column, size_t last_column);
-  void assemble(size_t block, const Pack* partials);
-  void measure_rows(size_t block, Pack* sizes);
+  /// A Taylor value at the right end of an interval, as weights on the rows of its unknown.
+  struct EndValue {
+    size_t unknown, derivative, order, first_row;
+    /// Only so many stages have a part in it.
+    size_t stages;
+    const double* weights;
+  };
+
   size_t split_conditions();
   void fill_side_rows();
   void fill_steps();
   [[nodiscard]] size_t part_of(const ConditionTerm& term) const;
-  void eliminate_stages(size_t block, Piecewise& vector, Pack* work);
+  bool prepare_for_patches();
+  void solve_patched(Piecewise& vector);
+  void eliminate_stages(size_t block, Piecewise& vector, size_t worker);
   void recover_stages(size_t block, Piecewise& vector, Pack* work);
 
   const JacobianShape* shape_ = nullptr;
@@ -52,7 +55,13 @@ class Condensed final : public Factorisation {
   /// The local column of each row of the space, and the scale of each local column.
   std::vector<size_t> columns_;
   std::vector<double> scales_;
-  Packs blocks_, work_;
+  std::vector<EndValue> end_values_;
+  LocalSystems locals_;
+  Packs work_;
+  /// The response to each patch, and by columns the matrix that takes the patched solution's values there to
+  /// the multiples of those responses that it lacks.
+  std::vector<Piecewise> patch_responses_;
+  std::vector<double> patch_weights_;
 
   std::vector<ConditionTerm> terms_;
   std::vector<Part> parts_;

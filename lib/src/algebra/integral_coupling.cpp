@@ -11,8 +11,8 @@ namespace bvpkit::detail {
 
 using Kind = Kernel::Argument::Kind;
 
-Coupling::Coupling(std::span<const Kernel> kernels, const Piecewise& x, Fineness fineness,
-                   const JacobianShape& shape)
+IntegralCoupling::IntegralCoupling(std::span<const Kernel> kernels, const Piecewise& x, Fineness fineness,
+                                   const JacobianShape& shape)
     : x_(x),
       shape_(shape),
       known_(kernels.size()),
@@ -25,19 +25,19 @@ Coupling::Coupling(std::span<const Kernel> kernels, const Piecewise& x, Fineness
   partials_.resize(x.mesh().blocks() * entries_.size() * x.space().stages);
 }
 
-void Coupling::add_block(size_t block, const Pack* partials) {
+void IntegralCoupling::add_block(size_t block, const Pack* partials) {
   const size_t stages = x_.space().stages;
   for (size_t i = 0; i < entries_.size(); ++i) {
     std::copy_n(partials + entries_[i] * stages, stages, &partials_[(block * entries_.size() + i) * stages]);
   }
 }
 
-void Coupling::forget_known() {
+void IntegralCoupling::forget_known() {
   for (Packs& arguments : known_) arguments.clear();
   for (KernelBlocks& blocks : blocks_) blocks.forget();
 }
 
-void Coupling::note_known(size_t interval, const Piecewise& known) {
+void IntegralCoupling::note_known(size_t interval, const Piecewise& known) {
   for (size_t k = 0; k < quadratures_.size(); ++k) {
     const std::vector<Kernel::Argument>& arguments = quadratures_[k].kernel().arguments;
     const std::vector<Quadrature::Panel>& panels = quadratures_[k].numbered_panels();
@@ -50,8 +50,8 @@ void Coupling::note_known(size_t interval, const Piecewise& known) {
 }
 
 /// The moments of the weights against the Legendre polynomials give the derivatives by the coefficients.
-void Coupling::add_points(size_t interval, const Pack& positions, const Kernel::Argument& argument,
-                          const Pack& weights) {
+void IntegralCoupling::add_points(size_t interval, const Pack& positions, const Kernel::Argument& argument,
+                                  const Pack& weights) {
   const size_t order = x_.layout().order(argument.index);
   const size_t size = order + x_.space().stages;
   const double* const terms =
@@ -70,15 +70,16 @@ void Coupling::add_points(size_t interval, const Pack& positions, const Kernel::
   last_touched_ = std::max(last_touched_, interval);
 }
 
-Pack Coupling::known_terms(size_t kernel, const Quadrature::Panel& panel, size_t argument,
-                           const Pack& weights, const Piecewise& known) const {
+Pack IntegralCoupling::known_terms(size_t kernel, const Quadrature::Panel& panel, size_t argument,
+                                   const Pack& weights, const Piecewise& known) const {
   const std::vector<Kernel::Argument>& arguments = quadratures_[kernel].kernel().arguments;
   return weights * (panel.number == Quadrature::unnumbered
                         ? Quadrature::sample(known, panel, arguments[argument])
                         : known_[kernel][panel.number * arguments.size() + argument]);
 }
 
-Quadrature::Sum Coupling::known_effect(size_t kernel, Quadrature::Stretch stretch, const Piecewise& known) {
+Quadrature::Sum IntegralCoupling::known_effect(size_t kernel, Quadrature::Stretch stretch,
+                                               const Piecewise& known) {
   constexpr size_t summed_apart = 32;  // which keeps rounding errors from adding up over thousands of panels
   Quadrature::Sum total;
   for (size_t first = stretch.first; first < stretch.end; first += summed_apart) {
@@ -94,7 +95,8 @@ Quadrature::Sum Coupling::known_effect(size_t kernel, Quadrature::Stretch stretc
   return total;
 }
 
-double Coupling::differentiate(size_t kernel, size_t interval, double position, const Piecewise* known) {
+double IntegralCoupling::differentiate(size_t kernel, size_t interval, double position,
+                                       const Piecewise* known) {
   const size_t rows = x_.space().rows();
   const size_t body = x_.mesh().intervals() * rows;
   std::fill(&gradient_[first_touched_ * rows],
@@ -127,8 +129,8 @@ double Coupling::differentiate(size_t kernel, size_t interval, double position, 
   return far + sum(effect);
 }
 
-void Coupling::emit(size_t interval, const Entries& entries, const EntrySink& sink, const Piecewise* known,
-                    double* right_side) {
+void IntegralCoupling::emit(size_t interval, const Entries& entries, const EntrySink& sink,
+                            const Piecewise* known, double* right_side) {
   check_deadline();
   const Space& space = x_.space();
   for (size_t q = 0; q < space.stages; ++q) {

@@ -10,13 +10,13 @@
 namespace bvpkit::detail {
 
 /// The part of the collocation Jacobian that is due to the integrals, row by row.
-class Coupling {
+class IntegralCoupling {
  public:
   /// `x` is the point of linearisation. The kernels and the shape must outlive it.
-  Coupling(std::span<const Kernel> kernels, const Piecewise& x, Fineness fineness,
-           const JacobianShape& shape);
-  Coupling(const Coupling&) = delete;
-  Coupling& operator=(const Coupling&) = delete;
+  IntegralCoupling(std::span<const Kernel> kernels, const Piecewise& x, Fineness fineness,
+                   const JacobianShape& shape);
+  IntegralCoupling(const IntegralCoupling&) = delete;
+  IntegralCoupling& operator=(const IntegralCoupling&) = delete;
 
   /// Keeps the derivatives of the equations by the integrals.
   void add_block(size_t block, const Pack* partials);

@@ -33,7 +33,7 @@ class IntegralSolver : public Factorisation {
 
   SparseSystem* sparse_;
   std::optional<Entries> entries_;
-  std::optional<Coupling> coupling_;
+  std::optional<IntegralCoupling> coupling_;
   size_t intervals_ = 0, rows_ = 0;
   std::span<const Kernel> kernels_;
 

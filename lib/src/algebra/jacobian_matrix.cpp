@@ -42,7 +42,7 @@ class JacobianMatrix::Recorder final : public Factorisation {
   const Piecewise& x_;
   EntrySink sink_;
   std::optional<Entries> entries_;
-  std::optional<Coupling> coupling_;
+  std::optional<IntegralCoupling> coupling_;
 };
 
 JacobianMatrix::JacobianMatrix(const Model& model, const Scheme& scheme, const Piecewise& x) {

@@ -6,9 +6,13 @@
 #include <type_traits>
 
 #include "base/deadline.hpp"
+#include "base/dispatch.hpp"
 
 namespace bvpkit::detail {
 namespace {
+
+/// Shorter rows fill too few registers to pay for the call of a kernel.
+constexpr size_t least_vector_width = 16;
 
 struct AnySizes {
   size_t size, carried, border;
@@ -57,6 +61,10 @@ double largest_in(const double* row, size_t count) {
     }
     if (!(std::abs(a[j * width + j]) > 0)) return false;
     const double inverse = a[j * width + j] = 1 / a[j * width + j];
+    if (width >= least_vector_width) {
+      kernels().eliminate_below(a + j * width + j, rows - j, width - j, width);
+      continue;
+    }
     for (size_t r = j + 1; r < rows; ++r) {
       const double multiplier = a[r * width + j] *= inverse;
       for (size_t c = j + 1; c < width; ++c) a[r * width + c] -= multiplier * a[j * width + c];

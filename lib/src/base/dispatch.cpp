@@ -1,5 +1,8 @@
 #include "base/dispatch.hpp"
 
+#include <cstdlib>
+#include <string_view>
+
 namespace bvpkit::detail {
 
 namespace baseline {
@@ -23,6 +26,15 @@ std::vector<const Kernels*> supported_kernels() {
   }
 #endif
   return supported;
+}
+
+const Kernels& choose_kernels() {
+  const std::vector<const Kernels*> supported = supported_kernels();
+  const char* const wanted = std::getenv("BVPKIT_KERNELS");  // NOLINT(concurrency-mt-unsafe): it only reads
+  for (const Kernels* own : supported) {
+    if (wanted != nullptr && std::string_view(wanted) == own->name) return *own;
+  }
+  return *supported.back();
 }
 
 }  // namespace bvpkit::detail

@@ -20,15 +20,21 @@ class LazyTable {
 
   template <class Build>
   const T& get(std::size_t index, Build build) const {
-    const T* value = slots_.at(index).load(std::memory_order_acquire);
-    if (value != nullptr) return *value;
+    const T* const value = slots_.at(index).load(std::memory_order_acquire);
+    return value != nullptr ? *value : fill(index, build);
+  }
+
+ private:
+  /// Out of line, so that a look-up costs a few instructions.
+  template <class Build>
+  [[gnu::noinline]] const T& fill(std::size_t index, Build build) const {
     std::unique_ptr<const T> built(new T(build()));
+    const T* value = nullptr;
     if (slots_[index].compare_exchange_strong(value, built.get(), std::memory_order_acq_rel))
       return *built.release();
     return *value;  // another thread was quicker
   }
 
- private:
   mutable std::array<std::atomic<const T*>, Size> slots_{};
 };
 

@@ -15,22 +15,23 @@ void evaluate_jumps(const Piecewise& x, size_t block, Pack* residual) {
   const Mesh& mesh = x.mesh();
   const Layout& layout = x.layout();
   const Grid& ends = Basis::of(x.space().stages).ends;
-  const auto next = [&](size_t lane) { return mesh.interval_at(block, lane + 1); };
-  const Pack ratio = mesh.widths(block) / generate([&](size_t l) { return mesh.width(next(l)); });
-  const Pack has_next =
-      generate([&](size_t l) { return block * lanes + l + 1 < mesh.intervals() ? 1.0 : 0.0; });
+  const size_t beyond = mesh.interval_at(block, lanes);
+  const Pack ratio = mesh.ratios(block);
   for (size_t j = 0; j < layout.unknowns(); ++j) {
     const size_t first = x.space().first_row(j);
     const size_t order = layout.order(j);
-    Pack factor = broadcast(1);
-    for (size_t d = 0; d < order; ++d, factor = factor * ratio) {
-      const TableView table = ends.table(order, d);
-      const Pack* const piece = x.block(block) + first;
+    const TableView table = ends.table(order, 0);
+    const Pack* const piece = x.block(block) + first;
+    for (size_t d = 0; d < order; ++d) {
+      const double* const weights = table.data + (2 * d + 1) * table.stride;
+      Pack next =
+          generate([&](size_t l) { return l + 1 < lanes ? piece[d][l + 1] : x.at(beyond, first + d); });
+      if (d > 0) next = whole_power(ratio, d) * next;
       // The two large terms cancel first, so that the small ones keep their digits.
-      Pack jump = piece[d] - factor * generate([&](size_t l) { return x.at(next(l), first + d); });
-      for (size_t c = d + 1; c < std::min(2 * order - d, table.columns); ++c)
-        jump += table.data[table.stride + c] * piece[c];
-      residual[first + d] = jump * has_next;
+      Pack jump = piece[d] - next;
+      for (size_t c = d + 1; c < std::min(2 * order - d, table.columns); ++c) jump += weights[c] * piece[c];
+      residual[first + d] = jump;
+      for (size_t l = mesh.intervals() - 1 - block * lanes; l < lanes; ++l) residual[first + d][l] = 0;
     }
   }
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <span>
 
 #include "collocation/legendre.hpp"
 #include "collocation/nodes.hpp"
@@ -17,28 +18,50 @@ LegendreSeries<Real> basis_series(size_t order, size_t stages, size_t derivative
                             [&](size_t c) { return c == index ? Real{1} : Real{0}; });
 }
 
+/// P_l(2s - 1) for l below `count`.
+std::array<Real, max_coefficients> legendre_values(size_t count, Real s) {
+  std::array<Real, max_coefficients> values;
+  values[0] = 1;
+  for (size_t l = 0; l + 1 < count; ++l) {
+    const auto n = static_cast<Real>(l);
+    values[l + 1] = ((2 * n + 1) * (2 * s - 1) * values[l] - (l > 0 ? n * values[l - 1] : 0)) / (n + 1);
+  }
+  return values;
+}
+
+/// A derivative of the basis, with a row for each point.
+void append_rows(size_t order, size_t stages, size_t derivative, std::span<const double> points,
+                 std::vector<double>& table) {
+  const size_t size = order + stages;
+  std::vector<LegendreSeries<Real>> basis;
+  basis.reserve(size);
+  for (size_t c = 0; c < size; ++c) basis.push_back(basis_series(order, stages, derivative, c));
+  for (const double s : points) {
+    const std::array<Real, max_coefficients> legendre = legendre_values(size, s);
+    for (size_t c = 0; c < size; ++c) {
+      Real value = 0;
+      for (size_t l = basis[c].size; l-- > 0;) value += basis[c].term[l] * legendre[l];
+      // Exact zeros keep a condition at a mesh point free of the stages.
+      if (s == 0 && derivative < order) value = c == derivative ? 1 : 0;
+      if (s == 1 && derivative < order && c >= 2 * order - derivative) value = 0;
+      table.push_back(static_cast<double>(value));
+    }
+  }
+}
+
 }  // namespace
 
 std::vector<double> basis_at(size_t order, size_t stages, size_t derivative, double s) {
-  std::vector<double> values(order + stages);
-  for (size_t c = 0; c < values.size(); ++c) {
-    // Exact zeros keep a condition at a mesh point free of the stages.
-    const bool is_taylor_value = s == 0 && derivative < order;
-    values[c] = is_taylor_value ? static_cast<double>(c == derivative)
-                                : static_cast<double>(basis_series(order, stages, derivative, c)(s));
-    if (s == 1 && derivative < order && c >= 2 * order - derivative) values[c] = 0;
-  }
+  std::vector<double> values;
+  append_rows(order, stages, derivative, {&s, 1}, values);
   return values;
 }
 
 std::vector<double> Grid::tabulate(size_t order) const {
   std::vector<double> table;
-  for (size_t derivative = 0; derivative <= order; ++derivative) {
-    for (const double s : points_) {
-      const std::vector<double> row = basis_at(order, stages_, derivative, s);
-      table.insert(table.end(), row.begin(), row.end());
-    }
-  }
+  table.reserve((order + 1) * size() * (order + stages_));
+  for (size_t derivative = 0; derivative <= order; ++derivative)
+    append_rows(order, stages_, derivative, points_, table);
   return table;
 }
 
@@ -88,10 +111,9 @@ const Basis::Interpolation& Basis::interpolation(size_t order) const {
     for (size_t q = 0; q < size; ++q) {
       LegendreSeries<Real> lagrange;
       lagrange.size = size;
-      for (size_t l = 0; l < size; ++l) {
-        lagrange.term[l] =
-            static_cast<Real>(2 * l + 1) * weights[q] * basis_series(0, size, 0, l)(result.points[q]);
-      }
+      const std::array<Real, max_coefficients> legendre = legendre_values(size, result.points[q]);
+      for (size_t l = 0; l < size; ++l)
+        lagrange.term[l] = static_cast<Real>(2 * l + 1) * weights[q] * legendre[l];
       for (size_t d = 0; d < order; ++d) {
         result.matrix[d * size + q] = static_cast<double>(lagrange(0));
         lagrange.differentiate();

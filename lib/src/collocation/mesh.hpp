@@ -28,11 +28,13 @@ class Mesh {
   /// The lanes of a block that are not padding.
   [[nodiscard]] size_t lanes_in(size_t block) const { return std::min(lanes, intervals() - block * lanes); }
 
-  [[nodiscard]] Pack lefts(size_t block) const {
-    return generate([&](size_t l) { return points_[interval_at(block, l)]; });
-  }
-  [[nodiscard]] Pack widths(size_t block) const {
-    return generate([&](size_t l) { return width(interval_at(block, l)); });
+  [[nodiscard]] Pack lefts(size_t block) const { return points_from(block, 0); }
+  [[nodiscard]] Pack widths(size_t block) const { return points_from(block, 1) - points_from(block, 0); }
+  /// Of each width to the next one. The last is 1.
+  [[nodiscard]] Pack ratios(size_t block) const {
+    const Pack own = widths(block);
+    const double beyond = width(interval_at(block, lanes));
+    return own / generate([&](size_t l) { return l + 1 < lanes ? own[l + 1] : beyond; });
   }
 
   /// The interval that holds `t`. A mesh point belongs to the interval on its right.
@@ -48,6 +50,13 @@ class Mesh {
   }
 
  private:
+  [[nodiscard]] Pack points_from(size_t block, size_t shift) const {
+    const double* const first = points_.data() + block * lanes + shift;
+    const size_t used = lanes_in(block);
+    if (used == lanes) return generate([&](size_t l) { return first[l]; });
+    return generate([&](size_t l) { return first[std::min(l, used - 1)]; });
+  }
+
   std::vector<double> points_;
 };
 

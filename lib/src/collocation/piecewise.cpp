@@ -6,14 +6,19 @@
 
 namespace bvpkit::detail {
 
-Piecewise::Piecewise(MeshPtr mesh, Space space) {
-  reshape(std::move(mesh), std::move(space));
+Piecewise::Piecewise(MeshPtr mesh, Space space) : mesh_(std::move(mesh)), space_(std::move(space)) {
+  allocate();
   set_zero();
 }
 
-void Piecewise::reshape(MeshPtr mesh, Space space) {
-  mesh_ = std::move(mesh);
-  space_ = std::move(space);
+void Piecewise::reshape(const MeshPtr& mesh, const Space& space) {
+  if (mesh_ != mesh) mesh_ = mesh;
+  if (space_.layout != space.layout) space_.layout = space.layout;
+  space_.stages = space.stages;
+  allocate();
+}
+
+void Piecewise::allocate() {
   rows_ = space_.rows();
   const size_t body = mesh_->blocks() * rows_;
   make_room(data_, body + packs_for(layout().conditions()));
@@ -33,7 +38,7 @@ void Piecewise::fill_padding() {
 
 void Piecewise::set_sum(const Piecewise& base, double factor, const Piecewise& change) {
   if (this != &base && this != &change) reshape_like(base);
-  for (size_t i = 0; i < data_.size(); ++i) data_[i] = base.data_[i] + factor * change.data_[i];
+  kernels().add_multiple(base.data_.data(), factor, change.data_.data(), data_.size(), data_.data());
 }
 
 double Piecewise::largest_coefficient() const { return largest(peak(data_.data(), data_.size())); }
@@ -57,8 +62,10 @@ double Piecewise::operator()(double t, size_t unknown, size_t derivative) const 
 
 void Piecewise::sample(size_t index, const Grid& grid, size_t unknown, size_t derivative, const Pack& factor,
                        Pack* out) const {
-  kernels().multiply(grid.table(layout().order(unknown), derivative),
-                     block(index) + space_.first_row(unknown), factor, out);
+  const TableView table = grid.table(layout().order(unknown), derivative);
+  // The lower Taylor values have no part in a derivative.
+  kernels().multiply({table.data + derivative, table.rows, table.columns - derivative, table.stride},
+                     block(index) + space_.first_row(unknown) + derivative, factor, out);
 }
 
 }  // namespace bvpkit::detail

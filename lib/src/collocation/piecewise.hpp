@@ -20,7 +20,7 @@ class Piecewise {
   Piecewise(MeshPtr mesh, Space space);
 
   /// Keeps the memory, and leaves the coefficients undefined.
-  void reshape(MeshPtr mesh, Space space);
+  void reshape(const MeshPtr& mesh, const Space& space);
   void reshape_like(const Piecewise& other) { reshape(other.mesh_, other.space_); }
   void set_zero();
 
@@ -45,6 +45,8 @@ class Piecewise {
 
   /// this = base + factor * change
   void set_sum(const Piecewise& base, double factor, const Piecewise& change);
+  /// In magnitude, or infinity if one is NaN.
+  [[nodiscard]] double largest_coefficient() const;
   [[nodiscard]] bool is_finite() const { return largest_coefficient() < unbounded; }
   [[nodiscard]] bool is_zero() const { return largest_coefficient() == 0; }
 
@@ -69,7 +71,7 @@ class Piecewise {
               Pack* out) const;
 
  private:
-  [[nodiscard]] double largest_coefficient() const;
+  void allocate();
 
   MeshPtr mesh_;
   Space space_;

@@ -24,15 +24,15 @@ void Sampler::prepare(const Model& model, size_t packs) {
 void Sampler::evaluate_block(const Model& model, const Piecewise& x, size_t block, const Grid& grid,
                              bool with_partials) {
   prepare(model, grid.size());
-  const Pack left = x.mesh().lefts(block);
   const Pack width = x.mesh().widths(block);
-  for (size_t q = 0; q < packs_; ++q) rows_[q] = left + grid.points()[q] * width;
+  kernels().spread(grid.points().data(), packs_, x.mesh().lefts(block), width, rows_.data());
   if (model.edges.size() > 2) keep_off_breakpoints(model, x.mesh(), block, grid);
   const Layout& layout = x.layout();
   const Pack inverse_width = broadcast(1) / width;
   for (size_t j = 0; j < layout.unknowns(); ++j) {
     Pack factor = broadcast(1);
-    for (size_t d = 0; d <= layout.order(j); ++d, factor = factor * inverse_width) {
+    for (size_t d = 0; d <= layout.order(j); ++d) {
+      if (d > 0) factor = factor * inverse_width;
       const size_t input = layout.input(j, d);
       if (program_->uses(input)) x.sample(block, grid, j, d, factor, &rows_[input * packs_]);
     }
@@ -72,12 +72,14 @@ void Sampler::evaluate_interval(const Model& model, const Piecewise& x, size_t i
   const double width = x.mesh().width(interval);
   for (size_t q = 0; q < packs_; ++q) rows_[q] = broadcast(x.mesh()[interval]) + width * positions[q];
   const Layout& layout = x.layout();
-  for (size_t input = 1; input < layout.first_parameter_input(); ++input) {
-    if (!program_->uses(input)) continue;
-    const auto [unknown, derivative] = layout.slot(input);
-    const auto series = x.series(interval, unknown, derivative);
-    kernels().sum_series(series.term.data(), series.size, positions.data(), packs_,
-                         1 / whole_power(width, derivative), &rows_[input * packs_]);
+  for (size_t j = 0; j < layout.unknowns(); ++j) {
+    LegendreSeries<double> series = x.series(interval, j, layout.order(j));
+    for (size_t d = layout.order(j) + 1; d-- > 0;) {
+      if (d < layout.order(j)) series.integrate(x.at(interval, x.space().first_row(j) + d));
+      if (!program_->uses(layout.input(j, d))) continue;
+      kernels().sum_series(series.term.data(), series.size, positions.data(), packs_,
+                           1 / whole_power(width, d), &rows_[layout.input(j, d) * packs_]);
+    }
   }
   for (size_t k = 0; k < model.kernels.size(); ++k) {
     IntegralTerms& terms = IntegralTerms::of(model.kernels, x, fineness, kept_integrals);

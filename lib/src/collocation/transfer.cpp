@@ -103,6 +103,14 @@ void embed(const Piecewise& source, MeshPtr finer, Piecewise& target) {
     while (target.mesh()[i] >= whole[parent + 1]) ++parent;
     const double start = whole.position(parent, target.mesh()[i]);
     const double share = target.mesh().width(i) / whole.width(parent);
+    if (share == 1 && start == 0) {
+      for (size_t row = 0; row < space.rows(); ++row) target.at(i, row) = source.at(parent, row);
+      continue;
+    }
+    std::array<Pack, packs_for(max_coefficients)> positions;
+    std::array<Pack, packs_for(max_coefficients)> values;
+    positions.fill(broadcast(start));
+    for (size_t q = 0; q < space.stages; ++q) flat(positions.data())[q] += share * rule.points[q];
     for (size_t j = 0; j < source.layout().unknowns(); ++j) {
       const size_t order = source.layout().order(j);
       for (size_t d = 0; d < order; ++d) {
@@ -112,10 +120,12 @@ void embed(const Piecewise& source, MeshPtr finer, Piecewise& target) {
         target.at(i, space.first_row(j) + d) = value * whole_power(share, d);
       }
       const auto highest = source.series(parent, j, order);
+      kernels().sum_series(highest.term.data(), highest.size, positions.data(), packs_for(space.stages), 1,
+                           values.data());
       for (size_t l = 0; l < space.stages; ++l) {
         double term = 0;
         for (size_t q = 0; q < space.stages; ++q) {
-          term += rule.matrix[l * space.stages + q] * highest(start + share * rule.points[q]);
+          term += rule.matrix[l * space.stages + q] * flat(values.data())[q];
         }
         target.at(i, space.first_stage_row(j) + l) = term * whole_power(share, order);
       }

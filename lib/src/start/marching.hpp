@@ -41,6 +41,8 @@ Attempt march(Engine& engine, const Model& model, const Plan& plan, const Piecew
 /// A marched solution on the mesh that the plan's accuracy alone asks for. Windows are shorter than that
 /// wherever Newton's method needed it. Empty if it would be no coarser.
 Piecewise thinned(const Attempt& marched, const Plan& plan);
+/// A solve from a thinned solution gets one more mesh. If that is not enough, the thinning lost something.
+inline constexpr size_t most_thin_meshes = 2;
 
 /// Whether each condition ties the two ends, in a problem without parameters or integrals.
 bool looks_periodic(const Model& model);

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "collocation/transfer.hpp"
+#include "start/marching.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -66,6 +67,7 @@ Attempt Search::solve_from(const Piecewise& x, Damping damping) {
   const size_t first_mesh = engine_.history.size();
   Plan plan = plan_;
   plan.damping = damping;
+  plan.is_provisional = asked_.adapt;
   const double affordable = std::max(least_iterations, left_ / work_of_step(x.mesh().intervals()));
   if (affordable < static_cast<double>(plan.max_iterations))
     plan.max_iterations = static_cast<size_t>(affordable);
@@ -78,6 +80,14 @@ Attempt Search::solve_from(const Piecewise& x, Damping damping) {
   }
   // Any other verdict is about a solution, and only the tolerance that was asked for can give it.
   if (!attempt.converged()) return refine(x, damping);
+  // The mesh was made to find the solution, and a looser tolerance may need far less of it.
+  if (const Piecewise thin =
+          asked_.accuracy.tightest() > search_tolerance ? thinned(attempt, asked_) : Piecewise();
+      !thin.empty()) {
+    if (Attempt thinner = refine(thin, damping, most_thin_meshes);
+        thinner.converged() || thinner.failed_by(Cause::cancelled))
+      return thinner;
+  }
   Attempt refined = refine(attempt.solution, damping);
   if (refined.status() != Status::singular && refined.status() != Status::newton_failed) return refined;
   // Every start that leads to this solution would be refined on the same meshes, which may be unlucky.
@@ -93,11 +103,12 @@ Attempt Search::solve_easier(const Model& easier, const Plan& plan, const Piecew
   return attempt;
 }
 
-Attempt Search::refine(const Piecewise& x, Damping damping) {
+Attempt Search::refine(const Piecewise& x, Damping damping, size_t most_meshes) {
   const size_t stages = asked_.scheme->stages();
   if (x.mesh().intervals() > model_.most_intervals(stages, asked_.estimator)) return {};
   const size_t first_mesh = engine_.history.size();
   Plan plan = asked_;
+  plan.max_meshes = std::min(plan.max_meshes, most_meshes);
   plan.damping = damping;
   Attempt attempt =
       adapt(engine_, model_, plan,

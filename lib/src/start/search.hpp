@@ -34,7 +34,7 @@ class Search {
  private:
   [[nodiscard]] double work_of_step(size_t mesh_intervals) const;
   [[nodiscard]] double work_since(size_t first_mesh) const;
-  Attempt refine(const Piecewise& x, Damping damping);
+  Attempt refine(const Piecewise& x, Damping damping, size_t most_meshes = ~size_t{0});
 
   Engine& engine_;
   const Model& model_;

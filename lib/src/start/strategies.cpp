@@ -158,8 +158,12 @@ std::optional<Attempt> from_guess(const Situation& situation, const Attempt& fir
   // The polynomial that fits the conditions may lie where the equations degenerate.
   const Piecewise plain =
       has_guess ? Piecewise() : first_iterate(situation.model, situation.plan, situation.start, {0, false});
-  std::vector<Way> ways{{&fine, Damping::monotone}, {&plain, Damping::monotone}};
-  if (situation.plan.adapt) ways.insert(ways.begin(), {&coarse, Damping::monotone});
+  // The coarse mesh has nearly failed already. It comes first only to keep the solution that belongs to a
+  // guess the same at every tolerance.
+  std::vector<Way> ways{
+      {&fine, Damping::monotone}, {&coarse, Damping::monotone}, {&plain, Damping::monotone}};
+  if (has_guess) std::swap(ways[0], ways[1]);
+  if (!situation.plan.adapt) ways = {{&plain, Damping::monotone}};
   if (is_bold) {
     ways.insert(ways.end(), {{&fine, Damping::limited},
                              {&coarse, Damping::limited},
@@ -169,8 +173,8 @@ std::optional<Attempt> from_guess(const Situation& situation, const Attempt& fir
   std::optional<Attempt> better;
   for (const auto& [x, damping] : ways) {
     if (x->empty()) continue;
-    // The first way is nearly the one that has failed, and must not use up a large system's budget.
-    if (x == &fine && damping == Damping::monotone) situation.search->allot(1);
+    // Neither mesh must use up a large system's budget for the other.
+    if (x != &plain && damping == Damping::monotone) situation.search->allot(1);
     Attempt attempt = situation.solve_from(*x, damping);
     const Attempt& best = better ? *better : first;
     if (attempt.failed_by(Cause::cancelled)) return attempt;
@@ -363,7 +367,6 @@ Attempt marching_with(const Situation& situation, const Stepping& stepping, Care
   if (!situation.plan.adapt)
     return situation.finish_from(transfer(x, situation.guess.shared_mesh(), x.space()));
   if (const Piecewise thin = thinned(marched, situation.plan); !thin.empty()) {
-    constexpr size_t most_thin_meshes = 2;  // empirical
     Plan brief = situation.plan;
     brief.max_meshes = std::min(brief.max_meshes, most_thin_meshes);
     if (Attempt attempt = adapt(situation.engine, situation.model, brief, thin); is_settled(attempt))

@@ -111,16 +111,4 @@ void run(const Instruction* begin, const Instruction* end, const Pack* constants
   }
 }
 
-extern const Kernels kernels;
-const Kernels kernels = {xsimd::default_arch::name(),
-                         run,
-                         multiply,
-                         add_weighted,
-                         subtract_product,
-                         factor,
-                         substitute,
-                         sum_series,
-                         peak,
-                         weigh_error};
-
 }  // namespace bvpkit::detail::BVPKIT_TARGET

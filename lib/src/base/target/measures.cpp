@@ -39,6 +39,28 @@ Batch weigh_as_multiple(const Slice& e, const Weights& weights) {
 
 }  // namespace
 
+void sum_moments(const Pack* values, const Pack* positions, size_t count, Pack* sums) {
+  for (size_t offset = 0; offset < lanes; offset += step) {
+    const Slice out(sums, offset);
+    Batch mean = out[0];
+    Batch first = out[1];
+    Batch second = out[2];
+    Batch most = out[3];
+    for (size_t p = 0; p < count; ++p) {
+      const Batch value = Slice(values, offset)[p];
+      const Batch centred = Batch(2.0) * Slice(positions, offset)[p] - Batch(1.0);
+      mean += value;
+      first += value * centred;
+      second += value * centred * centred;
+      most = xsimd::select(xsimd::abs(value) > most, xsimd::abs(value), most);
+    }
+    out.set(0, mean);
+    out.set(1, first);
+    out.set(2, second);
+    out.set(3, most);
+  }
+}
+
 void peak(const Pack* values, size_t count, Pack* out) {
   const Batch zero(0.0);
   for (size_t offset = 0; offset < lanes; offset += step) {
