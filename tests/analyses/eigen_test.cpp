@@ -198,6 +198,11 @@ TEST_CASE("a condition at a singular end is a limit") {
   check_all_values(with_eigenvalue("0;inf", "y", "-y'' - y/(4*t^2) - y/t = E*y",
                                    "(sqrt(t)*y' - y/(2*sqrt(t)))(0) = 0;y(inf) = 0"),
                    {-1}, 1e-6);
+  CHECK_REFUSES(eigen(with_eigenvalue("0;1", "y", "-y'' = E*y", "(t*y')(0) = 0;y(1) = 0"), {}),
+                "for every solution");
+  CHECK_REFUSES(eigen(with_eigenvalue("0;1", "y", "-y'' = E*y", "(y/t)(0) = 0;y(1) = 0"), {}),
+                "for no solution");
+  check_all_values(with_eigenvalue("0;pi", "y", "-y'' - 2*y'/t = E*y", "(t*y)(0) = 0;y(pi) = 0"), {1});
   // This one is approached like 1 / log(t).
   check_fails(with_eigenvalue("0;1", "y", "-y'' - y/(4*t^2) = E*y", "(y/(sqrt(t)*log(t)))(0) = 0;y(1) = 0"),
               {}, "cannot come near enough");

@@ -141,6 +141,38 @@ TEST_CASE("eigen, follow, check and convergence write their JSON") {
   CHECK(is_near(study.json()["rows"][3]["unknowns"]["y"]["at_mesh"]["order"], 4, 0.05));
 }
 
+TEST_CASE("eigen reports the outputs and derivatives of each eigenfunction") {
+  const Shell shell;
+  const std::string command =
+      "eigen data/problems/spectra/loaded-string.toml --count 2 --at 0.25 --derivatives";
+  const nlohmann::json json = shell.run(command + " --json --csv modes.csv").json();
+  // The second mode, sqrt(2) sin(2 pi x), leaves the bead at rest.
+  CHECK(is_near(json["outputs"]["frequency"][1], 2 * pi, 1e-5));
+  CHECK(is_near(json["outputs"]["detuning"][1], 0, 1e-6));
+  CHECK(is_near(json["eigenfunctions"]["u_2"][0], std::sqrt(2.0), 1e-5));
+  CHECK(is_near(json["eigenfunctions"]["u'_2"][0], 0, 1e-4));
+  check_mentions(contents_of(shell.folder / "modes.csv"), "u_2,u'_2,u''_2,frequency_2,force_2,detuning_2");
+  check_mentions(shell.run(command).out, "  frequency        6.28318");
+}
+
+TEST_CASE("eigen writes a complex function in one piece, unless the problem is real") {
+  const Shell shell;
+  const auto run = [&](const std::string& equation, const std::string& flags) {
+    const std::string file =
+        "interval = [0, 'pi']\nunknowns = ['y']\nconditions = ['y(0) = 0', 'y(pi) = 0']\n"
+        "eigenvalue = 'E'\nequations = [\"" +
+        equation + "\"]\n";
+    return shell.run("eigen " + shell.write("p.toml", file) + " --count 1 --at 1 --json " + flags).json();
+  };
+  const nlohmann::json lossy = run("-y'' - 3*i*y = E*y", "--csv y.csv");
+  CHECK(is_near(lossy["eigenvalues"][0]["imaginary"], -3, 1e-5));
+  CHECK(is_near(lossy["eigenfunctions"]["y_1"][0]["real"], std::sqrt(2 / pi) * std::sin(1.0), 1e-6));
+  check_mentions(contents_of(shell.folder / "y.csv"), "t,re(y_1),im(y_1)");
+  const nlohmann::json damped = run("y'' = (E^2 + 2*E)*y", "--shift 0+4i");
+  CHECK(is_near(damped["eigenvalues"][0]["imaginary"], std::sqrt(15.0), 1e-5));
+  CHECK(is_near(damped["eigenfunctions"]["y_1_imaginary"][0], 0, 1e-6));
+}
+
 TEST_CASE("--verbose lists every mesh with its reason") {
   const Shell shell;
   const std::string solve = "solve data/problems/cash-hard/t01.toml ";

@@ -84,6 +84,8 @@ class Cuts {
                      " out towards infinity. The rest belong to a continuous spectrum, or reach beyond a "
                      "distance of " +
                      text(longest_, 2) + ".";
+    if (shape_.parts == 2 && !request.shift)
+      result.message += " A complex shift can find eigenvalues beside a continuous spectrum.";
     return result;
   }
 

@@ -16,6 +16,9 @@ constexpr double far_rounding = 1e-12;
 constexpr double threshold_step = 1.01;
 /// A real part below this share of the imaginary part cannot be told from rounding in a system.
 constexpr double upright_share = 1e-10;
+/// Waves run off along the imaginary axis if their real part is below this share of the imaginary one. Discs
+/// that cover them would reach five times as far as the wanted eigenvalues.
+constexpr double steep_share = 0.2;
 
 /// How fast the modes that decay to the left part from those that decay to the right, halved. 0 for a wave.
 double decay_rate(const FrozenPencil& sample, double value) {
@@ -25,6 +28,18 @@ double decay_rate(const FrozenPencil& sample, double value) {
   const Complex above = rates[rates.size() / 2];
   const double gap = (above.real() - rates[rates.size() / 2 - 1].real()) / 2;
   return gap > std::sqrt(far_rounding) * std::abs(above) ? gap : 0;
+}
+
+/// The same for a complex value, with the complex matrix X + i Y written as [X -Y; Y X].
+double decay_rate(const FrozenPencil& sample, Complex value) {
+  const size_t unknowns = sample.layout->unknowns();
+  std::vector<size_t> orders(2 * unknowns);
+  for (size_t j = 0; j < orders.size(); ++j) orders[j] = sample.layout->order(j % unknowns);
+  const Layout layout(orders, 0);
+  const Matrix real = sample.a + value.real() * sample.b;
+  Matrix whole(2 * real.rows(), 2 * real.cols());
+  whole << real, -value.imag() * sample.b, value.imag() * sample.b, real;
+  return decay_rate({&layout, sample.place, sample.room, whole, 0 * whole}, 0.0);
 }
 
 bool is_monotone(const std::vector<double>& values) {
@@ -49,7 +64,7 @@ Complex corner_of(const FrozenPencil& sample) {
 /// How many samples of a side come before the values of waves run off. All if they do not.
 size_t before_running_off(const std::vector<const FrozenPencil*>& side, double origin) {
   Complex outer = side.empty() ? 0 : corner_of(*side.back());
-  if (!(outer.real() < upright_share * outer.imag()) || outer.imag() < upright_share * -outer.real())
+  if (!(outer.real() < steep_share * outer.imag()) || outer.imag() < upright_share * -outer.real())
     return side.size();
   const double height = outer.imag();
   size_t first = side.size() - 1;
@@ -95,6 +110,13 @@ EigenReach::EigenReach(const Pencil& pencil, const MeshConstraints& constraints,
     if (std::isinf(side == 0 ? interval.left : interval.right)) sides_[side].push_back(&sample);
   }
   std::reverse(sides_[0].begin(), sides_[0].end());
+  for (size_t side = 0; side < 2; ++side) {
+    for (const FrozenPencil* sample : sides_[side]) {
+      std::vector<Complex>& values = complex_floors_[side].emplace_back(sample->values(0));
+      std::erase_if(values, [](Complex own) { return !(own.imag() > upright_share * std::abs(own.real())); });
+      values.erase(std::unique(values.begin(), values.end()), values.end());
+    }
+  }
   apex_ = apex_of(sides_, origin);
   is_settled_ = is_settled_ && !apex_;
   for (const std::vector<const FrozenPencil*>& side : sides_) {
@@ -126,7 +148,13 @@ double EigenReach::reach(size_t side, double value, double action) const {
   double before = 0;
   for (size_t s = 0; s < samples.size(); ++s) {
     const bool repeats = s > 0 && samples[s]->has_coefficients_of(*samples[s - 1]);
-    const double rate = repeats ? before : decay_rate(*samples[s], value);
+    double rate = repeats ? before : decay_rate(*samples[s], value);
+    // The slowest decay belongs to the eigenvalue that has the imaginary part of the longest waves.
+    for (const Complex floor : complex_floors_[side][s]) {
+      if (floor.real() <= value) rate = 0;
+      if (rate > 0 && !repeats && distance == unbounded)
+        rate = std::min(rate, decay_rate(*samples[s], Complex(value, floor.imag())));
+    }
     const auto jumps_before = [&](size_t own) {
       return std::lower_bound(jumps_.begin(), jumps_.end(), samples[own]->place);
     };

@@ -26,8 +26,8 @@ class EigenReach {
   /// largest imaginary part that they have before they start to. Then nothing is settled.
   [[nodiscard]] std::optional<Complex> apex() const { return apex_; }
 
-  /// The distance from the origin at which every solution for this value has passed the last place where it
-  /// can oscillate or jump, and has decayed by exp(-action) since. Infinite if there is none.
+  /// The distance from the origin at which every solution for this real part has passed the last place where
+  /// it can oscillate or jump, and has decayed by exp(-action) since. Infinite if there is none.
   [[nodiscard]] double reach(size_t side, double value, double action) const;
 
  private:
@@ -35,6 +35,8 @@ class EigenReach {
   double origin_;
   /// From the origin outwards. Empty on a finite side.
   std::array<std::vector<const FrozenPencil*>, 2> sides_;
+  /// For each of those, the values of the longest waves that lie above the real axis.
+  std::array<std::vector<std::vector<Complex>>, 2> complex_floors_;
   bool is_settled_, falls_ = false;
   double threshold_ = unbounded;
   std::optional<Complex> apex_;

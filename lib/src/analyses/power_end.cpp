@@ -4,6 +4,7 @@
 #include <array>
 
 #include "analyses/condition_kind.hpp"
+#include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "model/differentiate.hpp"
 #include "model/end_limit.hpp"
@@ -24,6 +25,8 @@ constexpr double limit_share = 1e-20;
 /// If a limit selects the solution d^s with the lower exponent, an error at the stop adds the other one,
 /// which gains (length / d)^gap on it. This much keeps the 1e-8 of a survey from choosing the wrong one.
 constexpr double largest_gain = 1e6;
+/// A logarithm in a limit or a solution looks like a power of up to 1 / log(1e6) at the nearest sample.
+constexpr double logarithm_power = 0.1;
 /// For a limit at an end other than 0. A larger factor would put the second stop too far off.
 constexpr double limit_check_factor = 4;
 
@@ -74,8 +77,9 @@ std::optional<double> vanishing_exponent(const std::array<const FrozenPencil*, 3
   return exponent - (next - exponent) / (ratio - 1);
 }
 
-/// d y' / y for the solution that meets a limit at the place of a sample.
-double selected_exponent(const Number& limit, const FrozenPencil& sample, double end) {
+/// A limit at the place of a sample: d y' / y for the solution that meets it, and the size of its terms for
+/// y = 1 and y' = 1 / d.
+std::array<double, 2> frozen_limit(const Number& limit, const FrozenPencil& sample, double end) {
   Graph& graph = *Graph::owner(limit);
   const Number condition = rewrite(with_coefficients_at(limit, sample.place), [](const Node& leaf) {
     return leaf.op == Op::parameter ? std::optional<Number>(0) : std::nullopt;
@@ -91,7 +95,9 @@ double selected_exponent(const Number& limit, const FrozenPencil& sample, double
   }
   const Matrix row = terms * sample.jets(0);
   const Matrix system = sample.first_order_system(0);
-  return (sample.place - end) * (system(0, 0) - system(0, 1) * row(0, 0) / row(0, 1));
+  const double distance = sample.place - end;
+  return {distance * (system(0, 0) - system(0, 1) * row(0, 0) / row(0, 1)),
+          std::abs(row(0, 0)) + std::abs(row(0, 1) / (distance * system(0, 1)))};
 }
 
 /// `samples` are the two nearest to the end.
@@ -99,15 +105,29 @@ PowerEnd limit_end(const Form& form, size_t condition, const std::array<const Fr
                    double length) {
   const double place = *end_of_limit(form.conditions[condition]);
   const auto [lower, upper] = exponents_between(*samples[0], *samples[1], place);
-  const double selected = selected_exponent(form.conditions[condition], *samples[0], place);
+  const auto [selected, size] = frozen_limit(form.conditions[condition], *samples[0], place);
+  // For the solution d^s the terms go like d^(power + s), and cancel if s is the selected exponent.
+  const double power = std::log(frozen_limit(form.conditions[condition], *samples[1], place)[1] / size) /
+                       std::log((samples[1]->place - place) / (samples[0]->place - place));
+  const bool keeps_lower = std::abs(selected - lower) < logarithm_power;
+  const bool keeps_upper = std::abs(selected - upper) < logarithm_power || power + upper > exponent_accuracy;
+  if (power + (keeps_lower ? upper : lower) > logarithm_power)
+    throw InvalidInput("the limit at " + text(place) + " is 0 for every solution, so it is no condition");
+  if (!keeps_lower && !keeps_upper)
+    throw InvalidInput("the limit at " + text(place) + " is 0 for no solution but y = 0");
+  const double inwards = samples[0]->place > place ? 1 : -1;
   double distance = std::max(limit_share * length, stop_share * std::abs(place));
   if (upper - lower > exponent_accuracy && std::abs(selected - lower) < (upper - lower) / 2)
     distance = std::max(distance, length * std::pow(largest_gain, -1 / std::min(upper - lower, 2.0)));
+  // A condition such as (t y)(0) = 0 only excludes the unbounded solution, and would bend the other at the
+  // stop.
+  if (std::abs(upper) < exponent_accuracy && upper - lower > logarithm_power && !keeps_lower)
+    return {place, inwards, 0, condition, distance};
   // The limit may be approached as slowly as 1 / log(d).
   const double span = std::log(length / distance);
   const double factor = place == 0 ? std::exp(span / 4) : limit_check_factor;
-  return {place,  samples[0]->place > place ? 1.0 : -1.0,    not_a_number, condition, distance,
-          factor, std::max(1.0, span / std::log(factor) - 1)};
+  return {
+      place, inwards, not_a_number, condition, distance, factor, std::max(1.0, span / std::log(factor) - 1)};
 }
 
 bool has_limit(const Number& condition) { return end_of_limit(condition).has_value(); }
