@@ -15,7 +15,7 @@ constexpr double angle_accuracy = 1e-4;
 /// A solution that grows by more than the exponential of this within a step forgets the error of its angle.
 constexpr double forgetting_growth = 6;
 /// The limits on the halvings of one step, and on all steps.
-constexpr int most_step_halvings = 40;
+constexpr int most_angle_halvings = 40;
 constexpr size_t most_angle_steps = 400'000;
 
 /// A solution of x' = C x up to a factor. Its first component is not negative.
@@ -110,7 +110,7 @@ class AngleCount {
 
   Direction followed(const Direction& x, double start, double step, const Traceless& whole, int halvings) {
     if (!is_sound_) return x;
-    if (halvings == most_step_halvings || is_shortest(step, start, 0)) return whole.advanced(x, step);
+    if (halvings == most_angle_halvings || is_shortest(step, start, 0)) return whole.advanced(x, step);
     const Traceless first = frozen_at(start + step / 4);
     const Traceless second = frozen_at(start + 3 * step / 4);
     const Direction fine = second.advanced(first.advanced(x, step / 2), step / 2);
