@@ -76,7 +76,7 @@ TEST_CASE("functions take arguments, which hide other names") {
 TEST_CASE("tables are read from lists, and from beside the problem") {
   CHECK(value_of_expression("k(t) + k'(t)", 0.5, "[tables]\nk = { x = [0, 1, 9], y = [2, 3, 3] }") == 3.5);
   const Scratch scratch;
-  static_cast<void>(scratch.write("k.csv", "t,k\n0,0\n1,1\n2,8\n3,27\n"));
+  static_cast<void>(scratch.write("k.csv", "k,t\n0,0\n1,1\n8,2\n27,3\n"));
   const std::string path = scratch.write(
       "p.toml",
       "interval = [0, 3]\nunknowns = ['y']\nequations = [\"y' = k(t)\"]\nconditions = ['y(0) = 0']\n"

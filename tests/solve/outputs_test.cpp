@@ -154,6 +154,15 @@ TEST_CASE("a sensitivity follows a jump that no comparison shows, and a second o
   check_last("y' = a*max(10*y, 1)", second, 10 * std::exp(3));
 }
 
+TEST_CASE("a sensitivity sees each short excursion beyond a threshold") {
+  const std::string rest =
+      "[constants]\na = 0.99\n[outputs]\nw = 'integral(heaviside(y(s) - a), s, 0, 20)'\nd = 'sensitivity(w, "
+      "a)'";
+  const auto exact = [](double) { return Row{6 * std::acos(0.99), -6 / std::sqrt(1 - 0.99 * 0.99)}; };
+  check_outputs(typed("0;20", "y", "y'' = -y", "y(0) = 0;y'(0) = 1", rest), exact, {1e-3, 1e-6});
+  check_outputs(typed("0;20", "y", "y = sin(t)", "", rest), exact, {1e-6});
+}
+
 TEST_CASE("outputs and sensitivities in C++, saved and loaded") {
   const Problem problem =
       Problem(

@@ -121,8 +121,9 @@ Guess parse_guess_table(std::string_view bytes, const std::string& name, const S
 Table parse_table(std::string_view bytes, const std::string& origin, Interpolation interpolation,
                   std::string name) {
   require_size(bytes.size(), largest_table, origin);
-  const std::vector<std::string> blank(1);  // which heads the row numbers of pandas and R
-  const Sheet sheet(bytes, origin, blank, Sheet::Columns::several);
+  // A blank heads the row numbers of pandas and R.
+  const std::vector<std::string> expected{"", spelt_out(name)};
+  const Sheet sheet(bytes, origin, expected, Sheet::Columns::several);
   std::vector<size_t> columns;
   for (size_t c = 0; c < sheet.columns(); ++c) {
     if (sheet.has_numbers_in(c)) columns.push_back(c);
@@ -134,6 +135,8 @@ Table parse_table(std::string_view bytes, const std::string& origin, Interpolati
                        ": a table needs two columns of numbers, the argument and the value, but has " +
                        std::to_string(columns.size()));
   }
+  if (!name.empty() && !sheet.header().empty() && sheet.header()[columns[0]] == expected[1])
+    std::swap(columns[0], columns[1]);
   std::vector<double> x = finite_numbers_in(sheet, columns[0], "a table");
   std::vector<double> y = finite_numbers_in(sheet, columns[1], "a table");
   if (x.size() < 2) throw InvalidInput(origin + ": a table needs at least 2 rows, but has 1");

@@ -51,6 +51,14 @@ void require_sides(const Form& form, const Statement& statement, const Shape& sh
   }
 }
 
+Numbers without_sensitivities(const Numbers& outputs) {
+  const Graph* const graph = graph_of(outputs);
+  return rewrite(outputs, keep_leaf, {}, [&](NodeId id, const Numbers& image) {
+    return is_sensitivity(*graph, (*graph)[id]) ? std::optional(image[graph->call_of((*graph)[id]).inputs[0]])
+                                                : std::nullopt;
+  });
+}
+
 bool increase(const std::vector<double>& points) {
   return std::adjacent_find(points.begin(), points.end(), std::not_fn(std::less())) == points.end();
 }
@@ -92,6 +100,7 @@ Restatement::Restatement(const Form& stated, const Shape& user_shape, const Gues
     : form(stated), shape(user_shape), unknowns_(shape.orders.size()), parameters_(shape.parameters.size()) {
   if (!form.statement) return;
   Statement statement = *std::exchange(form.statement, nullptr);
+  if (choices.has_subjects_only) statement.outputs = without_sensitivities(statement.outputs);
   if (!choices.has_outputs || !has_sensitivity(statement.outputs)) statement.transform(form, unperturbed);
   start_from(guess, statement);
   statement.places.parameters = form.parameters;

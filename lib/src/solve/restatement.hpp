@@ -20,6 +20,8 @@ class Restatement {
     bool has_outputs;
     /// Keeps the peaks and steps of the data where they are while points move, which leaves those less room.
     bool holds_data;
+    /// Takes the subject of each sensitivity for the sensitivity, so that a solve finds where those switch.
+    bool has_subjects_only;
   };
 
   /// Without outputs, the unknowns and parameters are the user's. The parameters start from those of the

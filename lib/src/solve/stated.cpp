@@ -9,6 +9,7 @@
 #include "model/rewrite.hpp"
 #include "model/shape.hpp"
 #include "solve/driver.hpp"
+#include "solve/infinite_reach.hpp"
 #include "solve/restatement.hpp"
 #include "solve/switch_pattern.hpp"
 
@@ -47,8 +48,11 @@ std::vector<double> plays_of(const Restatement& restated, const Options& options
                              std::span<const double> parameters) {
   const Piecewise& x = known.values;
   Accuracy accuracy = accuracy_of(options, restated.shape);
+  const auto is_same = [](const OutputSlot& a, const OutputSlot& b) { return a.index == b.index; };
   std::erase_if(accuracy.demands, [&](const ToleranceFor& demand) {
-    return demand.unknown >= known.unknowns && known.outputs.empty();
+    return demand.unknown >= known.unknowns &&
+           !std::equal(known.outputs.begin(), known.outputs.end(), restated.slots.begin(),
+                       restated.slots.end(), is_same);
   });
   SwitchPattern pattern;
   pattern.places.push_back({x.mesh()[0]});
@@ -165,7 +169,7 @@ class StatedSolve {
 
   /// The map that starts where a solution has its points, if they lie in an order that the problem allows.
   [[nodiscard]] std::optional<Restatement> anchored_at(const Solution& solution) const try {
-    Restatement restated(stated_, shape_, solution, {false, holds_data_});
+    Restatement restated(stated_, shape_, solution, {false, holds_data_, false});
     if (restated.form.parameters != solution.parameters()) return std::nullopt;
     return restated;
   } catch (const InvalidInput&) {
@@ -220,19 +224,55 @@ class StatedSolve {
     return errors;
   }
 
+  [[nodiscard]] Options options_for(const Restatement& restated) const {
+    Options options = options_;
+    for (const auto& [is_function, index] : restated.slots) {
+      if (is_function) options.tolerance_for.push_back({index, 0, options_.tolerance});
+    }
+    return options;
+  }
+
+  Result solve_from(const Solution& known, const Restatement& restated) {
+    return restored(restated, solve(restated, continuing_from(padded(Access::data(known), restated.shape),
+                                                              options_for(restated))));
+  }
+
+  /// The equations and conditions are known to be sound, so the usual advice would mislead.
+  void blame_outputs(Result& result) const {
+    std::string cause = result.message;
+    if (is_infinite(stated_.interval)) {
+      cause =
+          "Towards infinity an output may have no limit, or need more digits of a decaying unknown than the "
+          "tolerance keeps. Try it on a finite interval.";
+    } else if (result.status == Status::not_finite) {
+      cause = "An output, or a derivative that it needs, has no finite real value" +
+              (result.place ? " at " + shape_.variable + " = " + text(*result.place) : "") + ".";
+    } else if (result.status == Status::singular && !has_sensitivity(stated_.statement->outputs)) {
+      result.status = Status::limited_by_rounding;
+      result.estimated_error = unbounded;
+      cause =
+          "An output has no limit at its point, or magnifies rounding errors beyond the tolerance. Loosen "
+          "that, or scale the output down.";
+    }
+    result.message = "The unknowns alone converge, but not together with the outputs. " + cause;
+  }
+
   Result complete(Result first) {
     Result result = first;
-    for (size_t round = 0; round < most_rounds; ++round) {
+    const Numbers& outputs = stated_.statement->outputs;
+    // The linearisation takes its switches from a solution, which must have decided those in the outputs.
+    if (has_sensitivity(outputs) && !nodes_of(Op::less, outputs).empty()) {
+      const Restatement restated(stated_, shape_, first.solution, {true, holds_data_, true});
+      result = solve_from(first.solution, restated);
+      if (!result.converged()) result.solution = first.solution;  // its outputs are not the user's
+    }
+    for (size_t round = 0; round < most_rounds && (round > 0 || result.converged()); ++round) {
       const Solution known = result.solution;
-      Restatement restated(stated_, shape_, known, {true, holds_data_});
-      Options options = options_;
-      for (const auto& [is_function, index] : restated.slots) {
-        if (is_function) options.tolerance_for.push_back({index, 0, options_.tolerance});
-      }
+      Restatement restated(stated_, shape_, known, {true, holds_data_, false});
+      const Options options = options_for(restated);
       const std::vector<double> errors =
           pin(plays_of(restated, options, Access::data(known), restated.form.parameters), restated);
-      result = restored(
-          restated, solve(restated, continuing_from(padded(Access::data(known), restated.shape), options)));
+      result = solve_from(known, restated);
       if (!result.converged()) break;
       const SolutionData& found = Access::data(result.solution);
       const std::vector<double> plays = plays_of(restated, options, found, found.values.parameters());
@@ -248,16 +288,8 @@ class StatedSolve {
     result.strategy = first.strategy;
     if (result.converged()) {
       result.message = std::move(first.message);
-    } else if (result.status == Status::singular && !has_sensitivity(stated_.statement->outputs) &&
-               !shape_.output_names.empty()) {
-      // The outputs follow from a solution that is isolated, so all they can lack is a limit or digits.
-      result.status = Status::limited_by_rounding;
-      result.estimated_error = unbounded;
-      result.message =
-          "The unknowns alone converge, but an output has no limit at its point, or magnifies their rounding "
-          "errors beyond the tolerance. Loosen that, or scale the output down.";
     } else if (result.status != Status::cancelled && !shape_.output_names.empty()) {
-      result.message = "The unknowns alone converge, but not together with the outputs. " + result.message;
+      blame_outputs(result);
     }
     if (result.solution.empty()) result.solution = first.solution;
     return result;

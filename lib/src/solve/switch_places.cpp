@@ -6,6 +6,7 @@
 #include <numeric>
 #include <utility>
 
+#include "adapt/features.hpp"
 #include "bvpkit/error.hpp"
 #include "collocation/along.hpp"
 #include "model/rewrite.hpp"
@@ -16,8 +17,6 @@
 namespace bvpkit::detail {
 namespace {
 
-/// A solve puts a mesh point on each switch that makes a jump, so one sample in each interval would do.
-constexpr std::array sampled_positions{0.1, 0.5, 0.9};
 /// Two zeros within this share of their intervals are one, as those of y < 0 and 0 < y are.
 constexpr double same_zero_share = 1e-6;
 
@@ -129,6 +128,25 @@ Numbers hidden_switches(const Numbers& all) {
   return arguments;
 }
 
+/// Points between which the argument changes its sign at most once: enclosures find the zeros inside each
+/// piece.
+std::vector<double> separating_points(const Number& argument, const Piecewise& x) {
+  std::vector<double> ends = x.mesh().points();
+  if (!Graph::is_constant(argument)) {
+    const std::vector<double> zeros =
+        find_features_along({SharpArgument::Kind::switches, argument}, x).breakpoints;
+    for (const double zero : zeros) {
+      const size_t i = x.mesh().find(zero);
+      const double position = x.mesh().position(i, zero);
+      if (position > same_zero_share && position < 1 - same_zero_share) ends.push_back(zero);
+    }
+  }
+  std::sort(ends.begin(), ends.end());
+  std::vector<double> points;
+  for (size_t k = 0; k + 1 < ends.size(); ++k) points.push_back(std::midpoint(ends[k], ends[k + 1]));
+  return points;
+}
+
 Switch follow_switch(const Number& stated, const Piecewise& x) {
   Graph& graph = *Graph::owner(stated);
   if (!is_local(stated))
@@ -141,25 +159,21 @@ Switch follow_switch(const Number& stated, const Piecewise& x) {
   });
   const Number plain = unperturbed({&argument, 1})[0];
   const auto value = [&](double t) { return value_along(plain, x, t); };
-  const Mesh& mesh = x.mesh();
-  double last = mesh[0] + sampled_positions[0] * mesh.width(0);
-  Switch result{is_function(stated) ? Scope::outer : Scope::inner, value(last) < 0, {}};
+  const std::vector<double> points = separating_points(plain, x);
+  Switch result{is_function(stated) ? Scope::outer : Scope::inner, value(points[0]) < 0, {}};
   bool is_on = result.starts_on;
-  for (size_t i = 0; i < mesh.intervals(); ++i) {
-    for (const double position : sampled_positions) {
-      const double t = mesh[i] + position * mesh.width(i);
-      double low = std::exchange(last, t);
-      if ((value(t) < 0) == is_on) continue;
-      const double width = t - low;
-      const double change = std::abs(value(t) - value(low));
-      double high = t;
-      for (double middle = 0;
-           high - low > epsilon * width && (middle = std::midpoint(low, high)) > low && middle < high;)
-        ((value(middle) < 0) == is_on ? low : high) = middle;
-      result.crossings.push_back(
-          {high, width, argument, std::abs(value(high) - value(low)) < same_zero_share * change});
-      is_on = !is_on;
-    }
+  for (size_t k = 1; k < points.size(); ++k) {
+    double low = points[k - 1];
+    double high = points[k];
+    if ((value(high) < 0) == is_on) continue;
+    const double width = high - low;
+    const double change = std::abs(value(high) - value(low));
+    for (double middle = 0;
+         high - low > epsilon * width && (middle = std::midpoint(low, high)) > low && middle < high;)
+      ((value(middle) < 0) == is_on ? low : high) = middle;
+    result.crossings.push_back(
+        {high, width, argument, std::abs(value(high) - value(low)) < same_zero_share * change});
+    is_on = !is_on;
   }
   return result;
 }
@@ -201,8 +215,10 @@ void name_switching_points(Form& form, Statement& statement, const Piecewise& x)
                         });
   };
   Numbers arguments;
+  // What jumps at no such point is an algebraic unknown, by its error.
+  std::stable_partition(crossings.begin(), crossings.end(), [](const Crossing& own) { return own.is_zero; });
   for (const Crossing& crossing : crossings) {
-    if (!crossing.is_zero || find(crossing) != points.end()) continue;
+    if (find(crossing) != points.end()) continue;
     points.emplace_back(crossing.point, form.add_parameter(crossing.point));
     arguments.push_back(crossing.argument);
   }
@@ -216,8 +232,6 @@ void name_switching_points(Form& form, Statement& statement, const Piecewise& x)
     Number state = is_on ? 1 : 0;
     for (const Crossing& crossing : own->second.crossings) {
       const auto point = find(crossing);
-      if (point == points.end())
-        throw InvalidInput("a sensitivity cannot be taken across a switch whose argument jumps");
       is_on = !is_on;
       state = select(graph.variable(own->second.scope) < point->second, state, is_on ? 1 : 0);
     }
