@@ -121,6 +121,8 @@ TEST_CASE("a wall mode far from the real axis is found, or named") {
                    {{-700, 2400}, {-700, -2400}});
   check_fails(twisted("u'(0) = -1e5*u(0) - 99e3*v(0);v'(0) = 99e3*u(0) - 1e5*v(0);u(1) = 0;v(1) = 0"), {2},
               "too far from the real axis");
+  check_all_values(twisted("u'(0) = -1e5*u(0) - 99e3*v(0);v'(0) = 99e3*u(0) - 1e5*v(0);u(1) = 0;v(1) = 0"),
+                   {{-1.99e8, 1.98e10}}, 1e-8, {.shift = -1.9e8, .shift_imaginary = 1.98e10});
 }
 
 TEST_CASE("a drift that makes the problem far from normal is removed") {

@@ -49,6 +49,9 @@ constexpr int most_raises = 9;
 constexpr double binding_margin = 100;
 /// Beyond those wanted around a target, so that the last cluster is whole.
 constexpr size_t spare_eigenvalues = 2;
+/// They are not needed if no other lies within this multiple of the distance of the wanted ones. Far from an
+/// isolated eigenvalue all others are about equally near, and would hardly converge.
+constexpr double clear_gap = 2;
 /// The shift keeps this share of a scale clear of the target, which may be an eigenvalue. No round number.
 constexpr double clearance = 0.0371;
 /// Beyond this multiple of the distance of the wanted values, a discrete one has to show that it is resolved.
@@ -352,7 +355,7 @@ class Surveyor {
     const double target = request_.shift.value_or(0);
     const size_t wanted = settings_.parts * (request_.skip + request_.count);
     const size_t spare = settings_.parts * spare_eigenvalues;
-    size_t sought = request_.shift ? wanted + spare : all_of_them;
+    size_t sought = request_.shift ? wanted : all_of_them;
     const auto rank = [&](Complex value) {
       return rank_of(value, request_) + (request_.shift ? 0 : tie_share * std::abs(value.imag()));
     };
@@ -381,7 +384,10 @@ class Surveyor {
         offset += clearance * farthest;
       } else if (found->radius < unbounded && (count < wanted || farthest + offset > found->radius)) {
         if (count_in(candidates) < sought) break;
-        sought += sought / 2;
+        sought = std::max(sought + sought / 2, wanted + spare);
+      } else if (sought < wanted + spare && count_in(candidates) < wanted + spare &&
+                 found->radius < clear_gap * (farthest + offset)) {
+        sought = wanted + spare;
       } else if (farthest > resolved_disc.radius) {
         // The margin spares a mesh when the next one's values are a little farther.
         resolved_disc.radius = farthest + 0.2 * nth_distance(candidates, candidates[taken - 1].value, wanted);
