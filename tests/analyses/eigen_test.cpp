@@ -185,6 +185,12 @@ TEST_CASE("equal real parts are listed from the real axis outwards") {
   check_mentions(result.message, "may not be all");
 }
 
+TEST_CASE("a string with a damper needs a shift, and is told so") {
+  const Problem damped = with_eigenvalue("0;1", "y", "y'' = E^2*y", "y(0) = 0;y'(1) = -0.3*E*y(1)");
+  check_mentions(eigen(damped, {4}, {.max_intervals = 16}).message, "Use a shift");
+  check_all_values(damped, {{-std::atanh(0.3), 1.5 * pi}}, 1e-8, {.shift = 0, .shift_imaginary = 5});
+}
+
 TEST_CASE("a condition at a singular end is a limit") {
   // The squared zeros of J_0 and of J_(-1/4).
   const EigenResult bessel = check_all_values(

@@ -361,12 +361,18 @@ class Surveyor {
     };
     double offset = not_a_number;
     Disc resolved_disc{target, 0};
+    bool has_failed = false;
     for (int attempt = 0; attempt < most_attempts; ++attempt) {
       const MeshPtr mesh = mesher_.mesh_for(resolved_disc);
       if (!mesh) break;
       if (attempt == 0) offset = clearance * first_scale(mesh);
       std::optional<Found> found = spectrum_.solve(mesh, target - offset, {unbounded, sought, unbounded});
-      if (!found) return Outcome::singular;
+      if (!found) {
+        // One shift may be unlucky, or defeat the QR iteration.
+        if (std::exchange(has_failed, true)) return Outcome::singular;
+        offset *= 1 + generic_eigenvalue;
+        continue;
+      }
       Candidates& candidates = found->candidates;
       if (candidates.empty() && found->radius == unbounded) return Outcome::complete;
       if (candidates.empty()) break;
