@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <cstdlib>
 
 #include "bvpkit/figure.hpp"
 #include "bvpkit/solve.hpp"
@@ -13,6 +14,7 @@ namespace bench {
 namespace {
 
 constexpr std::array stage_choices{0, 4, 5, 7};
+constexpr std::array tolerances{1e-3, 1e-6, 1e-9};
 
 struct Entry {
   /// The true error in units of the tolerance, infinite if the solver gave up.
@@ -61,22 +63,39 @@ struct Heat {
   Heat(const std::string& group, double tolerance) : names(support::problems_in(group)) {
     for (const std::string& name : names) runs.push_back(run(name, tolerance));
     for (std::size_t s = 1; s < stage_choices.size(); ++s) {
-      if (speedup(s).value() < speedup(choice).value()) choice = s;
+      if (speedup(s).geometric_mean() < speedup(choice).geometric_mean()) choice = s;
     }
   }
 
   /// Over the runs that both met.
   template <class Figure>
-  [[nodiscard]] GeometricMean mean(std::size_t stages, Figure figure) const {
-    GeometricMean result;
+  [[nodiscard]] Figures figures(std::size_t stages, Figure figure) const {
+    Figures result;
     for (const Run& own : runs) {
       if (own.compiled.met() && own.colnew[stages].met())
         result.add(figure(own.compiled, own.colnew[stages]));
     }
     return result;
   }
-  [[nodiscard]] GeometricMean speedup(std::size_t stages) const {
-    return mean(stages, [](const Entry& ours, const Entry& theirs) { return theirs.seconds / ours.seconds; });
+  [[nodiscard]] Figures speedup(std::size_t stages) const {
+    return figures(stages,
+                   [](const Entry& ours, const Entry& theirs) { return theirs.seconds / ours.seconds; });
+  }
+
+  [[nodiscard]] std::ptrdiff_t met_by_colnew(std::size_t stages) const {
+    return std::count_if(runs.begin(), runs.end(), [&](const Run& own) { return own.colnew[stages].met(); });
+  }
+  /// With the stages that serve it best in this respect.
+  [[nodiscard]] std::ptrdiff_t most_met_by_colnew() const {
+    std::ptrdiff_t most = 0;
+    for (std::size_t s = 0; s < stage_choices.size(); ++s) most = std::max(most, met_by_colnew(s));
+    return most;
+  }
+  void add_speedups(Figures& all) const {
+    for (const Run& own : runs) {
+      if (own.compiled.met() && own.colnew[choice].met())
+        all.add(own.colnew[choice].seconds / own.compiled.seconds);
+    }
   }
 
   std::vector<std::string> names;
@@ -84,43 +103,69 @@ struct Heat {
   std::size_t choice = 0;
 };
 
+void print_row(const Heat& heat, double tolerance) {
+  const int stages = stage_choices[heat.choice];
+  const Figures ours = heat.figures(heat.choice, [](const Entry& own, const Entry&) { return own.seconds; });
+  const Figures theirs =
+      heat.figures(heat.choice, [](const Entry&, const Entry& own) { return own.seconds; });
+  fmt::print(
+      "{:<10g} {:>10} {:>10} {:>11} {:>14} {:>10.1f} {:>10.1f} {:>8.2f} {:>7.2f}\n", tolerance,
+      std::count_if(heat.runs.begin(), heat.runs.end(), [](const Run& own) { return own.compiled.met(); }),
+      heat.met_by_colnew(heat.choice), heat.most_met_by_colnew(),
+      stages == 0 ? "default" : std::to_string(stages), 1e6 * ours.geometric_mean(),
+      1e6 * theirs.geometric_mean(), heat.speedup(heat.choice).geometric_mean(),
+      heat.speedup(heat.choice).median());
+}
+
+/// Those that bvpkit has kernels for and that this processor can run.
+std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names{"baseline"};
+#ifdef __x86_64__
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) names.emplace_back("avx2");
+  if (__builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw")) names.emplace_back("avx512");
+#endif
+  return names;
+}
+
 }  // namespace
 
 double compare_with_colnew(const std::string& group, bool verbose) {
-  fmt::print("\n{:<10} {:>10} {:>10} {:>14} {:>10} {:>10} {:>8}\n", group, "bvpkit met", "COLNEW met",
-             "COLNEW stages", "bvpkit us", "COLNEW us", "speedup");
-  GeometricMean overall;
-  GeometricMean file_cost;
-  double worst_file_cost = 0;
-  for (const double tolerance : {1e-3, 1e-6, 1e-9}) {
+  fmt::print("\n{:<10} {:>10} {:>10} {:>11} {:>14} {:>10} {:>10} {:>8} {:>7}\n", group, "bvpkit met",
+             "COLNEW met", "at its best", "COLNEW stages", "bvpkit us", "COLNEW us", "speedup", "median");
+  Figures overall;
+  Figures file_cost;
+  for (const double tolerance : tolerances) {
     const Heat heat(group, tolerance);
-    std::array<int, 2> met{};
+    heat.add_speedups(overall);
     for (std::size_t r = 0; r < heat.runs.size(); ++r) {
       const Entry& ours = heat.runs[r].compiled;
       const Entry& theirs = heat.runs[r].colnew[heat.choice];
-      met[0] += ours.met() ? 1 : 0;
-      met[1] += theirs.met() ? 1 : 0;
-      if (ours.met() && theirs.met()) overall.add(theirs.seconds / ours.seconds);
-      const double cost = heat.runs[r].from_file.seconds / heat.runs[r].compiled_as_in_file.seconds;
-      file_cost.add(cost);
-      worst_file_cost = std::max(worst_file_cost, cost);
+      file_cost.add(heat.runs[r].from_file.seconds / heat.runs[r].compiled_as_in_file.seconds);
       if (verbose)
         fmt::print("  {} error {:.2g} and {:.2g}, {:.1f} and {:.1f} us; from the file {:.1f} us\n",
                    heat.names[r], ours.error, theirs.error, 1e6 * ours.seconds, 1e6 * theirs.seconds,
                    1e6 * heat.runs[r].from_file.seconds);
     }
-    const int stages = stage_choices[heat.choice];
-    fmt::print(
-        "{:<10g} {:>10} {:>10} {:>14} {:>10.1f} {:>10.1f} {:>8.2f}\n", tolerance, met[0], met[1],
-        stages == 0 ? "default" : std::to_string(stages),
-        1e6 * heat.mean(heat.choice, [](const Entry& ours, const Entry&) { return ours.seconds; }).value(),
-        1e6 *
-            heat.mean(heat.choice, [](const Entry&, const Entry& theirs) { return theirs.seconds; }).value(),
-        heat.speedup(heat.choice).value());
+    print_row(heat, tolerance);
   }
+  fmt::print("over all tolerances the speedup is {:.2f}, and its median {:.2f}\n", overall.geometric_mean(),
+             overall.median());
   fmt::print("a problem file takes {:.2f} times the time of the compiled problem, and at most {:.2f}\n",
-             file_cost.value(), worst_file_cost);
-  return overall.value();
+             file_cost.geometric_mean(), file_cost.largest());
+  return overall.geometric_mean();
+}
+
+void compare_instruction_sets() {
+  fmt::print("\nThe speedup over COLNEW on cash with each instruction set\n{:<10} {:>8} {:>7}\n", "kernels",
+             "speedup", "median");
+  for (const std::string& name : instruction_sets()) {
+    in_own_process([&] {
+      setenv("BVPKIT_KERNELS", name.c_str(), 1);  // NOLINT(concurrency-mt-unsafe): there is one thread
+      Figures overall;
+      for (const double tolerance : tolerances) Heat("cash", tolerance).add_speedups(overall);
+      fmt::print("{:<10} {:>8.2f} {:>7.2f}\n", name, overall.geometric_mean(), overall.median());
+    });
+  }
 }
 
 void plot_work_precision(const std::string& path) {
@@ -132,10 +177,11 @@ void plot_work_precision(const std::string& path) {
     for (const bool is_ours : {true, false}) {
       Series& curve = curves[is_ours ? 0 : 1];
       curve.x.push_back(tolerance);
-      curve.y.push_back(
-          1e6 * heat.mean(heat.choice, [&](const Entry& ours,
-                                           const Entry& theirs) { return (is_ours ? ours : theirs).seconds; })
-                    .value());
+      curve.y.push_back(1e6 * heat.figures(heat.choice,
+                                           [&](const Entry& ours, const Entry& theirs) {
+                                             return (is_ours ? ours : theirs).seconds;
+                                           })
+                                  .geometric_mean());
     }
   }
   const bvpkit::Figure::Panel panel{"Microseconds, geometric mean over the runs that both met",

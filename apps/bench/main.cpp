@@ -11,9 +11,13 @@ int main(int count, char** words) try {
   const std::vector<std::string> flags(words + 1, words + count);
   const auto find = [&](const char* flag) { return std::find(flags.begin(), flags.end(), flag); };
   if (find("--cash-only") == flags.end()) {
+    bench::compare_instruction_sets();
+    bench::measure_command();
     bench::measure_large_meshes();
     bench::measure_integrals();
-    bench::measure_large_system();
+    bench::measure_daes();
+    bench::measure_eigenvalues();
+    bench::measure_large_systems();
     bench::measure_giving_up();
   }
   if (flags.end() - find("--plot") > 1) bench::plot_work_precision(*(find("--plot") + 1));

@@ -1,11 +1,8 @@
 #include <fmt/format.h>
 #include <sys/resource.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
-#include <cstdio>
 #include <fstream>
 #include <numbers>
 
@@ -34,13 +31,8 @@ double held_megabytes() {
   return kilobytes * 1024 / 1e6;
 }
 
-/// In a process of its own, so that the memory is this solve's. A small solve first builds the tables.
-void measure(const bvpkit::Problem& problem, const bvpkit::Options& options) {
-  static_cast<void>(std::fflush(stdout));
-  if (fork() != 0) {
-    wait(nullptr);
-    return;
-  }
+/// A small solve first builds the tables.
+void measure_here(const bvpkit::Problem& problem, const bvpkit::Options& options) {
   bvpkit::Options first = options;
   first.intervals = 8;
   solve(problem, first);
@@ -63,8 +55,33 @@ void measure(const bvpkit::Problem& problem, const bvpkit::Options& options) {
       "bytes; {}\n",
       options.intervals, options.threads, seconds[1], held, peak, 1e6 * seconds[1] / intervals,
       1e6 * held / intervals, to_string(status));
-  static_cast<void>(std::fflush(stdout));
-  _exit(0);
+}
+
+/// In a process of its own, so that the memory is this solve's.
+void measure(const bvpkit::Problem& problem, const bvpkit::Options& options) {
+  in_own_process([&] { measure_here(problem, options); });
+}
+
+/// u_j'' + coupling(j) = u_j^3, with zero on the left and half a sine wave on the right.
+template <class Coupling>
+void measure_system(const char* kind, std::size_t count, Coupling coupling) {
+  const bvpkit::Problem problem(
+      {.interval = {0, 1}, .orders = std::vector<std::size_t>(count, 2)},
+      [=](auto, const auto& x, auto& f) {
+        const auto terms = coupling(x, count);
+        for (std::size_t j = 0; j < count; ++j) f[j] = x(j, 2) + terms[j] - pow(x(j), 3);
+      },
+      [=](const auto& x, auto& g) {
+        for (std::size_t j = 0; j < count; ++j) {
+          g[2 * j] = x.at(0)(j);
+          g[2 * j + 1] = x.at(1)(j) - std::sin(std::numbers::pi * static_cast<double>(j + 1) /
+                                               static_cast<double>(count + 1));
+        }
+      });
+  bvpkit::Result result;
+  const double seconds = seconds_of([&] { result = solve(problem); });
+  fmt::print("{:8} unknowns, {}: {:.3f} s; {} intervals, {}\n", count, kind, seconds,
+             result.history.back().mesh.size() - 1, to_string(result.status));
 }
 
 }  // namespace
@@ -77,28 +94,23 @@ void measure_large_meshes() {
   measure(problem, {.stages = 4, .intervals = 1'000'000, .adapt = false, .threads = 2});
 }
 
-void measure_large_system() {
-  constexpr std::size_t count = 200;
-  fmt::print("\nLaplace's equation with a cubic term on {} lines, to 1e-6\n", count);
-  constexpr double gap = 1.0 / (count + 1);
-  const bvpkit::Problem problem(
-      {.interval = {0, 1}, .orders = std::vector<std::size_t>(count, 2)},
-      [](auto, const auto& x, auto& f) {
-        for (std::size_t j = 0; j < count; ++j) {
-          f[j] = x(j, 2) +
-                 ((j > 0 ? x(j - 1) : 0) - 2 * x(j) + (j + 1 < count ? x(j + 1) : 0)) / (gap * gap) -
-                 pow(x(j), 3);
-        }
-      },
-      [](const auto& x, auto& g) {
-        for (std::size_t j = 0; j < count; ++j) {
-          g[2 * j] = x.at(0)(j);
-          g[2 * j + 1] = x.at(1)(j) - std::sin(std::numbers::pi * gap * static_cast<double>(j + 1));
-        }
-      });
-  bvpkit::Result result;
-  const double seconds = seconds_of([&] { result = solve(problem); });
-  fmt::print("{:.3f} s; {}", seconds, result.summary());
+void measure_large_systems() {
+  fmt::print("\nLarge nonlinear systems of second order, to 1e-6\n");
+  const auto laplace = [](const auto& x, std::size_t count) {
+    std::vector<decltype(x(0))> terms(count);
+    for (std::size_t j = 0; j < count; ++j) {
+      terms[j] = ((j > 0 ? x(j - 1) : 0) - 2 * x(j) + (j + 1 < count ? x(j + 1) : 0)) *
+                 static_cast<double>((count + 1) * (count + 1));
+    }
+    return terms;
+  };
+  const auto mean_field = [](const auto& x, std::size_t count) {
+    decltype(x(0)) total = 0;
+    for (std::size_t j = 0; j < count; ++j) total += x(j);
+    return std::vector(count, -total / static_cast<double>(count));
+  };
+  for (const std::size_t count : {100U, 1000U}) measure_system("each coupled to two", count, laplace);
+  measure_system("each coupled to all", 120, mean_field);
 }
 
 void measure_giving_up() {

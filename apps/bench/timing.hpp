@@ -1,9 +1,14 @@
 #pragma once
 
+#include <sys/wait.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <cstdio>
 #include <functional>
+#include <stdexcept>
 #include <vector>
 
 namespace bench {
@@ -12,6 +17,25 @@ inline double seconds_of(const std::function<void()>& run) {
   const auto start = std::chrono::steady_clock::now();
   run();
   return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+inline double median_of(std::vector<double> values) {
+  std::sort(values.begin(), values.end());
+  return (values.at((values.size() - 1) / 2) + values.at(values.size() / 2)) / 2;
+}
+
+/// Runs something in a copy of this process, and waits for it.
+inline void in_own_process(const std::function<void()>& run) {
+  static_cast<void>(std::fflush(stdout));
+  const pid_t child = fork();
+  if (child == 0) {
+    run();  // an exception ends the copy through main, as a failure
+    static_cast<void>(std::fflush(stdout));
+    _exit(0);
+  }
+  int status = 1;
+  if (child < 0 || waitpid(child, &status, 0) < 0 || status != 0)
+    throw std::runtime_error("a measurement failed");
 }
 
 /// The seconds of one run of each contender: the median of several rounds, in each of which they take turns
@@ -27,26 +51,26 @@ inline std::vector<double> race(const std::vector<std::function<void()>>& conten
       samples[c].push_back(total / runs);
     }
   }
-  std::vector<double> medians;
-  for (std::vector<double>& own : samples) {
-    std::sort(own.begin(), own.end());
-    medians.push_back(own[rounds / 2]);
-  }
+  std::vector<double> medians(samples.size());
+  std::transform(samples.begin(), samples.end(), medians.begin(), median_of);
   return medians;
 }
 
-class GeometricMean {
+/// Positive figures, and their two averages.
+class Figures {
  public:
-  void add(double value) {
-    logarithms_ += std::log(value);
-    ++count;
-  }
-  [[nodiscard]] double value() const { return std::exp(logarithms_ / count); }
+  void add(double value) { values_.push_back(value); }
 
-  int count = 0;
+  [[nodiscard]] double geometric_mean() const {
+    double logarithms = 0;
+    for (const double value : values_) logarithms += std::log(value);
+    return std::exp(logarithms / static_cast<double>(values_.size()));
+  }
+  [[nodiscard]] double median() const { return median_of(values_); }
+  [[nodiscard]] double largest() const { return *std::max_element(values_.begin(), values_.end()); }
 
  private:
-  double logarithms_ = 0;
+  std::vector<double> values_;
 };
 
 }  // namespace bench
