@@ -1,5 +1,7 @@
 #include <algorithm>
 
+#include "model/record.hpp"
+#include "model/structural_reduction.hpp"
 #include "support/check.hpp"
 
 using namespace bvpkit;
@@ -83,11 +85,15 @@ TEST_CASE("a constraint may turn round many times without costing intervals") {
   CHECK(check_promise(file, {.tolerance = 1e-9}).solution.intervals() <= 64);
 }
 
-TEST_CASE("a change of rank is found in a narrow dip too") {
-  const Result result =
-      solve_file(typed("0;1", "x;y", "x' = (1 - 2*exp(-1e4*(t - 0.5)^2))*y;x = sin(t)", ""));
-  CHECK(result.status == Status::singular);
-  CHECK(is_near(result.place.value_or(0), 0.5, 0.01));
+TEST_CASE("a structure holds everywhere only if its determinant has no zero, however narrow the dip") {
+  const auto holds_with = [](const std::string& coefficient) {
+    const ProblemFile file = typed("0;1", "x;y", "x' = (" + coefficient + ")*y;x = sin(t)", "");
+    return detail::structure_holds_everywhere(detail::record(file.problem()));
+  };
+  CHECK(holds_with("1 - exp(-1e8*(t - 0.4321)^2)/2"));
+  for (const char* coefficient :
+       {"1 - 2*exp(-1e8*(t - 0.4321)^2)", "(t - 0.37)^2", "if(t < 0.37, 1, 0)", "t"})
+    CHECK_FALSE(holds_with(coefficient));
 }
 
 TEST_CASE("periodic conditions may be written for every unknown") {

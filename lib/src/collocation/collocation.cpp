@@ -66,9 +66,11 @@ void for_each_weight(const Piecewise& x, const Sample& sample, Visit visit) {
   const size_t order = x.layout().order(sample.unknown);
   const size_t first = x.space().first_row(sample.unknown);
   const double scale = 1 / whole_power(x.mesh().width(interval), sample.derivative);
-  const bool is_left_limit = sample.point == beside(x.mesh()[interval + 1], Side::before);
-  const bool is_right_limit = sample.point == beside(x.mesh()[interval], Side::after);
-  const double position = is_left_limit ? 1 : is_right_limit ? 0 : x.mesh().position(interval, sample.point);
+  double position = x.mesh().position(interval, sample.point);
+  if (position != 0 && position != 1) {  // a limit from one side lies a rounding away from its mesh point
+    if (sample.point == beside(x.mesh()[interval], Side::after)) position = 0;
+    if (sample.point == beside(x.mesh()[interval + 1], Side::before)) position = 1;
+  }
   with_basis(order, x.space().stages, sample.derivative, position, [&](const double* basis) {
     for (size_t c = order + x.space().stages; c-- > 0;) {
       if (basis[c] != 0) visit(interval, first + c, basis[c] * scale);
