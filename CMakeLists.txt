@@ -8,6 +8,8 @@ option(BVPKIT_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(BVPKIT_INSTALL "Add install rules and the package" ${PROJECT_IS_TOP_LEVEL})
 option(BVPKIT_FUZZ "Build the fuzzer, which needs Clang" OFF)
 option(BVPKIT_BENCH "Build the benchmark, which needs the tests and Scilab's COLNEW" OFF)
+option(BVPKIT_UMFPACK "Use UMFPACK, which is under the GPL, and not the slower sparse LU of Eigen" ON)
+option(BVPKIT_UNITY "Compile each folder as one unit, which makes a whole build much faster" ON)
 option(BVPKIT_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL)
@@ -20,6 +22,7 @@ endif()
 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(GNUInstallDirs)
+include(cmake/Dependencies.cmake)
 include(cmake/Helpers.cmake)
 
 add_subdirectory(lib)

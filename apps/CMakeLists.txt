@@ -1,13 +1,10 @@
-find_package(CLI11 REQUIRED)
-find_package(fmt REQUIRED)
-find_package(nlohmann_json REQUIRED)
-
 file(GLOB sources CONFIGURE_DEPENDS command/*.cpp)
 add_executable(bvpkit_command ${sources})
 bvpkit_configure(bvpkit_command)
+bvpkit_join_folders(bvpkit_command)
 set_target_properties(bvpkit_command PROPERTIES OUTPUT_NAME bvpkit INSTALL_RPATH "$ORIGIN/../${CMAKE_INSTALL_LIBDIR}")
 target_compile_definitions(bvpkit_command PRIVATE BVPKIT_VERSION="${PROJECT_VERSION}")
-target_link_libraries(bvpkit_command PRIVATE bvpkit::files CLI11::CLI11 fmt::fmt nlohmann_json::nlohmann_json)
+target_link_libraries(bvpkit_command PRIVATE bvpkit::files CLI11::CLI11 fmt::fmt-header-only nlohmann_json::nlohmann_json)
 
 file(GLOB examples CONFIGURE_DEPENDS examples/*.cpp)
 foreach(source IN LISTS examples)

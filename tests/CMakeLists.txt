@@ -1,11 +1,7 @@
-find_package(doctest REQUIRED)
-find_package(Boost 1.74 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED NO_MODULE)
-find_package(nlohmann_json REQUIRED)
-
 file(GLOB sources CONFIGURE_DEPENDS support/*.cpp)
 add_library(bvpkit_test_support STATIC ${sources})
 bvpkit_configure(bvpkit_test_support)
+bvpkit_join_folders(bvpkit_test_support)
 target_include_directories(bvpkit_test_support PUBLIC .)
 target_compile_definitions(bvpkit_test_support PRIVATE BVPKIT_DATA="${PROJECT_SOURCE_DIR}/data")
 target_link_libraries(bvpkit_test_support PUBLIC bvpkit::files)
@@ -20,12 +16,14 @@ if(NOT BVPKIT_APPS)
 endif()
 add_executable(bvpkit_tests main.cpp ${sources})
 bvpkit_configure(bvpkit_tests)
+bvpkit_join_folders(bvpkit_tests)
+set_source_files_properties(main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_include_directories(bvpkit_tests PRIVATE ../lib/src)
 target_compile_definitions(bvpkit_tests PRIVATE DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 # The time goes into the library, so the tests themselves are compiled for a short build.
 target_compile_options(bvpkit_tests PRIVATE $<$<CXX_COMPILER_ID:GNU,Clang,AppleClang>:-O0>)
 target_link_libraries(bvpkit_tests PRIVATE bvpkit_test_support doctest::doctest Boost::headers Eigen3::Eigen
-  nlohmann_json::nlohmann_json)
+  nlohmann_json::nlohmann_json bvpkit_private_names)
 
 foreach(source IN LISTS sources)
   file(RELATIVE_PATH name "${CMAKE_CURRENT_SOURCE_DIR}" "${source}")

@@ -1,5 +1,3 @@
-find_package(fmt REQUIRED)
-
 # Scilab's libraries resolve each other only as a set, so all that its own program needs are linked.
 find_program(SCILAB_PROGRAM scilab-cli-bin REQUIRED)
 find_library(SCILAB_LIBRARY scilab-cli PATH_SUFFIXES scilab REQUIRED)

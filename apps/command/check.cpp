@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "bvpkit/eigen.hpp"
 #include "bvpkit/solve.hpp"

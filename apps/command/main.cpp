@@ -32,8 +32,10 @@ int complain(const char* message) {
 }  // namespace
 
 int main(int count, char** words) {
-  static_cast<void>(
-      std::signal(SIGXFSZ, SIG_IGN));  // a write beyond the quota fails, and its draft is removed
+#ifdef SIGXFSZ
+  // A write beyond the quota fails, and its draft is removed.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+#endif
   int status = 0;
   bool is_timed = false;
   try {

@@ -1,6 +1,7 @@
 #include "options.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "bvpkit/error.hpp"
 #include "bvpkit/text.hpp"
@@ -33,7 +34,7 @@ ToleranceFor tolerance_for(const std::string& setting, const ProblemFile& file, 
   }
   const std::vector<double> values = read_numbers(value, "--tol-for");
   if (values.size() > 2) throw InvalidInput("--tol-for takes an absolute and at most one relative tolerance");
-  return {derivative.unknown, derivative.order, {values[0], values.size() > 1 ? values[1] : relative}};
+  return {derivative.unknown, derivative.derivative, {values[0], values.size() > 1 ? values[1] : relative}};
 }
 
 void choose_scheme(const Arguments& a, Options& options) {

@@ -1,7 +1,12 @@
 #include "output.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
+#ifdef _WIN32
+#include <io.h>
+#else
 #include <unistd.h>
+#endif
 
 #include <algorithm>
 #include <cmath>
@@ -73,7 +78,7 @@ void print_head(const std::string& title, bvpkit::Status status, const std::stri
 }
 
 Stopwatch::Stopwatch(bvpkit::Options& options) {
-  if (isatty(STDERR_FILENO) == 0) return;
+  if (isatty(fileno(stderr)) == 0) return;
   options.progress = [this](const bvpkit::MeshStep& step) {
     ++meshes_;
     if (seconds() > std::max(0.5, last_shown_ + 0.1)) {

@@ -159,9 +159,9 @@ TEST_CASE("fidelity: what goes wrong at a singular point is named") {
   check_failure(typed("0;1", "y", "(1 - t)*y' = -0.1*y", "y(0) = 1"), Status::limited_by_rounding, "bounded");
 }
 
-TEST_CASE("fidelity: a differentiated step is named, and a differentiated kink is solved") {
-  check_failure(typed("0;1", "y", "y'' = (if(t < 0.4, 0, 1))'", "y(0) = 0;y(1) = 0"), Status::blow_up,
-                "step at t = 0.4");
+TEST_CASE("fidelity: a differentiated step is a point source, and is named where it makes an impulse") {
+  check_loosely_and_tightly(typed("0;1", "y", "y'' = (if(t < 0.4, 0, 1))'", "y(0) = 0;y(1) = 0",
+                                  exact_y("max(t - 0.4, 0) - 0.6*t")));
   check_failure(typed("0;1", "x;y", "x = abs(t - 0.3);x'' = y", ""), Status::blow_up, "step at t = 0.3");
   check_failure(typed("0;1", "x;y", "x = abs(t - 0.3);x'' = y", ""), Status::blow_up, "step",
                 {.adapt = false});

@@ -34,7 +34,7 @@ TEST_CASE("a problem file takes several settings at once, and names its derivati
   CHECK_REFUSES(ramp().with("a", 3), "interval");
   CHECK(ramp().with({{"a", "2"}, {"b", "a + 2"}, {"a", "3"}}).problem().shape().interval.right == 5);
   const ProblemFile::Derivative found = ramp().derivative("θ″");
-  CHECK((found.unknown == 1 && found.order == 2));
+  CHECK((found.unknown == 1 && found.derivative == 2));
   for (const char* wrong : {"", "a", "u + 1"}) CHECK_REFUSES(ramp().derivative(wrong), "is not an unknown");
 }
 

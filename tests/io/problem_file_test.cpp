@@ -81,27 +81,27 @@ TEST_CASE("the locale does not matter") {
 TEST_CASE("a mistake gets its line, its place and the nearest name") {
   CHECK(complaint_of([] { ProblemFile::parse(with_equation("y'' = epsilom*y"), "a.toml"); }) ==
         "a.toml:3: unknown name 'epsilom'; did you mean 'epsilon'?\n    y'' = epsilom*y\n          ^");
-  for (const auto& [equation, part] :
-       std::vector<std::pair<std::string, std::string>>{{"y'' = 1/2t", "ambiguous"},
-                                                        {"y'' = 0,5*y", "decimal number takes a point"},
-                                                        {"y'' = epsilon(1 + y)", "needs '*'"},
-                                                        {"y'' + y", "expected '='"},
-                                                        {"y'' = y(t - 1)", "fixed point"},
-                                                        {"y'' = e^t", "exp(...)"},
-                                                        {"y'' = sinn(t)", "did you mean 'sin"},
-                                                        {"y'' = 1e999", "range"},
-                                                        {"y'' = |y|", "abs"},
-                                                        {"y'' = 2^+2y", "ambiguous"},
-                                                        {"y'' = x*y", "variable = \"x\""},
-                                                        {"y'' = ty", "needs '*'"},
-                                                        {"d2y/dt2 = y", "with primes"},
-                                                        {"y'' = sin^2(t)", "sin(t)^2"},
-                                                        {"y'' = y.^2", "without a dot"},
-                                                        {"y'' = y\u00AD", "U+00AD"},
-                                                        {"y'' = y = 0", "two equations"},
-                                                        {"y'' = if(0 < t < 1, 1, 0)", "one comparison"},
-                                                        {"y'' = y)", "closing bracket"},
-                                                        {"t = 1", "no unknown"}}) {
+  for (const auto& [equation, part] : std::vector<std::pair<std::string, std::string>>{
+           {"y'' = 1/2t", "ambiguous"},
+           {"y'' = 0,5*y", "decimal number takes a point"},
+           {"y'' = epsilon(1 + y)", "needs '*'"},
+           {"y'' + y", "expected '='"},
+           {"y'' = y(t - 1)", "fixed point"},
+           {"y'' = e^t", "exp(...)"},
+           {"y'' = sinn(t)", "did you mean 'sin"},
+           {"y'' = 1e999", "range"},
+           {"y'' = |y|", "abs"},
+           {"y'' = 2^+2y", "ambiguous"},
+           {"y'' = x*y", "variable = \"x\""},
+           {"y'' = ty", "needs '*'"},
+           {"d2y/dt2 = y", "with primes"},
+           {"y'' = sin^2(t)", "sin(t)^2"},
+           {"y'' = y.^2", "without a dot"},
+           {"y'' = y\u00AD", "U+00AD"},
+           {"y'' = y = 0", "two equations"},
+           {"y'' = if(0 < t and 1, 1, 0)", "expected a comparison"},
+           {"y'' = y)", "closing bracket"},
+           {"t = 1", "no unknown"}}) {
     const std::string text = with_equation(equation);
     CHECK_REFUSES(ProblemFile::parse(text), part);
   }

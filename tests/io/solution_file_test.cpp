@@ -35,7 +35,7 @@ TEST_CASE("a damaged solution is refused") {
     return load_solution(
         scratch.write("s.json", std::string(good).replace(good.find(from), from.size(), to)));
   };
-  CHECK_REFUSES(with("\"version\":1", "\"version\":2"), "later version");
+  CHECK_REFUSES(with("\"version\":1", "\"version\":3"), "later version");
   CHECK_REFUSES(with("\"version\":1", "\"version\":\"1\""), "'version' is not a whole number");
   CHECK_REFUSES(with("\"unknowns\":1", "\"unknowns\":0"), "'unknowns' is not a whole number");
   CHECK_REFUSES(with("\"mesh\":[0.0", "\"mesh\":[-1.0"), "another interval");

@@ -32,8 +32,8 @@ struct Measured {
 
   [[nodiscard]] Table table() const { return {x, y, Interpolation::linear, "k"}; }
 
-  static size_t piece(const std::vector<double>& ends, double value) {
-    return static_cast<size_t>(std::upper_bound(ends.begin() + 1, ends.end() - 1, value) - ends.begin()) - 1;
+  static size_t piece(const std::vector<double>& corners, double value) {
+    return static_cast<size_t>(std::upper_bound(corners.begin() + 1, corners.end() - 1, value) - corners.begin()) - 1;
   }
   [[nodiscard]] double slope(size_t i) const { return (y[i + 1] - y[i]) / (x[i + 1] - x[i]); }
   [[nodiscard]] double integral(double to) const {

@@ -56,6 +56,12 @@ class ComplexNumber {
   friend ComplexNumber sinh(const ComplexNumber& z);
   friend ComplexNumber cosh(const ComplexNumber& z);
   friend ComplexNumber tanh(const ComplexNumber& z);
+  friend ComplexNumber asin(const ComplexNumber& z);
+  friend ComplexNumber acos(const ComplexNumber& z);
+  friend ComplexNumber atan(const ComplexNumber& z);
+  friend ComplexNumber asinh(const ComplexNumber& z);
+  friend ComplexNumber acosh(const ComplexNumber& z);
+  friend ComplexNumber atanh(const ComplexNumber& z);
 
  private:
   static Number as_number(const Number& real) { return real; }

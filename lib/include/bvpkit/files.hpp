@@ -23,7 +23,7 @@ Guess load_guess(const std::filesystem::path& path, const Shape& shape);
 
 /// A function from two columns, the argument and the value. Messages call it `name`, or else by its file.
 Table load_table(const std::filesystem::path& path, Interpolation interpolation = Interpolation::linear,
-                 std::string name = {});
+                 const std::string& name = {});
 
 /// Replaces a file at once or not at all. A pipe, a device or standard output is simply written to.
 void write_atomically(const std::filesystem::path& path, std::string_view contents);

@@ -32,7 +32,7 @@ class ProblemFile {
 
   struct Derivative {
     std::size_t unknown = 0;
-    std::size_t order = 0;
+    std::size_t derivative = 0;
   };
   /// What a text such as "y" or "y''" names, in any spelling that the file could use. For a complex unknown
   /// it is the real part.

@@ -7,8 +7,8 @@
 namespace bvpkit::detail {
 namespace {
 
-constexpr size_t packs = 6;
-constexpr size_t count = packs * lanes;
+constexpr size_t zoom_packs = 6;
+constexpr size_t count = zoom_packs * lanes;
 constexpr size_t stencil = 4;
 /// The search keeps off the ends of the interval, where a mesh point already allows a break.
 constexpr double inset = 0x1p-31;
@@ -50,7 +50,7 @@ std::optional<double> locate_break(const Model& model, const Piecewise& x, size_
   int zoom = 0;
   for (; zoom < most_zooms && (to - from) * width > 4 * epsilon * std::abs(left + from * width); ++zoom) {
     const double gap = (to - from) / (count - 1);
-    std::array<Pack, packs> positions;
+    std::array<Pack, zoom_packs> positions;
     for (size_t q = 0; q < count; ++q) flat(positions.data())[q] = from + gap * static_cast<double>(q);
     sampler.evaluate_interval(model, x, interval, positions, false);
     const Peak peak = largest_difference(flat(sampler.values(equation)));

@@ -77,6 +77,7 @@ LocalSystem LocalSystems::local(size_t block) {
 }
 
 void LocalSystems::fetch_ahead(size_t block, size_t first_column, size_t last_column) const {
+#ifdef __GNUC__
   if (blocks_.size() * sizeof(Pack) < cached_bytes || size_ > largest_prefetched) return;
   const size_t ahead = block + 4;
   if (ahead >= shape_->mesh->blocks()) return;
@@ -86,6 +87,7 @@ void LocalSystems::fetch_ahead(size_t block, size_t first_column, size_t last_co
     if (first_column == 0) __builtin_prefetch(matrix + size_ * width_ + r);
   }
   asm volatile("");  // g++ drops calls of a function that only prefetches
+#endif
 }
 
 bool LocalSystems::factor(size_t block, const Pack* partials, size_t worker) {

@@ -135,7 +135,7 @@ class Arnoldi {
         magnitudes_.push_back(size);
       }
     }
-    const Matrix chosen = ritz_.vectors(Eigen::all, columns);
+    const Matrix chosen = ritz_.vectors(Eigen::indexing::all, columns);
     const Matrix vectors = basis_.middleCols(locked_, steps) * chosen;
     for (Index c = 0; c < vectors.cols(); ++c) set_column(locked_++, vectors.col(c));
     return !columns.empty();

@@ -11,7 +11,7 @@ namespace {
 // These are empirical. They decide how soon a solution is found, and never whether it is accepted.
 
 constexpr size_t deflation_stations = 96;
-constexpr size_t most_deflated_steps = 50, most_step_halvings = 8;
+constexpr size_t most_deflated_steps = 50, most_deflated_halvings = 8;
 /// Relative to the iterate: the longest step, and the one after which the next is at rounding level.
 constexpr double longest_deflated_step = 2, final_deflated_step = 1e-7;
 /// An iterate that has grown by this factor is on its way to infinity, where M is least.
@@ -170,7 +170,7 @@ bool Deflation::iterate(Engine& engine, const Accuracy& accuracy, const Run& run
     double factor = std::clamp(1 / (1 + here.slope), -longest, longest);
     if (std::isnan(factor)) return false;  // on a pole
     for (size_t halvings = 0; !is_acceptable(factor); factor /= 2) {
-      if (++halvings > most_step_halvings) return false;
+      if (++halvings > most_deflated_halvings) return false;
     }
     std::swap(x, trial_);
     values = moved_by(std::move(values), -factor, step);

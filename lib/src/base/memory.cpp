@@ -26,7 +26,9 @@ constexpr size_t largest_rank = 18;
 constexpr size_t most_kept = size_t{4} << 20U;
 constexpr size_t huge_page = size_t{2} << 20U;
 
-size_t rank_for(size_t bytes) { return std::bit_width(std::max(bytes, memory_alignment) - 1); }
+size_t rank_for(size_t bytes) {
+  return static_cast<size_t>(std::bit_width(std::max(bytes, memory_alignment) - 1));
+}
 
 std::align_val_t alignment_for(size_t bytes) {
   return std::align_val_t{bytes < 2 * huge_page ? memory_alignment : huge_page};

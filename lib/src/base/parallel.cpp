@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <future>
 #include <mutex>
-#include <thread>
 #include <vector>
 
 namespace bvpkit::detail {
@@ -28,9 +28,10 @@ void parallel_for(std::size_t count, std::size_t threads,
     }
   };
   {
-    std::vector<std::jthread> helpers;
+    // These futures wait for their threads when they go.
+    std::vector<std::future<void>> helpers;
     for (std::size_t worker = 1; worker < std::min(threads, count); ++worker)
-      helpers.emplace_back(work, worker);
+      helpers.push_back(std::async(std::launch::async, work, worker));
     work(0);
   }
   if (failure) std::rethrow_exception(failure);

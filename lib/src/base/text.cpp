@@ -7,7 +7,8 @@ namespace bvpkit::detail {
 
 std::string text(double value, int digits) {
   std::array<char, 32> buffer{};
-  const auto end = std::to_chars(buffer.begin(), buffer.end(), value, std::chars_format::general, digits);
+  const auto end =
+      std::to_chars(buffer.data(), buffer.data() + buffer.size(), value, std::chars_format::general, digits);
   return {buffer.data(), end.ptr};
 }
 

@@ -5,6 +5,7 @@
 #include <boost/math/special_functions/legendre.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 #include <cmath>
+#include <cstdint>
 
 #include "bvpkit/error.hpp"
 
@@ -32,7 +33,7 @@ std::vector<Real> jacobi_zeros(size_t count, Real beta) {
   };
   std::vector<Real> zeros;
   for (size_t i = 0; i < count; ++i) {
-    boost::uintmax_t iterations = 100;
+    std::uintmax_t iterations = 100;
     const auto [low, high] =
         boost::math::tools::toms748_solve(jacobi, brackets[i], brackets[i + 1], narrow, iterations);
     zeros.push_back((low + high) / 2);

@@ -9,11 +9,6 @@ namespace {
 
 using Z = const ComplexNumber&;
 
-ComplexNumber times_i(Z z) { return {-z.imag(), z.real()}; }
-ComplexNumber area_sine(Z z) { return log(z + sqrt(z * z + 1)); }
-ComplexNumber area_tangent(Z z) { return (log(1 + z) - log(1 - z)) / 2; }
-ComplexNumber arc_sine(Z z) { return -times_i(area_sine(times_i(z))); }
-
 /// 1 / cosh z, in a form that does not overflow.
 ComplexNumber hyperbolic_secant(Z z) {
   return sech(z.real()) / ComplexNumber(cos(z.imag()), tanh(z.real()) * sin(z.imag()));
@@ -48,12 +43,12 @@ constexpr auto complex_functions = std::to_array<ComplexFunction>({
     {"sech", hyperbolic_secant},
     {"csch", [](Z z) { return hyperbolic_secant(z) / tanh(z); }},
     {"coth", [](Z z) { return 1 / tanh(z); }},
-    {"asin", arc_sine},
-    {"acos", [](Z z) { return std::numbers::pi / 2 - arc_sine(z); }},
-    {"atan", [](Z z) { return -times_i(area_tangent(times_i(z))); }},
-    {"asinh", area_sine},
-    {"acosh", [](Z z) { return log(z + sqrt(z + 1) * sqrt(z - 1)); }},
-    {"atanh", area_tangent},
+    {"asin", [](Z z) { return asin(z); }},
+    {"acos", [](Z z) { return acos(z); }},
+    {"atan", [](Z z) { return atan(z); }},
+    {"asinh", [](Z z) { return asinh(z); }},
+    {"acosh", [](Z z) { return acosh(z); }},
+    {"atanh", [](Z z) { return atanh(z); }},
 });
 
 /// x^2 + y^2 for sqrt(x^2 + y^2), which is not smooth at 0 although its even powers are.

@@ -18,8 +18,9 @@ Guess load_guess(const std::filesystem::path& path, const Shape& shape) {
                                         : detail::parse_guess_table(bytes, path.string(), shape);
 }
 
-Table load_table(const std::filesystem::path& path, Interpolation interpolation, std::string name) {
-  return detail::parse_table(detail::read_bytes(path, detail::largest_table), path.string(), interpolation, std::move(name));
+Table load_table(const std::filesystem::path& path, Interpolation interpolation, const std::string& name) {
+  return detail::parse_table(detail::read_bytes(path, detail::largest_table), path.string(), interpolation,
+                             name);
 }
 
 }  // namespace bvpkit

@@ -5,7 +5,7 @@
 namespace bvpkit::detail {
 namespace {
 
-constexpr auto all = std::to_array<Function>({
+constexpr auto built_in = std::to_array<Function>({
     {"exp", exp},
     {"log", log},
     {"ln", log},
@@ -69,6 +69,6 @@ constexpr auto all = std::to_array<Function>({
 
 }  // namespace
 
-std::span<const Function> functions() { return all; }
+std::span<const Function> functions() { return built_in; }
 
 }  // namespace bvpkit::detail

@@ -73,7 +73,7 @@ ProblemFile::Derivative ProblemFile::derivative(std::string_view text) const {
   const std::vector<std::string>& names = contents_->translation.shape.names;
   std::string name = detail::spelt_out(tokens[0].text);
   for (const Quantity& unknown : unknowns()) {
-    if (unknown.is_complex && detail::spelt_out(unknown.name) == name) name = "re(" + name + ")";
+    if (unknown.is_complex && detail::spelt_out(unknown.name) == name) name.insert(0, "re(").append(")");
   }
   const auto unknown = std::find_if(names.begin(), names.end(),
                                     [&](const std::string& own) { return detail::spelt_out(own) == name; });

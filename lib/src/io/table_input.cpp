@@ -119,7 +119,7 @@ Guess parse_guess_table(std::string_view bytes, const std::string& name, const S
 }
 
 Table parse_table(std::string_view bytes, const std::string& origin, Interpolation interpolation,
-                  std::string name) {
+                  const std::string& name) {
   require_size(bytes.size(), largest_table, origin);
   // A blank heads the row numbers of pandas and R.
   const std::vector<std::string> expected{"", spelt_out(name)};
@@ -148,7 +148,7 @@ Table parse_table(std::string_view bytes, const std::string& origin, Interpolati
                        " follows " + text(x[r - 1], 12));
   }
   if (decreases) std::reverse(x.begin(), x.end()), std::reverse(y.begin(), y.end());
-  return {std::move(x), std::move(y), interpolation, name.empty() ? origin : std::move(name)};
+  return {std::move(x), std::move(y), interpolation, name.empty() ? origin : name};
 }
 
 }  // namespace bvpkit::detail

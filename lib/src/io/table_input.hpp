@@ -21,6 +21,7 @@ std::vector<double> parse_points(std::string_view bytes, const std::string& name
 Guess parse_guess_table(std::string_view bytes, const std::string& name, const Shape& shape);
 
 /// The argument and the value are the two columns that have numbers. Decreasing arguments are turned round.
-Table parse_table(std::string_view bytes, const std::string& origin, Interpolation interpolation, std::string name);
+Table parse_table(std::string_view bytes, const std::string& origin, Interpolation interpolation,
+                  const std::string& name);
 
 }  // namespace bvpkit::detail

@@ -1,8 +1,5 @@
 #include "io/text_file.hpp"
 
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <array>
 #include <cerrno>
 #include <cstdio>
@@ -12,11 +9,13 @@
 
 #include "bvpkit/error.hpp"
 #include "bvpkit/files.hpp"
+#include "io/platform.hpp"
 
 namespace bvpkit {
 namespace {
 
 namespace fs = std::filesystem;
+using detail::Opening;
 using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
 std::error_code last_error() { return {errno, std::generic_category()}; }
@@ -25,20 +24,13 @@ std::error_code last_error() { return {errno, std::generic_category()}; }
   throw InvalidInput(std::string("cannot ") + action + " " + path.string() + ": " + error.message());
 }
 
-std::error_code write_all(const fs::path& path, const char* mode, std::string_view contents, bool sync) {
-  File file(std::fopen(path.c_str(), mode), std::fclose);
-  const bool written = file &&
-                       std::fwrite(contents.data(), 1, contents.size(), file.get()) == contents.size() &&
-                       std::fflush(file.get()) == 0 && (!sync || fsync(fileno(file.get())) == 0) &&
-                       std::fclose(file.release()) == 0;
+std::error_code write_all(const fs::path& path, Opening opening, std::string_view contents) {
+  File file(open_file(path, opening), std::fclose);
+  const bool written =
+      file && std::fwrite(contents.data(), 1, contents.size(), file.get()) == contents.size() &&
+      std::fflush(file.get()) == 0 && (opening != Opening::to_create || detail::synchronise(file.get())) &&
+      std::fclose(file.release()) == 0;
   return written ? std::error_code() : last_error();
-}
-
-bool is_standard_output(const fs::path& path) {
-  struct stat named {};
-  struct stat output {};
-  return stat(path.c_str(), &named) == 0 && fstat(STDOUT_FILENO, &output) == 0 &&
-         named.st_dev == output.st_dev && named.st_ino == output.st_ino;
 }
 
 }  // namespace
@@ -49,7 +41,7 @@ void detail::require_size(std::size_t bytes, std::size_t limit, const std::strin
 }
 
 std::string detail::read_bytes(const fs::path& path, std::size_t limit) {
-  const File file(std::fopen(path.c_str(), "rb"), std::fclose);
+  const File file(open_file(path, Opening::to_read), std::fclose);
   if (!file) reject("read", path, last_error());
   std::error_code unknown_size;
   if (const auto size = fs::file_size(path, unknown_size); !unknown_size)
@@ -68,7 +60,7 @@ void require_writable(const fs::path& path) {
   std::error_code error;
   if (fs::is_directory(path, error)) reject("write", path, std::make_error_code(std::errc::is_a_directory));
   const fs::path subject = fs::exists(path, error) ? path : path.parent_path() / ".";
-  if (access(subject.c_str(), W_OK) != 0) reject("write", path, last_error());
+  if (!detail::is_writable(subject)) reject("write", path, last_error());
 }
 
 void write_atomically(const fs::path& path, std::string_view contents) {
@@ -76,19 +68,19 @@ void write_atomically(const fs::path& path, std::string_view contents) {
   std::error_code error;
   const fs::file_status status = fs::status(path, error);
   // A pipe or a device cannot be replaced, and the file behind standard output must not be.
-  if (is_standard_output(path)) {
+  if (detail::is_standard_output(path)) {
     if (std::fwrite(contents.data(), 1, contents.size(), stdout) != contents.size() ||
         std::fflush(stdout) != 0)
       reject("write", path, last_error());
     return;
   }
   if (fs::exists(status) && !fs::is_regular_file(status)) {
-    if ((error = write_all(path, "wb", contents, false))) reject("write", path, error);
+    if ((error = write_all(path, Opening::to_write, contents))) reject("write", path, error);
     return;
   }
   const fs::path target = fs::exists(status) ? fs::canonical(path, error) : path;  // a link stays a link
   const fs::path draft = target.parent_path() / (".bvpkit-" + std::to_string(std::random_device()()));
-  error = write_all(draft, "wbx", contents, true);
+  error = write_all(draft, Opening::to_create, contents);
   if (!error && fs::exists(status)) fs::permissions(draft, status.permissions(), error);
   if (!error) fs::rename(draft, target, error);
   if (!error) return;

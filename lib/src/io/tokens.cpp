@@ -1,8 +1,9 @@
 #include "io/tokens.hpp"
 
+#include <fast_float/fast_float.h>
+
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 
 #include "io/hints.hpp"
@@ -172,14 +173,12 @@ std::optional<double> parse_number(std::string_view text) {
   std::string plain(text.substr(text.starts_with('+') && !text.starts_with("+-") ? 1 : 0));
   std::replace_if(
       plain.begin(), plain.end(), [](char c) { return c == 'd' || c == 'D'; }, 'e');
-  long double wide = 0;  // tells a number that is too small, which becomes 0, from one that is too large
   double value = 0;
   const char* const end = plain.data() + plain.size();
-  const auto [stop, error] = std::from_chars(plain.data(), end, value);
+  // Out of range, the value is 0 or infinite.
+  const auto [stop, error] = fast_float::from_chars(plain.data(), end, value);
   if (stop != end || error == std::errc::invalid_argument || !std::isfinite(value)) return std::nullopt;
-  if (error == std::errc()) return value;
-  const bool is_tiny = std::from_chars(plain.data(), end, wide).ec == std::errc() && std::abs(wide) < 1;
-  return is_tiny ? std::optional(0.0) : std::nullopt;
+  return value;
 }
 
 }  // namespace bvpkit::detail

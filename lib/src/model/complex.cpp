@@ -1,5 +1,7 @@
 #include "bvpkit/complex.hpp"
 
+#include <numbers>
+
 #include "model/graph.hpp"
 
 namespace bvpkit {
@@ -16,6 +18,8 @@ ComplexNumber scaled(const ComplexNumber& z, const Number& factor) {
 
 /// A negative real value has the angle pi, whatever the sign of its zero.
 Number angle_of(const ComplexNumber& z) { return is_real(z) ? atan2(0, z.real()) : arg(z); }
+
+ComplexNumber times_i(const ComplexNumber& z) { return {-z.imag(), z.real()}; }
 
 ComplexNumber from_polar(const Number& modulus, const Number& angle) {
   return scaled({cos(angle), sin(angle)}, modulus);
@@ -78,9 +82,13 @@ ComplexNumber tanh(const ComplexNumber& z) {
          ComplexNumber(cos(z.imag()), ratio * sin(z.imag()));
 }
 
-ComplexNumber tan(const ComplexNumber& z) {
-  const ComplexNumber turned = tanh(ComplexNumber(-z.imag(), z.real()));
-  return {turned.imag(), -turned.real()};
-}
+ComplexNumber tan(const ComplexNumber& z) { return -times_i(tanh(times_i(z))); }
+
+ComplexNumber asinh(const ComplexNumber& z) { return log(z + sqrt(z * z + 1)); }
+ComplexNumber acosh(const ComplexNumber& z) { return log(z + sqrt(z + 1) * sqrt(z - 1)); }
+ComplexNumber atanh(const ComplexNumber& z) { return (log(1 + z) - log(1 - z)) / 2; }
+ComplexNumber asin(const ComplexNumber& z) { return -times_i(asinh(times_i(z))); }
+ComplexNumber acos(const ComplexNumber& z) { return std::numbers::pi / 2 - asin(z); }
+ComplexNumber atan(const ComplexNumber& z) { return -times_i(atanh(times_i(z))); }
 
 }  // namespace bvpkit

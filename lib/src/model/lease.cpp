@@ -7,13 +7,18 @@
 namespace bvpkit::detail {
 namespace {
 
-constinit std::mutex vacancy_mutex;
+/// It is never destroyed, since a static problem may return its lease at any time.
+std::mutex& vacancy_mutex() {
+  static auto* const mutex = new std::mutex;
+  return *mutex;
+}
+
 constinit Lease* first_vacant = nullptr;
 
 }  // namespace
 
 LeaseHandle take_lease(Graph& graph) {
-  const std::scoped_lock lock(vacancy_mutex);
+  const std::scoped_lock lock(vacancy_mutex());
   LeaseHandle lease(first_vacant != nullptr ? first_vacant : new Lease);
   first_vacant = lease->next_vacant;
   lease->graph = &graph;
@@ -22,7 +27,7 @@ LeaseHandle take_lease(Graph& graph) {
 
 void LeaseReturn::operator()(Lease* lease) const {
   lease->term.fetch_add(1, std::memory_order_relaxed);
-  const std::scoped_lock lock(vacancy_mutex);
+  const std::scoped_lock lock(vacancy_mutex());
   lease->next_vacant = first_vacant;
   first_vacant = lease;
 }

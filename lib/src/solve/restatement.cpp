@@ -20,6 +20,12 @@
 namespace bvpkit::detail {
 namespace {
 
+[[noreturn]] void reject_without_side(const std::string& name, const std::string& variable,
+                                      const std::string& point) {
+  throw InvalidInput(name + " may jump at " + variable + " = " + point +
+                     ", so its value there needs a side, as in " + name + "(" + point + "+)");
+}
+
 /// Without a side, the value of what jumps has no meaning.
 void require_sides(const Form& form, const Statement& statement, const Shape& shape) {
   const Graph& graph = *form.graph;
@@ -40,12 +46,7 @@ void require_sides(const Form& form, const Statement& statement, const Shape& sh
         const std::string name = name_of(shape, jump.unknown, jump.derivative);
         const std::string point =
             text(trial_value(statement.places.positions[place->first], form.parameters));
-        std::string complaint = name + " may jump at " + shape.variable + " = " + point;
-        throw InvalidInput(complaint.append(", so its value there needs a side, as in ")
-                               .append(name)
-                               .append("(")
-                               .append(point)
-                               .append("+)"));
+        reject_without_side(name, shape.variable, point);
       }
     }
   }

@@ -83,7 +83,7 @@ class RangeCheck {
 
     [[nodiscard]] const TableData& table() const { return *std::get<0>(site); }
     [[nodiscard]] double end() const { return sign > 0 ? table().range().high : -table().range().low; }
-    auto operator<=>(const Side&) const = default;
+    auto operator<=>(const Side&) const = default;  // NOLINT(modernize-use-nullptr): a false alarm
   };
   struct Height {
     double place, value;

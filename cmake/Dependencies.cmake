@@ -1,0 +1,63 @@
+# Finds what the chosen parts need, and names all that is missing in one message.
+
+# bvpkit_need(<package> <apt> <Homebrew> <vcpkg> [arguments of find_package])
+macro(bvpkit_need package apt brew vcpkg)
+  find_package(${package} ${ARGN} QUIET)
+  if(NOT ${package}_FOUND)
+    list(APPEND missing_packages ${package})
+    list(APPEND missing_apt ${apt})
+    list(APPEND missing_brew ${brew})
+    list(APPEND missing_vcpkg ${vcpkg})
+  endif()
+endmacro()
+
+find_package(Threads REQUIRED)
+# Eigen's package accepts only its own major version, so the least one is checked below.
+bvpkit_need(Eigen3 libeigen3-dev eigen eigen3 NO_MODULE)
+bvpkit_need(Boost libboost-dev boost "boost-math boost-odeint" 1.74)
+bvpkit_need(xsimd libxsimd-dev xsimd xsimd)
+if(BVPKIT_UMFPACK)
+  bvpkit_need(UMFPACK libsuitesparse-dev suite-sparse suitesparse-umfpack MODULE)
+endif()
+if(BVPKIT_FILES OR BVPKIT_APPS OR BVPKIT_TESTS OR BVPKIT_FUZZ)
+  bvpkit_need(tomlplusplus libtomlplusplus-dev tomlplusplus tomlplusplus)
+  bvpkit_need(nlohmann_json nlohmann-json3-dev nlohmann-json nlohmann-json)
+  bvpkit_need(FastFloat libfast-float-dev fast_float fast-float)
+endif()
+if(BVPKIT_APPS OR BVPKIT_BENCH)
+  bvpkit_need(CLI11 libcli11-dev cli11 cli11)
+  bvpkit_need(fmt libfmt-dev fmt fmt)
+endif()
+if(BVPKIT_TESTS)
+  bvpkit_need(doctest doctest-dev doctest doctest)
+endif()
+
+if(missing_packages)
+  list(JOIN missing_packages ", " missing_packages)
+  foreach(manager apt brew vcpkg)
+    list(JOIN missing_${manager} " " missing_${manager})
+  endforeach()
+  message(FATAL_ERROR "bvpkit needs ${missing_packages}. Install with one of these:\n"
+    "  apt install ${missing_apt}\n  brew install ${missing_brew}\n  vcpkg install ${missing_vcpkg}\n"
+    "For a package in a folder of your own, add that folder to CMAKE_PREFIX_PATH.")
+endif()
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "bvpkit needs Eigen 3.4 or later, and found ${Eigen3_VERSION}.")
+endif()
+
+# The header-only libraries are compiled in, each under a namespace of ours. Otherwise the linker would keep one copy
+# of an inline function for bvpkit and its user, although the two may differ in version, alignment or instructions.
+add_library(bvpkit_private_names INTERFACE)
+foreach(name Eigen xsimd toml nlohmann fast_float)
+  target_compile_definitions(bvpkit_private_names INTERFACE ${name}=bvpkit_${name})
+endforeach()
+# Boost builds the names of some headers from macros, so its folder needs the new name too.
+get_target_property(boost_folders Boost::headers INTERFACE_INCLUDE_DIRECTORIES)
+find_path(BVPKIT_BOOST_FOLDER boost/math/tools/config.hpp PATHS ${boost_folders} NO_DEFAULT_PATH NO_CMAKE_FIND_ROOT_PATH NO_CACHE)
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/renamed")
+file(CREATE_LINK "${BVPKIT_BOOST_FOLDER}/boost" "${PROJECT_BINARY_DIR}/renamed/bvpkit_boost" RESULT link_error SYMBOLIC)
+if(link_error)
+  file(COPY "${BVPKIT_BOOST_FOLDER}/boost/" DESTINATION "${PROJECT_BINARY_DIR}/renamed/bvpkit_boost")
+endif()
+target_compile_definitions(bvpkit_private_names INTERFACE boost=bvpkit_boost)
+target_include_directories(bvpkit_private_names SYSTEM INTERFACE "${PROJECT_BINARY_DIR}/renamed")
