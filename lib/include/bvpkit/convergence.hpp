@@ -13,30 +13,37 @@ namespace bvpkit {
 /// The largest error over some points, and the law `error = constant * h^order` through it and the error on
 /// the mesh before. Those two are NaN on the first mesh.
 struct Observation {
-  double error = 0;
-  double order = 0;
-  double constant = 0;
+  double error = 0;     ///< the largest magnitude
+  double order = 0;     ///< of the law
+  double constant = 0;  ///< of the law
 };
 
 /// Of one unknown. Where it jumps, a mesh point gives the limit from the left.
 struct Observations {
+  /// At the mesh points.
   Observation at_mesh{};
+  /// At the collocation points.
   Observation at_nodes{};
   /// At 1000 equidistant points, both ends included.
   Observation uniform{};
 };
 
+/// The errors on one mesh.
 struct StudyRow {
-  std::size_t intervals = 0;
-  std::vector<Observations> unknowns{};
+  std::size_t intervals = 0;             ///< of equal width
+  std::vector<Observations> unknowns{};  ///< one for each
 };
 
+/// What `study_convergence` returns.
 struct Study {
   /// `converged` if every mesh had a solution. Otherwise why the rows end early.
   Status status = Status::cancelled;
+  /// What the errors were measured against, or what went wrong.
   std::string message{};
+  /// One for each mesh.
   std::vector<StudyRow> rows{};
 
+  /// Whether every mesh had a solution.
   [[nodiscard]] bool converged() const { return status == Status::converged; }
 };
 

@@ -1,11 +1,13 @@
 #pragma once
 
-// Lets Eigen's matrices of `Number` mix with those of `double`. It needs Eigen, so bvpkit.hpp leaves it out.
+/// \file
+/// Lets Eigen's matrices of `Number` mix with those of `double`. It needs Eigen, so bvpkit.hpp leaves it out.
 
 #include <Eigen/Core>
 
 #include "bvpkit/number.hpp"
 
+/// \cond
 namespace Eigen {
 
 template <>
@@ -24,3 +26,4 @@ struct ScalarBinaryOpTraits<double, bvpkit::Number, Operation> {
 };
 
 }  // namespace Eigen
+/// \endcond

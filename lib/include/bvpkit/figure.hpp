@@ -1,6 +1,7 @@
 #pragma once
 
-// Needs the target bvpkit::files.
+/// \file
+/// Needs the target bvpkit::files.
 
 #include <cstddef>
 #include <filesystem>
@@ -14,28 +15,35 @@ namespace bvpkit {
 
 /// Panels above each other, which share the horizontal axis.
 struct Figure {
+  /// One curve, or one set of marks.
   struct Series {
+    /// How the points are joined or marked.
     enum class Style { line, dashed, dots, rings, squares };
 
+    /// For the legend.
     std::string label{};
+    ///@{
     /// Of equal length. A value that is not finite leaves a gap, which is drawn as a jump if x is the same
     /// on both sides.
     std::vector<double> x{}, y{};
+    ///@}
+    /// A line unless given.
     Style style = Style::line;
-    /// Series with the same number share a colour. Without one, it is the place in the panel. Rings and squares
-    /// are black.
+    /// Series with the same number share a colour. Without one, it is the place in the panel. Rings and
+    /// squares are black.
     std::optional<std::size_t> colour{};
   };
+  /// Series that share a vertical axis.
   struct Panel {
-    std::string caption{};
-    std::vector<Series> series{};
-    bool logarithmic_y = false;
+    std::string caption{};         ///< stands above it
+    std::vector<Series> series{};  ///< drawn in this order
+    bool logarithmic_y = false;    ///< whether the vertical axis is logarithmic
   };
 
-  std::string title{};
-  std::string x_label{};
-  std::vector<Panel> panels{};
-  bool logarithmic_x = false;
+  std::string title{};          ///< stands at the top
+  std::string x_label{};        ///< stands below the last panel
+  std::vector<Panel> panels{};  ///< from top to bottom
+  bool logarithmic_x = false;   ///< whether the horizontal axis is logarithmic
   /// Short texts below the title.
   std::vector<std::string> notes{};
 };

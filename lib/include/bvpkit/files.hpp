@@ -1,7 +1,8 @@
 #pragma once
 
-// Needs the target bvpkit::files. Each function throws `InvalidInput` with the reason, and for a table the
-// line.
+/// \file
+/// Needs the target bvpkit::files. Each function throws `InvalidInput` with the reason, and for a table the
+/// line.
 
 #include <filesystem>
 #include <string>
@@ -14,8 +15,8 @@
 
 namespace bvpkit {
 
-/// The first column of a table, or the variable's if the header gives the first to an unknown or leaves it
-/// blank. Every point must lie in the interval.
+/// The column of a table that its header gives to the variable, or else the first. Every point must lie in
+/// the interval.
 std::vector<double> load_points(const std::filesystem::path& path, const Shape& shape);
 
 /// A saved solution, or a table of the variable and any of the unknowns, by the header's names or in order.

@@ -15,13 +15,17 @@ namespace bvpkit {
 /// the conditions: leave out the last ones, or give `Guess::none` for any.
 class Guess {
  public:
+  /// Returns the unknowns at a point.
   using Function = std::function<std::vector<double>(double t)>;
+  /// In place of a value, it leaves that unknown without a guess.
   static constexpr double none = std::numeric_limits<double>::quiet_NaN();
 
+  /// No guess for any unknown.
   Guess() = default;
 
   /// A constant for each unknown.
   Guess(std::initializer_list<double> constants) : Guess(std::vector<double>(constants)) {}
+  /// The same from a vector.
   Guess(std::vector<double> constants);  // NOLINT(google-explicit-constructor)
 
   /// A function of the variable that returns the unknowns.

@@ -11,11 +11,13 @@ namespace bvpkit {
 /// A matrix or a vector that a callable fills. Its entries start as 0, and an index out of range throws.
 class Coefficients {
  public:
+  /// For the solver. A callable is given its coefficients.
   Coefficients(std::size_t rows, std::size_t columns)
       : rows_(rows), columns_(columns), entries_(rows * columns) {}
   Coefficients(const Coefficients&) = delete;  // take it by reference: `auto& A`
   Coefficients& operator=(const Coefficients&) = delete;
 
+  /// An entry, counted from 0. A vector needs no column.
   Number& operator()(std::size_t row, std::size_t column = 0);
 
  private:
@@ -27,11 +29,15 @@ class Coefficients {
 /// in x and u = D x, and only u has to be differentiable. Conditions and solutions have u after x, as
 /// auxiliary unknowns.
 struct LeadingTerm {
+  /// As in `Shape`.
   Interval interval{};
+  /// The components of x, which are the columns of D.
   std::size_t unknowns = 0;
   /// The rows of D.
   std::size_t rows = 0;
+  /// Starting values, as in `Shape`.
   std::vector<double> parameters{};
+  /// As in `Shape`.
   std::vector<double> breakpoints{};
 };
 

@@ -18,10 +18,13 @@ class Comparison;
 /// differentiate the equations exactly and evaluate them at many points at once.
 ///
 /// Call functions unqualified, `sin(t)` and not `std::sin(t)`. A `Number` that came from the solver is
-/// valid until the callable returns; any later use throws `InvalidInput`.
+/// valid until the callable returns; any later use throws `InvalidInput`. It has the `std::numeric_limits` of
+/// `double`.
 class Number {
  public:
+  /// Zero.
   Number() = default;
+  /// A constant.
   constexpr Number(double constant) : value_(constant) {}  // NOLINT(google-explicit-constructor)
   /// 1 where it holds, and 0 elsewhere.
   Number(const Comparison& comparison);  // NOLINT(google-explicit-constructor)
@@ -29,10 +32,13 @@ class Number {
   /// The plain value, without derivatives. Like a branch, it makes the solver call back for every point.
   [[nodiscard]] double value() const;
 
+  ///@{
+  /// As for `double`.
   Number& operator+=(const Number& other);
   Number& operator-=(const Number& other);
   Number& operator*=(const Number& other);
   Number& operator/=(const Number& other);
+  ///@}
 
  private:
   friend class detail::Graph;
@@ -50,22 +56,31 @@ class Number {
 /// usual.
 class Comparison {
  public:
+  /// Whether it holds. This is a branch.
   operator bool() const;  // NOLINT(google-explicit-constructor)
+  ///@{
+  /// As for a `bool` variable.
   Comparison& operator=(bool holds) { return *this = Comparison(holds ? 1 : 0, holds); }
   Comparison& operator&=(bool other) { return other ? *this : *this = false; }
   Comparison& operator|=(bool other) { return other ? *this = true : *this; }
+  ///@}
 
+  ///@{
+  /// The outcome is still recordable.
   friend Comparison operator&&(const Comparison& a, const Comparison& b);
   friend Comparison operator||(const Comparison& a, const Comparison& b);
   friend Comparison operator!(const Comparison& a);
+  ///@}
 
-  // Among themselves comparisons count as `bool`. Without these, `Number` would serve as well.
+  ///@{
+  /// Among themselves comparisons count as `bool`. Without these, `Number` would serve as well.
   friend int operator+(const Comparison& a) { return a ? 1 : 0; }
   friend int operator-(const Comparison& a) { return a ? -1 : 0; }
   friend int operator+(const Comparison& a, const Comparison& b) { return (a ? 1 : 0) + (b ? 1 : 0); }
   friend int operator-(const Comparison& a, const Comparison& b) { return (a ? 1 : 0) - (b ? 1 : 0); }
   friend int operator*(const Comparison& a, const Comparison& b) { return (a ? 1 : 0) * (b ? 1 : 0); }
   friend bool operator==(const Comparison& a, const Comparison& b) { return a - b == 0; }
+  ///@}
 
  private:
   Comparison(const Number& indicator, bool holds) : indicator_(indicator), holds_(holds) {}
@@ -80,25 +95,35 @@ class Comparison {
 
 inline Number::Number(const Comparison& comparison) : Number(comparison.indicator_) {}
 
+///@{
+/// A recordable comparison.
 Comparison operator<(const Number& a, const Number& b);
 Comparison operator<=(const Number& a, const Number& b);
 inline Comparison operator>(const Number& a, const Number& b) { return b < a; }
 inline Comparison operator>=(const Number& a, const Number& b) { return b <= a; }
+///@}
+/// Like a branch, this makes the solver call back for every point.
 inline bool operator==(const Number& a, const Number& b) { return a.value() == b.value(); }
 
 /// `condition ? then : otherwise`. The alternative that is not chosen may be infinite or NaN.
 Number select(const Comparison& condition, const Number& then, const Number& otherwise);
+/// For a test that is a plain `bool`.
 inline Number select(bool condition, const Number& then, const Number& otherwise) {
   return condition ? then : otherwise;
 }
 
+///@{
+/// As for `double`.
 inline Number operator+(const Number& a) { return a; }
 Number operator-(const Number& a);
 Number operator+(const Number& a, const Number& b);
 Number operator-(const Number& a, const Number& b);
 Number operator*(const Number& a, const Number& b);
 Number operator/(const Number& a, const Number& b);
+///@}
 
+///@{
+/// As the standard library's function of that name. `sign` is -1, 0 or 1.
 Number pow(const Number& base, const Number& exponent);
 Number atan2(const Number& y, const Number& x);
 Number min(const Number& a, const Number& b);
@@ -124,8 +149,10 @@ Number acosh(const Number& a);
 Number atanh(const Number& a);
 Number erf(const Number& a);
 Number erfc(const Number& a);
+///@}
 
-// The rest of <cmath>. `fmin` and `fmax` are `min` and `max`: they pass on a NaN.
+///@{
+/// As in `<cmath>`, but `fmin` and `fmax` are `min` and `max`: they pass on a NaN.
 inline Number fabs(const Number& a) { return abs(a); }
 inline Number fmin(const Number& a, const Number& b) { return min(a, b); }
 inline Number fmax(const Number& a, const Number& b) { return max(a, b); }
@@ -148,39 +175,52 @@ Number fmod(const Number& a, const Number& b);
 /// `gamma` in a problem file. That name is taken here: the C library's `gamma` is the logarithm.
 Number tgamma(const Number& a);
 Number lgamma(const Number& a);
+///@}
 
-// Like a branch, these make the solver call back for every point.
+///@{
+/// Like a branch, this makes the solver call back for every point.
 inline bool isnan(const Number& a) { return std::isnan(a.value()); }
 inline bool isinf(const Number& a) { return std::isinf(a.value()); }
 inline bool isfinite(const Number& a) { return std::isfinite(a.value()); }
+///@}
 
+///@{
+/// The reciprocal of `cos`, `sin`, `tan`, `cosh`, `sinh` or `tanh`.
 inline Number sec(const Number& a) { return 1 / cos(a); }
 inline Number csc(const Number& a) { return 1 / sin(a); }
 inline Number cot(const Number& a) { return 1 / tan(a); }
 inline Number sech(const Number& a) { return 1 / cosh(a); }
 inline Number csch(const Number& a) { return 1 / sinh(a); }
 inline Number coth(const Number& a) { return 1 / tanh(a); }
+///@}
 /// a - b floor(a / b), with the sign of `b`.
 Number mod(const Number& a, const Number& b);
 /// 0 below zero, and 1 from there on.
 Number heaviside(const Number& a);
-/// The principal branch.
+/// The principal branch of Lambert's function W, for a >= -1/e.
 Number lambertw(const Number& a);
+/// Airy's function Ai.
 Number airyai(const Number& a);
+/// Airy's function Bi.
 Number airybi(const Number& a);
 
-// The order must be a constant, and for `expint` and `legendre` a whole number from 0. Any other throws
-// `InvalidInput`.
+///@{
+/// Bessel's function J, Y, I or K. The order is a constant from -1000 to 1000; any other throws
+/// `InvalidInput`.
 Number besselj(const Number& order, const Number& a);
 Number bessely(const Number& order, const Number& a);
 Number besseli(const Number& order, const Number& a);
 Number besselk(const Number& order, const Number& a);
-/// The integral of exp(-a s) / s^order over s from 1 to infinity.
+///@}
+/// The integral of exp(-a s) / s^order over s from 1 to infinity. The order is a whole constant from 0 to
+/// 1000; any other throws `InvalidInput`.
 Number expint(const Number& order, const Number& a);
+/// Legendre's polynomial, with an order as for `expint`.
 Number legendre(const Number& order, const Number& a);
 
-// For `double`, those that <cmath> lacks. As templates they give way to a program's own of the same name.
 // clang-format off
+///@{
+/// For `double`, which `<cmath>` lacks. As a template it gives way to a program's own of the same name.
 template <class = void> double sec(double a) { return sec(Number(a)).value(); }
 template <class = void> double csc(double a) { return csc(Number(a)).value(); }
 template <class = void> double cot(double a) { return cot(Number(a)).value(); }
@@ -198,6 +238,7 @@ template <class = void> double besseli(double order, double a) { return besseli(
 template <class = void> double besselk(double order, double a) { return besselk(order, Number(a)).value(); }
 template <class = void> double expint(double order, double a) { return expint(order, Number(a)).value(); }
 template <class = void> double legendre(double order, double a) { return legendre(order, Number(a)).value(); }
+///@}
 // clang-format on
 
 /// A function of one variable that only exists for `double`, such as one of another library.
@@ -210,7 +251,8 @@ Number external(const ExternalFunction& function, const Number& argument);
 
 }  // namespace bvpkit
 
-/// Those of `double`. Generic code, such as Eigen's, takes a type without them for an unsigned one.
+/// \cond
+// Those of `double`. Generic code, such as Eigen's, takes a type without them for an unsigned one.
 template <>
 class std::numeric_limits<bvpkit::Number> : public std::numeric_limits<double> {
   using Plain = std::numeric_limits<double>;
@@ -258,3 +300,4 @@ BVPKIT_TWO(fdim) BVPKIT_TWO(fmod) BVPKIT_TWO(copysign)
 #undef BVPKIT_ONE
 #undef BVPKIT_EXPLAIN
 #endif
+/// \endcond

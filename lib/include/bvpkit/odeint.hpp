@@ -1,6 +1,7 @@
 #pragma once
 
-// Equations from a right-hand side with the signature of Boost.Odeint. It needs nothing of Boost.
+/// \file
+/// Equations from a right-hand side with the signature of Boost.Odeint. It needs nothing of Boost.
 
 #include <cstddef>
 #include <functional>

@@ -14,18 +14,20 @@ namespace bvpkit {
 
 /// The bound |computed - true| <= absolute + relative * |true|. One number sets both.
 struct Tolerance {
+  /// The same number for both parts.
   Tolerance(double both) : absolute(both), relative(both) {}  // NOLINT(google-explicit-constructor)
+  /// The absolute part, and then the relative one.
   Tolerance(double atol, double rtol) : absolute(atol), relative(rtol) {}
 
-  double absolute;
-  double relative;
+  double absolute;  ///< in the unit of the quantity
+  double relative;  ///< a share of its true magnitude
 };
 
 /// A tolerance of its own for one unknown, or for one of its derivatives up to its order.
 struct ToleranceFor {
-  std::size_t unknown = 0;
-  std::size_t derivative = 0;
-  Tolerance tolerance = 1e-6;
+  std::size_t unknown = 0;     ///< its index
+  std::size_t derivative = 0;  ///< 0 for the value
+  Tolerance tolerance = 1e-6;  ///< in place of `Options::tolerance`
 };
 
 /// Where the equations hold exactly in each interval. The orders are those at mesh points, for k stages.
@@ -39,9 +41,10 @@ enum class Nodes {
   spline,       ///< Mahmoud's C2 quintic spline for initial value problems, with nodes c1, c2 and 1
 };
 
+/// An entry of `named_nodes`.
 struct NamedNodes {
-  std::string_view name{};
-  Nodes nodes = Nodes::automatic;
+  std::string_view name{};         ///< as the command's `--nodes` takes it
+  Nodes nodes = Nodes::automatic;  ///< the enumerator
 };
 
 /// Every value of `Nodes` but `custom`, with its enumerator's name. `automatic` is the first.
@@ -56,16 +59,18 @@ enum class Algebraic {
 /// Where the closing conditions of continuous algebraic unknowns come from.
 enum class Closing {
   automatic,  ///< the constraints at the left end, or at the right one if they are singular on the left
-  left,
-  right,
-  given,  ///< they are among the problem's conditions
+  left,       ///< the constraints at the left end
+  right,      ///< the constraints at the right end
+  given,      ///< they are among the problem's conditions
 };
 
+/// How the error of a solution is estimated.
 enum class Estimator {
   defect_correction,  ///< one linearised solve with two more stages on the same mesh
   mesh_halving,       ///< one linearised solve with the same stages on the halved mesh
 };
 
+/// What solves the linear systems of Newton's method and of the error estimate.
 enum class LinearSolver {
   automatic,  ///< block elimination where it applies and is stable, otherwise UMFPACK
   umfpack,    ///< for every problem
@@ -73,8 +78,8 @@ enum class LinearSolver {
 
 /// One mesh of an adaptive solve.
 struct MeshStep {
-  std::vector<double> mesh{};
-  std::size_t newton_iterations = 0;
+  std::vector<double> mesh{};         ///< its points, both ends included
+  std::size_t newton_iterations = 0;  ///< on this mesh
   /// In units of the tolerance. Infinite if Newton's method failed on this mesh, or if it plainly missed a
   /// layer.
   double estimated_error = 0;
@@ -82,12 +87,16 @@ struct MeshStep {
   std::string_view reason{};
 };
 
+/// How a problem is solved. Most need only a tolerance, and perhaps a guess.
 struct Options {
-  /// For every unknown at every point, and for every parameter.
+  /// For every unknown at every point, and for every parameter and output.
   Tolerance tolerance = 1e-6;
+  /// Exceptions to `tolerance`. A derivative has a tolerance only if it is listed here.
   std::vector<ToleranceFor> tolerance_for{};
+  /// Where Newton's method starts.
   Guess guess{};
 
+  /// The family of collocation nodes.
   Nodes nodes = Nodes::automatic;
   /// Nodes in each interval, at most 20. With 0 the count follows the tolerance.
   std::size_t stages = 0;
@@ -97,23 +106,30 @@ struct Options {
   /// For `Nodes::spline`, the first and the second derivative of each unknown at the left end. If empty, they
   /// are computed from the derivatives of the equations.
   std::vector<std::array<double, 2>> spline_start{};
+  /// The polynomials of the algebraic unknowns.
   Algebraic algebraic = Algebraic::discontinuous;
+  /// For `Algebraic::continuous`.
   Closing closing = Closing::automatic;
 
-  /// The first mesh: this many equal intervals, or these points. Breakpoints and the points of conditions
-  /// are added to it.
+  /// The first mesh: this many equal intervals; with 0 the solver chooses. Breakpoints and the points of
+  /// conditions are added to it.
   std::size_t intervals = 0;
+  /// The points of the first mesh, in place of `intervals`.
   std::vector<double> mesh{};
   /// With `false` the first mesh is the only one. The status still says whether the tolerance holds.
   bool adapt = true;
 
+  /// The estimate that steers the mesh and decides on convergence.
   Estimator estimator = Estimator::defect_correction;
   /// Before a solution is accepted, the equations are checked at points no further apart than the interval
   /// divided by this. A narrower feature can go unseen.
   std::size_t resolution = 256;
+  /// One of the built-in solvers.
   LinearSolver linear_solver = LinearSolver::automatic;
 
+  /// The largest mesh, at most 10,000,000. A solve that needs more ends with `Status::limit_reached`.
   std::size_t max_intervals = 100'000;
+  /// Meshes in one adaptive solve, with the same status beyond them.
   std::size_t max_meshes = 60;
   /// Newton iterations on one mesh.
   std::size_t max_iterations = 60;

@@ -14,45 +14,48 @@
 
 namespace bvpkit {
 
+/// For an end of the interval, the point of a condition, or a bound.
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 
+/// The range of the independent variable, with left < right.
 struct Interval {
-  double left = 0;
-  double right = 0;
+  double left = 0;   ///< may be `-infinity`
+  double right = 0;  ///< may be `infinity`
 };
 
 /// A range for an unknown. No callable is given a value outside it, and a converged solution keeps to it
 /// within the tolerance.
 struct Bound {
-  std::size_t unknown = 0;
-  double lower = -infinity;
-  double upper = infinity;
+  std::size_t unknown = 0;   ///< its index
+  double lower = -infinity;  ///< the least value
+  double upper = infinity;   ///< the greatest value
 };
 
 /// A range for a parameter. Newton's iterates keep to it, and so does a converged solution within the
 /// tolerance. A starting value outside it is moved inside.
 struct ParameterBound {
-  std::size_t parameter = 0;
-  double lower = -infinity;
-  double upper = infinity;
+  std::size_t parameter = 0;  ///< its index
+  double lower = -infinity;   ///< the least value
+  double upper = infinity;    ///< the greatest value
 };
 
 /// The parameters that are the ends of the interval, if these are unknown.
 struct UnknownEnds {
-  std::optional<std::size_t> left{};
-  std::optional<std::size_t> right{};
+  std::optional<std::size_t> left{};   ///< the parameter's index, or nothing for a known end
+  std::optional<std::size_t> right{};  ///< likewise
 };
 
 /// The indices of the real parts of complex values. The next index is the imaginary part, and the tolerance
 /// applies to the modulus.
 struct ComplexParts {
-  std::vector<std::size_t> unknowns{};
-  std::vector<std::size_t> parameters{};
-  std::vector<std::size_t> outputs{};
+  std::vector<std::size_t> unknowns{};    ///< into `Shape::orders`
+  std::vector<std::size_t> parameters{};  ///< into `Shape::parameters`
+  std::vector<std::size_t> outputs{};     ///< into `Shape::output_names`
 };
 
 /// Everything about a problem but its equations and conditions.
 struct Shape {
+  /// Either end may be infinite, or unknown.
   Interval interval{};
   /// The highest derivative of each unknown in the equations. Order 0 makes an unknown algebraic.
   std::vector<std::size_t> orders{};
@@ -60,12 +63,15 @@ struct Shape {
   std::vector<double> parameters{};
   /// Points that every mesh contains, where the equations may jump.
   std::vector<double> breakpoints{};
+  /// Ranges of unknowns. One that is not listed has none.
   std::vector<Bound> bounds{};
   /// How many of the last unknowns only serve to state the problem. No tolerance applies to them.
   std::size_t auxiliary = 0;
-  /// What messages call the unknowns and the independent variable.
+  /// What messages and plots call the unknowns.
   std::vector<std::string> names{};
+  /// What they call the independent variable.
   std::string variable = "t";
+  /// Ranges of parameters. One that is not listed has none.
   std::vector<ParameterBound> parameter_bounds{};
   /// What messages call the parameters.
   std::vector<std::string> parameter_names{};
@@ -73,6 +79,7 @@ struct Shape {
   UnknownEnds unknown_ends{};
   /// Known values that the callables read as `x.constant(i)`, so that there can be sensitivities to them.
   std::vector<double> constants{};
+  /// Which pairs of real values are complex ones.
   ComplexParts complex{};
   /// One for each output. `Problem::with_outputs` sets them.
   std::vector<std::string> output_names{};
@@ -108,6 +115,7 @@ class Problem {
   /// `t` is a single number.
   [[nodiscard]] Problem with_outputs(std::vector<std::string> names, detail::GenericEquations outputs) const;
 
+  /// The shape that it was made with, and the names of its outputs.
   [[nodiscard]] const Shape& shape() const { return shape_; }
 
  private:

@@ -57,19 +57,26 @@ std::string_view to_string(Status status);
 
 /// Counts over the whole solve, error estimates included.
 struct Work {
+  /// Meshes on which the equations were solved.
   std::size_t meshes = 0;
+  /// Over all meshes.
   std::size_t newton_iterations = 0;
+  /// Of the Jacobian of the collocation equations.
   std::size_t factorisations = 0;
   /// Points at which the equations were evaluated.
   std::size_t evaluations = 0;
 
+  /// Adds each count.
   Work& operator+=(const Work& other);
 };
 
+/// What a solve returns, whether it succeeded or not.
 struct Result {
+  /// Only `converged` promises the tolerance.
   Status status = Status::cancelled;
   /// What happened and, after a failure, what to try.
   std::string message{};
+  /// After a failure, the entry of its `Status` says what this is good for.
   Solution solution{};
   /// The collocation nodes of the solution, increasing in [0, 1].
   std::vector<double> nodes{};
@@ -79,14 +86,18 @@ struct Result {
   double conditioning = std::numeric_limits<double>::quiet_NaN();
   /// Where the trouble is, if it has a place.
   std::optional<double> place{};
-  /// The differentiation index, 0 for an ODE, and the number of conditions that the equations take.
+  /// The differentiation index, 0 for an ODE.
   std::size_t index = 0;
+  /// The number of conditions that the equations take.
   std::size_t degrees_of_freedom = 0;
   /// What it took to make Newton's method converge. Empty if the guess was enough.
   std::string strategy{};
+  /// What the solve cost.
   Work work{};
+  /// The meshes, in the order in which they were tried.
   std::vector<MeshStep> history{};
 
+  /// Whether the tolerance holds.
   [[nodiscard]] bool converged() const { return status == Status::converged; }
 
   /// Status, message and work in two lines.

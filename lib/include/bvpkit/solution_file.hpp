@@ -1,7 +1,8 @@
 #pragma once
 
-// Needs the target bvpkit::files. Each function replaces its file at once or not at all, and throws
-// `InvalidInput` if it cannot be read or written.
+/// \file
+/// Needs the target bvpkit::files. Each function replaces its file at once or not at all, and throws
+/// `InvalidInput` if it cannot be read or written.
 
 #include <filesystem>
 #include <string>
@@ -15,6 +16,7 @@ namespace bvpkit {
 
 /// Stores a solution with its error estimate, bit for bit.
 void save_solution(const std::filesystem::path& path, const Solution& solution);
+/// Reads what `save_solution` of this or an earlier release wrote.
 Solution load_solution(const std::filesystem::path& path);
 
 /// What to draw, by the names of unknowns and outputs. An unknown may have primes, as in "y'".

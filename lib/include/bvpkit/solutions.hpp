@@ -10,6 +10,7 @@
 
 namespace bvpkit {
 
+/// When `find_solutions` stops.
 struct SolutionsRequest {
   /// The search ends when it has this many. At most 1000.
   std::size_t count = 2;
@@ -17,6 +18,7 @@ struct SolutionsRequest {
   std::size_t effort = 1;
 };
 
+/// What `find_solutions` returns.
 struct SolutionSet {
   /// `converged` if there is at least one solution. That never means that there are no others.
   Status status = Status::cancelled;
@@ -25,8 +27,10 @@ struct SolutionSet {
   /// In the order in which they were found. Each has converged, and any two differ by more than their
   /// tolerances together.
   std::vector<Result> solutions{};
+  /// What the whole search cost.
   Work work{};
 
+  /// Whether there is at least one solution.
   [[nodiscard]] bool converged() const { return status == Status::converged; }
 };
 

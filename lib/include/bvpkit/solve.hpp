@@ -24,10 +24,13 @@ Result solve(const Problem& problem, const Options& options = {});
 class Solver {
  public:
   Solver();
+  /// Takes over the other's memory.
   Solver(Solver&& other) noexcept;
+  /// Takes over the other's memory, and frees its own.
   Solver& operator=(Solver&& other) noexcept;
   ~Solver();
 
+  /// As `bvpkit::solve`.
   Result solve(const Problem& problem, const Options& options = {});
 
  private:
@@ -53,15 +56,20 @@ Guess guess_by_integration(const Problem& problem, const std::vector<double>& st
 struct Structure {
   /// The differentiation index, 0 for an ODE.
   std::size_t index = 0;
+  /// The number of conditions that the equations take.
   std::size_t degrees_of_freedom = 0;
-  /// Those that the problem has, and those that it needs, one for each parameter included.
+  /// How many the problem has.
   std::size_t conditions = 0;
+  /// How many it needs, one for each parameter included.
   std::size_t conditions_needed = 0;
   /// Whether there are enough, and they say more than the equations already do, as far as the guess shows.
   bool fits = false;
+  /// That the conditions fit, or why they do not.
   std::string message{};
 };
 
+/// Finds the index and counts the conditions, without solving. Conditions that do not fit are reported in the
+/// result.
 Structure check(const Problem& problem, const Options& options = {});
 
 }  // namespace bvpkit

@@ -11,10 +11,10 @@ namespace bvpkit {
 /// A square sparse matrix, counted from 0. Column j has the entries from `starts[j]` up to `starts[j + 1]`,
 /// by increasing row and each row once.
 struct CompressedColumns {
-  std::size_t size = 0;
-  std::span<const std::int64_t> starts{};
-  std::span<const std::int64_t> rows{};
-  std::span<const double> values{};
+  std::size_t size = 0;                    ///< the number of rows and of columns
+  std::span<const std::int64_t> starts{};  ///< `size + 1` offsets into `rows` and `values`
+  std::span<const std::int64_t> rows{};    ///< of each entry
+  std::span<const double> values{};        ///< of each entry
   /// Whether `starts` and `rows` are those of this solver's last matrix, so that its ordering can be kept.
   bool has_same_pattern = false;
 };

@@ -50,6 +50,7 @@ class Source {
 template <class T>
 class State {
  public:
+  /// For the solver. A callable is given its state.
   explicit State(detail::Source<T>& source, std::optional<double> point = {})
       : source_(&source), point_(point) {}
 
@@ -67,11 +68,13 @@ class State {
     return at(source_->point(point, detail::Side::neither));
   }
 
-  /// The limits from the left and from the right. Each derivative below the order that a condition reads in
+  /// The limits from the left. Each derivative below the order that a condition reads in
   /// this way may jump there, and takes one more condition.
   [[nodiscard]] State before(const T& point) const { return at(source_->point(point, detail::Side::before)); }
+  /// The limits from the right, in the same way.
   [[nodiscard]] State after(const T& point) const { return at(source_->point(point, detail::Side::after)); }
 
+  /// The current value of one of `Shape::parameters`.
   [[nodiscard]] T parameter(std::size_t index) const { return source_->parameter(index); }
 
   /// One of `Shape::constants`.
@@ -81,6 +84,7 @@ class State {
   [[nodiscard]] detail::ComplexOf<T> complex(std::size_t unknown, std::size_t derivative = 0) const {
     return {(*this)(unknown, derivative), (*this)(unknown + 1, derivative)};
   }
+  /// A parameter and the next one, in the same way.
   [[nodiscard]] detail::ComplexOf<T> complex_parameter(std::size_t index) const {
     return {parameter(index), parameter(index + 1)};
   }
@@ -111,10 +115,12 @@ class State {
 template <class T>
 class Residuals {
  public:
+  /// For the solver. A callable is given its residuals.
   explicit Residuals(std::span<T> values) : values_(values) {}
   Residuals(const Residuals&) = delete;  // take it by reference: `auto& f`
   Residuals& operator=(const Residuals&) = delete;
 
+  /// An index out of range throws `InvalidInput`.
   T& operator[](std::size_t index) {
     if (index >= values_.size()) detail::reject_index("residual", index, values_.size());
     if (index >= count_) count_ = index + 1;
@@ -140,6 +146,7 @@ class Jacobian {
  public:
   /// By a derivative of an unknown.
   virtual double& operator()(std::size_t equation, std::size_t unknown, std::size_t derivative) = 0;
+  /// By a parameter.
   virtual double& parameter(std::size_t equation, std::size_t index) = 0;
 
  protected:

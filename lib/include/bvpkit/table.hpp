@@ -12,7 +12,9 @@ namespace detail {
 struct TableData;
 }  // namespace detail
 
+/// What a `Table` is between its rows.
 enum class Interpolation {
+  /// Straight lines.
   linear,
   /// The not-a-knot spline.
   cubic,
@@ -35,6 +37,7 @@ class Table {
   /// The value or a derivative. At a row, a derivative that jumps is that from the right. Except in a
   /// callable that the solver calls, an argument outside the table throws `InvalidInput`.
   double operator()(double argument, std::size_t derivative = 0) const;
+  /// The same in a generic callable, which stays recordable.
   Number operator()(const Number& argument, std::size_t derivative = 0) const;
 
   /// From the first row to the last.

@@ -1,7 +1,8 @@
 #pragma once
 
-// Needs the target bvpkit::files. For a program that takes typed input beside problem files, and wants to
-// read it and complain of it as they do. The wording may change.
+/// \file
+/// Needs the target bvpkit::files. For a program that takes typed input beside problem files, and wants to
+/// read it and complain of it as they do. The wording may change.
 
 #include <optional>
 #include <span>
