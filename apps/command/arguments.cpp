@@ -179,9 +179,11 @@ void add_eigen(CLI::App& app, Arguments& a) {
 }
 
 void add_follow(CLI::App& app, Arguments& a) {
-  CLI::App& follow = add_command(app, "follow", "Follow the solution as a constant varies, round folds",
-                                 "  bvpkit follow bratu.toml --constant lambda --to 4 --plot diagram.svg\n"
- "  bvpkit follow strut.toml --constant load --to 10 --branches --plot diagram.svg --show slope", a);
+  CLI::App& follow = add_command(
+      app, "follow", "Follow the solution as a constant varies, round folds",
+      "  bvpkit follow bratu.toml --constant lambda --to 4 --plot diagram.svg\n"
+      "  bvpkit follow strut.toml --constant load --to 10 --branches --plot diagram.svg --show slope",
+      a);
   add_text(follow, "--constant", a.constant, "The constant to vary, from its value in the file")
       ->required()
       ->type_name("NAME");
@@ -197,17 +199,21 @@ void add_follow(CLI::App& app, Arguments& a) {
 }
 
 void add_sweep(CLI::App& app, Arguments& a) {
-  CLI::App& sweep = add_command(app, "sweep", "Solve for a list or a range of values of a constant",
-                                "  bvpkit sweep fin.toml --constant h --values 1,2,5,10\n"
-                                "  bvpkit sweep fin.toml --constant h --from 0.1 --to 100 --count 31 --log --plot fin.svg",
-                                a);
+  CLI::App& sweep =
+      add_command(app, "sweep", "Solve for a list or a range of values of a constant",
+                  "  bvpkit sweep fin.toml --constant h --values 1,2,5,10\n"
+                  "  bvpkit sweep fin.toml --constant h --from 0.1 --to 100 --count 31 --log --plot fin.svg",
+                  a);
   add_text(sweep, "--constant", a.constant, "The constant to vary")->required();
   CLI::Option* const values =
       add_value(sweep, "--values", a.values, "Its values, in order", read_numbers)->type_name("X,X,...");
-  add_text(sweep, "--from", a.from, "Or a range: its first value (default: that in the file)")->type_name("X")->excludes(values);
+  add_text(sweep, "--from", a.from, "Or a range: its first value (default: that in the file)")
+      ->type_name("X")
+      ->excludes(values);
   add_text(sweep, "--to", a.to, "Its last value")->type_name("X")->excludes(values);
   add_count(sweep, "--count", a.count, "How many values, both ends included (default 11)")->excludes(values);
-  sweep.add_flag("--log", a.logarithmic, "Equal ratios between them, in place of equal differences")->excludes(values);
+  sweep.add_flag("--log", a.logarithmic, "Equal ratios between them, in place of equal differences")
+      ->excludes(values);
   add_adaptive_options(sweep, a);
   add_outputs(sweep, a, "the parameters, outputs and ranges for each value");
   add_axes(sweep, a, "the constant");
@@ -250,7 +256,8 @@ bool parse_arguments(int count, const char* const* words, Arguments& arguments) 
       "\nExamples:\n"
       "  bvpkit solve layer.toml --tol 1e-8 --plot layer.svg\n"
       "  bvpkit solve --help");
-  for (const auto add : {add_solve, add_solutions, add_eigen, add_follow, add_sweep, add_studies}) add(app, arguments);
+  for (const auto add : {add_solve, add_solutions, add_eigen, add_follow, add_sweep, add_studies})
+    add(app, arguments);
   try {
     app.parse(count, words);
   } catch (const CLI::Success& request) {

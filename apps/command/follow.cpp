@@ -36,7 +36,8 @@ Columns joined(const std::vector<BranchTables>& branches, bool is_numbered) {
   std::vector<double> numbers(all.values[0].size());
   for (std::size_t b = 1; b < branches.size(); ++b) {
     for (std::size_t c = 0; c < all.values.size(); ++c)
-      all.values[c].insert(all.values[c].end(), branches[b].points.values[c].begin(), branches[b].points.values[c].end());
+      all.values[c].insert(all.values[c].end(), branches[b].points.values[c].begin(),
+                           branches[b].points.values[c].end());
     numbers.resize(all.values[0].size(), static_cast<double>(b));
   }
   if (is_numbered) all.add("branch", numbers);
@@ -58,7 +59,8 @@ void drop_runaway(BranchTables& branch) {
   }
 }
 
-Figure::Panel draw_group(const Measures::Group& group, std::size_t against, const std::vector<BranchTables>& branches) {
+Figure::Panel draw_group(const Measures::Group& group, std::size_t against,
+                         const std::vector<BranchTables>& branches) {
   Figure::Panel panel{Measures::caption(group), {}};
   Figure::Series folds{"fold", {}, {}, Style::rings};
   Figure::Series crossings{"branch point", {}, {}, Style::squares};
@@ -69,8 +71,10 @@ Figure::Panel draw_group(const Measures::Group& group, std::size_t against, cons
       std::string label = group.columns.size() == 1 ? "" : is_least ? "least" : "greatest";
       if (branches.size() > 1) label = is_least ? "" : b == 0 ? "path" : "branch " + std::to_string(b);
       const Columns& points = branches[b].points;
-      panel.series.push_back({label, points.values[against], points.values[c], is_least ? Style::dashed : Style::line, b});
-      for (const auto& [marks, table] : {std::pair(&folds, &branches[b].folds), {&crossings, &branches[b].branch_points}}) {
+      panel.series.push_back(
+          {label, points.values[against], points.values[c], is_least ? Style::dashed : Style::line, b});
+      for (const auto& [marks, table] :
+           {std::pair(&folds, &branches[b].folds), {&crossings, &branches[b].branch_points}}) {
         marks->x.insert(marks->x.end(), table->values[against].begin(), table->values[against].end());
         marks->y.insert(marks->y.end(), table->values[c].begin(), table->values[c].end());
       }
@@ -89,7 +93,8 @@ Figure draw_diagram(const Job& job, const Measures& measures, std::vector<Branch
     drop_runaway(branch);
     tables.push_back(&branch.points);
   }
-  Figure figure{job.plot_title(branches[0].path.status), measures.empty_table().names[measures.against()], {}};
+  Figure figure{
+      job.plot_title(branches[0].path.status), measures.empty_table().names[measures.against()], {}};
   for (const Measures::Group& group : measures.shown())
     figure.panels.push_back(draw_group(Measures::varying_part(group, tables), measures.against(), branches));
   choose_logarithmic_axes(figure, job.options.tolerance.absolute);
@@ -109,7 +114,8 @@ Json path_as_json(const Job& job, const std::vector<BranchTables>& branches, dou
   Json json = json_head(path.status, path.message);
   json["seconds"] = seconds;
   add_branch(branches[0], json);
-  if (!path.points.empty() && !job.arguments.at.empty()) add_solution(job, path.points.back().solution, points, json);
+  if (!path.points.empty() && !job.arguments.at.empty())
+    add_solution(job, path.points.back().solution, points, json);
   if (job.arguments.branches) json["branches"] = Json::array();
   for (std::size_t b = 1; b < branches.size(); ++b) {
     json["branches"].push_back(json_head(branches[b].path.status, branches[b].path.message));
@@ -119,7 +125,8 @@ Json path_as_json(const Job& job, const std::vector<BranchTables>& branches, dou
 }
 
 void print_special_points(const std::string& constant, const Path& path, const char* indent) {
-  for (const PathPoint& fold : path.folds) fmt::print("{}fold at {} = {:.12g}\n", indent, constant, fold.value);
+  for (const PathPoint& fold : path.folds)
+    fmt::print("{}fold at {} = {:.12g}\n", indent, constant, fold.value);
   for (const PathPoint& point : path.branch_points)
     fmt::print("{}branch point at {} = {:.12g}\n", indent, constant, point.value);
 }
@@ -130,7 +137,8 @@ void print_path(const Job& job, const Path& path) {
   print_special_points(constant, path, "  ");
   for (std::size_t b = 0; b < path.branches.size(); ++b) {
     const Path& branch = path.branches[b];
-    fmt::print("  branch {} from {} = {:.12g}: {}\n", b + 1, constant, branch.points[0].value, branch.message);
+    fmt::print("  branch {} from {} = {:.12g}: {}\n", b + 1, constant, branch.points[0].value,
+               branch.message);
     print_special_points(constant, branch, "    ");
   }
   if (path.points.empty() || (job.file.parameters().empty() && job.file.outputs().empty())) return;
@@ -163,14 +171,17 @@ int run_follow(const Job& job) {
     branches.push_back(tabulate_branch(measures, path));
     for (const Path& branch : path.branches) branches.push_back(tabulate_branch(measures, branch));
   }
-  if (!path.points.empty() && !arguments.csv.empty()) joined(branches, arguments.branches).write_csv(arguments.csv);
-  if (!path.points.empty() && !arguments.plot.empty()) save_figure(arguments.plot, draw_diagram(job, measures, branches));
+  if (!path.points.empty() && !arguments.csv.empty())
+    joined(branches, arguments.branches).write_csv(arguments.csv);
+  if (!path.points.empty() && !arguments.plot.empty())
+    save_figure(arguments.plot, draw_diagram(job, measures, branches));
   if (arguments.json) {
     print_json(history.added_to(path_as_json(job, branches, seconds, points)));
   } else {
     print_path(job, path);
     history.print();
-    if (!path.points.empty() && !arguments.at.empty()) tabulate(job, path.points.back().solution, points).print();
+    if (!path.points.empty() && !arguments.at.empty())
+      tabulate(job, path.points.back().solution, points).print();
   }
   return exit_status(path.status);
 }

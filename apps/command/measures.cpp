@@ -19,12 +19,16 @@ constexpr std::size_t most_usual_panels = 6;
 /// An end of a range that moves less than this share of the other is held by a condition.
 constexpr double held_share = 1e-4;
 
-/// The least or the greatest value of a function: the best of its samples, improved by bisection on both sides.
+/// The least or the greatest value of a function: the best of its samples, improved by bisection on both
+/// sides.
 template <class Function>
-double extreme_of(const std::vector<double>& points, const std::vector<double>& values, double sign, Function function) {
-  constexpr int rounds = 30;  // a peak's value is quadratic in its place, so halving that often reaches rounding
+double extreme_of(const std::vector<double>& points, const std::vector<double>& values, double sign,
+                  Function function) {
+  constexpr int rounds =
+      30;  // a peak's value is quadratic in its place, so halving that often reaches rounding
   const auto is_lower = [&](double a, double b) { return sign * a < sign * b; };
-  const auto index = static_cast<std::size_t>(std::max_element(values.begin(), values.end(), is_lower) - values.begin());
+  const auto index =
+      static_cast<std::size_t>(std::max_element(values.begin(), values.end(), is_lower) - values.begin());
   double left = points[index == 0 ? 0 : index - 1];
   double right = points[std::min(index + 1, points.size() - 1)];
   double place = points[index];
@@ -56,7 +60,8 @@ Measures::Measures(const Job& job) {
     const std::vector<Group> groups = groups_named("--against", arguments.against);
     if (groups.size() > 1 || groups[0].columns.size() > 1) {
       throw InvalidInput("--against takes a single real number, such as " +
-                         in_quotes(table_.names[groups[0].columns.back()]) + ", not " + in_quotes(arguments.against));
+                         in_quotes(table_.names[groups[0].columns.back()]) + ", not " +
+                         in_quotes(arguments.against));
     }
     against_ = groups[0].columns[0];
   }
@@ -67,7 +72,8 @@ Measures::Measures(const Job& job) {
   if (against_ != 0) shown_.push_back(groups_[0]);
   for (const Kind kind : {Kind::output, Kind::parameter, Kind::unknown}) {
     for (std::size_t s = 0; s < sources_.size() && shown_.size() < most_usual_panels; ++s) {
-      if (sources_[s].kind == kind && groups_[s + 1].columns != std::vector{against_}) shown_.push_back(groups_[s + 1]);
+      if (sources_[s].kind == kind && groups_[s + 1].columns != std::vector{against_})
+        shown_.push_back(groups_[s + 1]);
     }
   }
 }
@@ -91,15 +97,16 @@ std::vector<Measures::Group> Measures::groups_named(const std::string& flag, con
   std::vector<Group> found;
   std::vector<std::string> known = table_.names;
   for (const Group& group : groups_) {
-    if (group.name == name || group.name == "re(" + name + ")" || group.name == "im(" + name + ")") found.push_back(group);
+    if (group.name == name || group.name == "re(" + name + ")" || group.name == "im(" + name + ")")
+      found.push_back(group);
     known.push_back(group.name);
   }
   for (std::size_t c = 0; c < table_.names.size() && found.empty(); ++c) {
     if (table_.names[c] == name) found.push_back({name, {c}});
   }
   if (!found.empty()) return found;
-  throw InvalidInput(flag + " takes an unknown, a parameter, an output or the constant, not " + in_quotes(name) +
-                     suggestion(name, known));
+  throw InvalidInput(flag + " takes an unknown, a parameter, an output or the constant, not " +
+                     in_quotes(name) + suggestion(name, known));
 }
 
 void Measures::add_row(double value, const Solution& solution, Columns& table) const {
@@ -108,15 +115,20 @@ void Measures::add_row(double value, const Solution& solution, Columns& table) c
     for (std::size_t c = 1; c < table.values.size(); ++c) table.values[c].push_back(missing);
     return;
   }
-  const std::vector<double> points = sample_points(solution, std::max<std::size_t>(400, 8 * solution.intervals()));
+  const std::vector<double> points =
+      sample_points(solution, std::max<std::size_t>(400, 8 * solution.intervals()));
   const Values parameters = solution.parameters();
   const Values numbers = solution.outputs();
   std::vector<Values> rows;
   for (std::size_t s = 0; s < sources_.size(); ++s) {
     const Source& source = sources_[s];
     const std::vector<std::size_t>& columns = groups_[s + 1].columns;
-    const auto row_at = [&](double t) { return source.kind == Kind::output ? solution.outputs(t) : solution(t); };
-    const auto own = [&](const Values& row) { return source.index < row.size() ? row[source.index] : missing; };
+    const auto row_at = [&](double t) {
+      return source.kind == Kind::output ? solution.outputs(t) : solution(t);
+    };
+    const auto own = [&](const Values& row) {
+      return source.index < row.size() ? row[source.index] : missing;
+    };
     if (s > 0 && sources_[s - 1].kind != source.kind) rows.clear();
     if (!source.is_function) {
       table.values[columns[0]].push_back(own(source.kind == Kind::output ? numbers : parameters));
@@ -142,7 +154,8 @@ Measures::Group Measures::varying_part(Group group, const std::vector<const Colu
     double least = infinity;
     double greatest = -infinity;
     for (const Columns* table : tables) {
-      for (const double value : table->values[c]) least = std::fmin(least, value), greatest = std::fmax(greatest, value);
+      for (const double value : table->values[c])
+        least = std::fmin(least, value), greatest = std::fmax(greatest, value);
     }
     spreads.push_back(greatest - least);
   }

@@ -55,8 +55,8 @@ class Measures {
   std::size_t against_ = 0;
 };
 
-/// The points of `--at`, or none. Where the interval depends on the constant, each must lie within the span of
-/// those that it will have.
+/// The points of `--at`, or none. Where the interval depends on the constant, each must lie within the span
+/// of those that it will have.
 std::vector<double> read_points_within(const Job& job, const std::vector<bvpkit::Interval>& domains);
 
 }  // namespace command

@@ -19,14 +19,16 @@ void check_axis(const Job& job, const std::string& flag, const std::string& text
   }
   std::vector<std::string> known;
   for (const ProblemFile::Quantity& quantity : quantities) {
-    if (quantity.is_complex) known.insert(known.end(), {"re(" + quantity.name + ")", "im(" + quantity.name + ")"});
+    if (quantity.is_complex)
+      known.insert(known.end(), {"re(" + quantity.name + ")", "im(" + quantity.name + ")"});
     if (!quantity.is_complex || flag == "--show") known.push_back(quantity.name);
   }
   if (std::find(known.begin(), known.end(), name) != known.end()) return;
   std::string list;
-  for (std::size_t k = 0; k < std::min<std::size_t>(known.size(), 12); ++k) list += (k == 0 ? "" : ", ") + known[k];
-  throw InvalidInput(flag + " takes an unknown, its derivative or an output that is a function, not " + in_quotes(text) +
-                     ". The file has " + list);
+  for (std::size_t k = 0; k < std::min<std::size_t>(known.size(), 12); ++k)
+    list += (k == 0 ? "" : ", ") + known[k];
+  throw InvalidInput(flag + " takes an unknown, its derivative or an output that is a function, not " +
+                     in_quotes(text) + ". The file has " + list);
 }
 
 }  // namespace

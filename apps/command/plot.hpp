@@ -4,8 +4,8 @@
 
 namespace command {
 
-/// Throws unless `--show` and `--against` name what the plot of a solution can draw, so that a long solve need
-/// not end in that.
+/// Throws unless `--show` and `--against` name what the plot of a solution can draw, so that a long solve
+/// need not end in that.
 void check_axes(const Job& job);
 
 /// What `solve --plot` writes.

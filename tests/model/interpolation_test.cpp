@@ -33,7 +33,9 @@ struct Measured {
   [[nodiscard]] Table table() const { return {x, y, Interpolation::linear, "k"}; }
 
   static size_t piece(const std::vector<double>& corners, double value) {
-    return static_cast<size_t>(std::upper_bound(corners.begin() + 1, corners.end() - 1, value) - corners.begin()) - 1;
+    return static_cast<size_t>(std::upper_bound(corners.begin() + 1, corners.end() - 1, value) -
+                               corners.begin()) -
+           1;
   }
   [[nodiscard]] double slope(size_t i) const { return (y[i + 1] - y[i]) / (x[i + 1] - x[i]); }
   [[nodiscard]] double integral(double to) const {

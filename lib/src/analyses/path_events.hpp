@@ -10,7 +10,8 @@ namespace bvpkit::detail {
 
 /// The position at which the value of the cubic through two nodes is `value`, between two positions at which
 /// it is on either side of it.
-double position_of_value(const PathMetric& metric, const PathNode& a, const PathNode& b, double value, Interval within);
+double position_of_value(const PathMetric& metric, const PathNode& a, const PathNode& b, double value,
+                         Interval within);
 /// The position at which that cubic turns, or the nearer end if it does not.
 double position_of_turn(const PathMetric& metric, const PathNode& a, const PathNode& b);
 

@@ -37,7 +37,8 @@ PathMetric::PathMetric(const SolutionData& solution, size_t unknowns, const std:
   core_ = {points[solution.tails[0].empty() ? 0 : far],
            points[points.size() - 1 - (solution.tails[1].empty() ? 0 : far)]};
   for (size_t j = 0; j < scales_.size(); ++j) {
-    const double size = j < unknowns ? largest_in_core(solution.values, j) : solution.values.tail()[j - unknowns];
+    const double size =
+        j < unknowns ? largest_in_core(solution.values, j) : solution.values.tail()[j - unknowns];
     scales_[j] = std::max(scales_[j], std::abs(size));
   }
   scales_.back() = value_scale;

@@ -20,7 +20,8 @@ constexpr double speedup = 2;
 void Runaway::note(double value, double slope, const std::vector<double>& scales) {
   const double noise = share_of_scale * scales.back();
   const double stay = std::max(share_of_size * std::min(std::abs(value), scales.back()), noise);
-  if (scales_.empty() || std::abs(value - value_) > stay || std::abs(slope) > speedup * std::abs(slope_) + noise) {
+  if (scales_.empty() || std::abs(value - value_) > stay ||
+      std::abs(slope) > speedup * std::abs(slope_) + noise) {
     value_ = value;
     slope_ = slope;
     scales_ = scales;

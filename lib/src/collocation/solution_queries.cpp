@@ -17,12 +17,14 @@ namespace {
 
 using Series = LegendreSeries<double>;
 
-/// A change counts if it exceeds this multiple of the estimated error, and so many roundings of the largest value.
+/// A change counts if it exceeds this multiple of the estimated error, and so many roundings of the largest
+/// value.
 constexpr double significant_errors = 2, significant_roundings = 32;
 /// A tail is followed by doubling the distance so often: by a factor of 1e30.
 constexpr int most_tail_doublings = 100;
 /// Let I(a, b) be the integral from a to b times the reach of the mesh. For 1 / t, lowered to 0 at the reach,
-/// I(1/4, 1/2) is 0.7 of I(1/16, 1/8), and I(3/4, 1) is 0.085 of that. For t^-1.5 the first figure is at most 0.5.
+/// I(1/4, 1/2) is 0.7 of I(1/16, 1/8), and I(3/4, 1) is 0.085 of that. For t^-1.5 the first figure is at most
+/// 0.5.
 constexpr double diverging_middle = 0.6, diverging_end = 0.05;
 
 /// Of the terms from `first` on, since |P_n| <= 1.
@@ -35,8 +37,8 @@ double series_bound(const Series& series, size_t first = 0) {
 template <class Function>
 double zero_between(Function function, double left, double right, double at_left, double at_right) {
   std::uintmax_t iterations = 200;
-  const auto [low, high] = boost::math::tools::toms748_solve(function, left, right, at_left, at_right,
-                                                             boost::math::tools::eps_tolerance<double>(), iterations);
+  const auto [low, high] = boost::math::tools::toms748_solve(
+      function, left, right, at_left, at_right, boost::math::tools::eps_tolerance<double>(), iterations);
   return low + (high - low) / 2;
 }
 
@@ -152,14 +154,15 @@ class Curve {
     const auto antiderivative = [&](double t) {
       double value = 0;
       for (size_t d = data_.tails[side][unknown_] + 1; d-- > 0;)
-        value = (value + data_.values(end_of(side), unknown_, d)) * (t - end_of(side)) / static_cast<double>(d + 1);
+        value = (value + data_.values(end_of(side), unknown_, d)) * (t - end_of(side)) /
+                static_cast<double>(d + 1);
       return value;
     };
     return antiderivative(to) - antiderivative(from);
   }
 
-  /// Infinite if the unknown does not decay faster than 1 / t towards an infinite end, and otherwise 0. Its value
-  /// at the end of the mesh cannot tell, being 0 only within the tolerance.
+  /// Infinite if the unknown does not decay faster than 1 / t towards an infinite end, and otherwise 0. Its
+  /// value at the end of the mesh cannot tell, being 0 only within the tolerance.
   [[nodiscard]] double divergence(size_t side) const {
     const double origin = data_.tails[1 - side].empty() ? end_of(1 - side) : end_of(0) / 2 + end_of(1) / 2;
     const auto part = [&](double near, double far) {
@@ -224,7 +227,8 @@ std::vector<double> Solution::roots(size_t unknown, size_t derivative, double le
       const double left = stations[after - 1].point;
       const double right = stations[after].point;
       found.push_back(left < right && std::isfinite(height(after) - height(after - 1))
-                          ? zero_between([&](double t) { return curve(t) - level; }, left, right, height(after - 1), height(after))
+                          ? zero_between([&](double t) { return curve(t) - level; }, left, right,
+                                         height(after - 1), height(after))
                           : left);
     }
     certain = k;
@@ -237,7 +241,9 @@ std::vector<Extremum> Solution::extrema(size_t unknown) const {
   const ArithmeticWithoutTraps arithmetic;
   const std::vector<Curve::Station> stations = Curve(data(), unknown, 0).stations();
   std::vector<Extremum> found;
-  const auto add = [&](size_t k, bool is_maximum) { found.push_back({stations[k].point, stations[k].value, is_maximum}); };
+  const auto add = [&](size_t k, bool is_maximum) {
+    found.push_back({stations[k].point, stations[k].value, is_maximum});
+  };
   // An extremum counts once the curve has come back from it by more than the noise.
   size_t lowest = 0;
   size_t highest = 0;

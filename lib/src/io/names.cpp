@@ -99,8 +99,8 @@ void Names::declare_unknowns_and_parameters() {
     find(name.text)->is_complex = true;
   }
   // The eigenvalue and all unknowns are complex as soon as one of them or a coefficient is.
-  const bool are_all_complex =
-      document_.eigenvalue && (!document_.complex.empty() || (!declares("i") && has_imaginary_unit(document_)));
+  const bool are_all_complex = document_.eigenvalue && (!document_.complex.empty() ||
+                                                        (!declares("i") && has_imaginary_unit(document_)));
   const auto number = [&](const Passage& name, size_t& count, bool is_complex) {
     Declaration& own = *find(name.text);
     own.is_complex = is_complex;

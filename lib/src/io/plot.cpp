@@ -50,12 +50,14 @@ std::vector<Curve> curves_named(const std::string& text, const std::vector<Curve
   std::vector<std::string> known;
   for (const Curve& curve : all) {
     known.push_back(curve.name);
-    const bool is_named = curve.name == name || curve.name == "re(" + name + ")" || curve.name == "im(" + name + ")";
+    const bool is_named =
+        curve.name == name || curve.name == "re(" + name + ")" || curve.name == "im(" + name + ")";
     if (is_named && (primes.empty() || !curve.is_output))
       found.push_back({curve.name + primes, curve.is_output, curve.index, primes.size()});
   }
   if (found.empty())
-    throw InvalidInput(in_quotes(text) + " is no unknown, derivative or output that varies" + suggestion(name, known));
+    throw InvalidInput(in_quotes(text) + " is no unknown, derivative or output that varies" +
+                       suggestion(name, known));
   return found;
 }
 
@@ -76,7 +78,8 @@ std::vector<double> without_far_field(const Solution& solution, std::vector<doub
     if (last > 1 && last < points.size()) {  // a quarter more shows that it has settled
       const double origin = points[data.tails[1 - side].empty() ? 0 : last / 2];
       const double reach = 1.25 * std::abs(points[last] - origin);
-      while (points.size() > last + 1 && std::abs(points[points.size() - 2] - origin) > reach) points.pop_back();
+      while (points.size() > last + 1 && std::abs(points[points.size() - 2] - origin) > reach)
+        points.pop_back();
     }
     std::reverse(points.begin(), points.end());
   }
@@ -88,7 +91,8 @@ std::vector<double> with_left_limits(const Solution& solution, const std::vector
   const std::vector<double> mesh = solution.mesh();
   std::vector<double> doubled;
   for (const double t : points) {
-    if (!doubled.empty() && t < mesh.back() && std::binary_search(mesh.begin(), mesh.end(), t)) doubled.push_back(t);
+    if (!doubled.empty() && t < mesh.back() && std::binary_search(mesh.begin(), mesh.end(), t))
+      doubled.push_back(t);
     doubled.push_back(t);
   }
   return doubled;
@@ -98,15 +102,16 @@ bool is_left_limit(const std::vector<double>& points, std::size_t i) {
   return i + 1 < points.size() && points[i] == points[i + 1];
 }
 
-std::vector<double> values_of(const Solution& solution, const Curve& curve, const std::vector<double>& points) {
+std::vector<double> values_of(const Solution& solution, const Curve& curve,
+                              const std::vector<double>& points) {
   const detail::SolutionData& data = detail::Access::data(solution);
   const std::size_t unknown = curve.is_output ? data.outputs[curve.index].index : curve.index;
   std::vector<double> values;
   values.reserve(points.size());
   for (std::size_t i = 0; i < points.size(); ++i) {
-    values.push_back(is_left_limit(points, i)
-                         ? data.values.value(data.values.mesh().find(points[i]) - 1, 1, unknown, curve.derivative)
-                         : data.values(points[i], unknown, curve.derivative));
+    values.push_back(is_left_limit(points, i) ? data.values.value(data.values.mesh().find(points[i]) - 1, 1,
+                                                                  unknown, curve.derivative)
+                                              : data.values(points[i], unknown, curve.derivative));
   }
   return values;
 }
@@ -124,7 +129,8 @@ Series series_of(std::string name, const std::vector<double>& points, const std:
   Series series{std::move(name)};
   for (std::size_t i = 0; i < points.size(); ++i) {
     const bool is_limit = is_left_limit(points, i);
-    const bool jumps = is_limit && (std::abs(x[i + 1] - x[i]) > least_x || std::abs(y[i + 1] - y[i]) > least_y);
+    const bool jumps =
+        is_limit && (std::abs(x[i + 1] - x[i]) > least_x || std::abs(y[i + 1] - y[i]) > least_y);
     if (is_limit && !jumps) continue;
     series.x.insert(series.x.end(), jumps ? 2 : 1, x[i]);
     series.y.push_back(y[i]);
@@ -199,12 +205,14 @@ void plot_solution(const std::filesystem::path& path, const Solution& solution, 
   if (!axes.against.empty() && axes.against != shape.variable) {
     const std::vector<Curve> against = curves_named(axes.against, all);
     if (against.size() > 1)
-      throw InvalidInput(in_quotes(axes.against) + " is complex; an axis takes " + against[0].name + " or " + against[1].name);
+      throw InvalidInput(in_quotes(axes.against) + " is complex; an axis takes " + against[0].name + " or " +
+                         against[1].name);
     figure.x_label = against[0].name;
     x = values_of(solution, against[0], points);
   }
   std::vector<Curve> shown = axes.show.empty() ? all : std::vector<Curve>();
-  if (shown.size() > 1) std::erase_if(shown, [&](const Curve& curve) { return curve.name == figure.x_label; });
+  if (shown.size() > 1)
+    std::erase_if(shown, [&](const Curve& curve) { return curve.name == figure.x_label; });
   for (const std::string& name : axes.show) {
     for (Curve& curve : curves_named(name, all)) shown.push_back(std::move(curve));
   }

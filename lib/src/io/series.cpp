@@ -42,7 +42,8 @@ struct SizeGroup {
 
 /// The share of a curve's length along one axis that lies where the other is hidden.
 template <class Scale>
-double hidden_part(std::span<const double> along, Scale scale, std::span<const double> across, double greatest) {
+double hidden_part(std::span<const double> along, Scale scale, std::span<const double> across,
+                   double greatest) {
   double hidden = 0;
   double total = 0;
   for (size_t i = 0; i + 1 < along.size(); ++i) {
@@ -59,7 +60,8 @@ bool needs_logarithmic_x(const Figure& figure) {
   for (const Figure::Panel& panel : figure.panels) {
     for (const Figure::Series& series : panel.series) range = span_of(series.x, range);
   }
-  if (!(range.least >= 0) || !(range.greatest >= long_range * (range.least > 0 ? range.least : 1))) return false;
+  if (!(range.least >= 0) || !(range.greatest >= long_range * (range.least > 0 ? range.least : 1)))
+    return false;
   for (const Figure::Panel& panel : figure.panels) {
     for (const Figure::Series& series : panel.series) {
       if (hidden_part(series.y, std::identity(), series.x, range.greatest) >= much_share) return true;
@@ -101,10 +103,11 @@ std::vector<Figure::Panel> panels_by_size(std::vector<Figure::Series> series) {
   std::vector<SizeGroup> groups;
   for (size_t s = 0; s < series.size(); ++s) {
     const ValueSpan range = span_of(series[s].y);
-    const auto best = std::max_element(groups.begin(), groups.end(), [&](const SizeGroup& a, const SizeGroup& b) {
-      return a.with(range).fill() < b.with(range).fill();
-    });
-    const bool joins = !groups.empty() && (best->with(range).fill() >= least_fill || groups.size() == most_panels);
+    const auto best = std::max_element(
+        groups.begin(), groups.end(),
+        [&](const SizeGroup& a, const SizeGroup& b) { return a.with(range).fill() < b.with(range).fill(); });
+    const bool joins =
+        !groups.empty() && (best->with(range).fill() >= least_fill || groups.size() == most_panels);
     const size_t index = joins ? static_cast<size_t>(best - groups.begin()) : groups.size();
     if (!joins) groups.emplace_back(), panels.emplace_back();
     groups[index] = groups[index].with(range);
@@ -125,7 +128,8 @@ void choose_logarithmic_axes(Figure& figure, double noise) {
     std::for_each(panel.series.begin(), panel.series.end(), detail::require_pairs);
   figure.logarithmic_x = figure.logarithmic_x || detail::needs_logarithmic_x(figure);
   for (Figure::Panel& panel : figure.panels)
-    panel.logarithmic_y = panel.logarithmic_y || detail::needs_logarithmic_y(panel, figure.logarithmic_x, noise);
+    panel.logarithmic_y =
+        panel.logarithmic_y || detail::needs_logarithmic_y(panel, figure.logarithmic_x, noise);
 }
 
 }  // namespace bvpkit

@@ -90,7 +90,8 @@ char separator_by_header(Lines preamble, Headings expected) {
   return 0;
 }
 
-char separator_of(Lines preamble, Lines data, Headings expected, Sheet::Columns columns, const std::string& name) {
+char separator_of(Lines preamble, Lines data, Headings expected, Sheet::Columns columns,
+                  const std::string& name) {
   const auto any_line = [&](auto test) {
     return std::any_of(data.begin(), data.end(), [&](const Line& line) { return test(line.text); });
   };
@@ -163,13 +164,14 @@ Sheet::Sheet(std::string_view bytes, std::string name, Headings expected, Column
   std::erase_if(data, is_comment);
 
   const char separator = separator_of(preamble, data, expected, columns, name_);
-  const std::vector<std::string_view> fullest = separator == ' ' ? fullest_row(data) : std::vector<std::string_view>();
-  const std::size_t first_end = fullest.empty() ? 0 : offset_in_line(fullest[0].data() + fullest[0].size(), text_);
+  const std::vector<std::string_view> fullest =
+      separator == ' ' ? fullest_row(data) : std::vector<std::string_view>();
+  const std::size_t first_end =
+      fullest.empty() ? 0 : offset_in_line(fullest[0].data() + fullest[0].size(), text_);
   for (const Line& line : data) {
     std::vector<std::string_view> cells = split_cells(line.text, separator);
     // In aligned columns, an empty first cell shows only by where the others stand.
-    if (!cells.empty() && cells.size() < fullest.size() &&
-        offset_in_line(cells[0].data(), text_) > first_end)
+    if (!cells.empty() && cells.size() < fullest.size() && offset_in_line(cells[0].data(), text_) > first_end)
       cells.emplace(cells.begin());
     add_row(line.number, cells);
   }

@@ -16,7 +16,8 @@ class Sheet {
   enum class Columns { any, several };
 
   /// `expected` are the names, spelt out, by which a header can be told from titles and units.
-  Sheet(std::string_view bytes, std::string name, std::span<const std::string> expected = {}, Columns columns = Columns::any);
+  Sheet(std::string_view bytes, std::string name, std::span<const std::string> expected = {},
+        Columns columns = Columns::any);
   Sheet(const Sheet&) = delete;
   Sheet& operator=(const Sheet&) = delete;
 

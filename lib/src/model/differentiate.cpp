@@ -170,7 +170,8 @@ bool has_total_derivative(std::span<const Number> roots) {
   const std::vector<NodeId> calls = nodes_of(Op::call, roots);
   const Graph* const graph = graph_of(roots);
   return nodes_of(Op::integral, roots).empty() && std::all_of(calls.begin(), calls.end(), [&](NodeId id) {
-           return known_function(*graph, (*graph)[id]) != nullptr || graph->call_of((*graph)[id]).callee->derivative() != nullptr;
+           return known_function(*graph, (*graph)[id]) != nullptr ||
+                  graph->call_of((*graph)[id]).callee->derivative() != nullptr;
          });
 }
 

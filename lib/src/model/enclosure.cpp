@@ -153,7 +153,8 @@ Enclosure arithmetic(Op op, const Enclosure& a, const Enclosure& b, double width
 Enclosure applied(const KnownFunction& function, const Enclosure& a, double width) {
   const auto [values, slopes] = function.over(a.values);
   Enclosure own{{}, values, slopes * a.slopes, 0};
-  for (size_t q = 0; q < own.at.size(); ++q) own.at[q] = q > 0 && width == 0 ? own.at[0] : function.at(a.at[q]);
+  for (size_t q = 0; q < own.at.size(); ++q)
+    own.at[q] = q > 0 && width == 0 ? own.at[0] : function.at(a.at[q]);
   own.rounding = product(slopes.least_magnitude(), a.rounding) + epsilon * std::abs(own.at[1]);
   tighten(own, width);
   return own;
@@ -218,7 +219,8 @@ Encloser::Encloser(Graph& graph, std::span<const Number> roots) {
     waiting.pop_back();
     if (!nodes.empty() && nodes.back() == id) continue;
     nodes.push_back(id);
-    if (graph[id].op > Op::call || is_external_function(graph, graph[id]) || known_function(graph, graph[id]) != nullptr)
+    if (graph[id].op > Op::call || is_external_function(graph, graph[id]) ||
+        known_function(graph, graph[id]) != nullptr)
       graph.for_each_operand(graph[id], wait_for);
   }
   std::reverse(nodes.begin(), nodes.end());

@@ -28,7 +28,9 @@ inline constexpr Range all_numbers{-unbounded, unbounded};
 inline Range hull(double a, double b) {
   return std::isunordered(a, b) ? all_numbers : Range{std::min(a, b), std::max(a, b)};
 }
-inline Range hull(const Range& a, const Range& b) { return {std::min(a.low, b.low), std::max(a.high, b.high)}; }
+inline Range hull(const Range& a, const Range& b) {
+  return {std::min(a.low, b.low), std::max(a.high, b.high)};
+}
 
 /// What an expression does on a cell of the variable.
 struct Enclosure {

@@ -6,8 +6,8 @@
 namespace bvpkit::detail {
 namespace {
 
-/// The polynomial of an end piece goes on for this share of its width, so that a solution which touches the end
-/// within its error meets no change of formula.
+/// The polynomial of an end piece goes on for this share of its width, so that a solution which touches the
+/// end within its error meets no change of formula.
 constexpr double overhang = 1e-3;
 /// For more pieces the range of the whole table serves, which keeps the cost of an enclosure bounded.
 constexpr size_t most_enclosed_pieces = 256;
@@ -33,7 +33,9 @@ struct Chords {
 std::vector<double> spline_slopes(const Chords& chords) {
   const auto& [h, s] = chords;
   const size_t last = h.size();
-  if (last == 2) return {chords.parabola_slope(0, 1), std::lerp(s[0], s[1], h[0] / (h[0] + h[1])), chords.parabola_slope(1, 0)};
+  if (last == 2)
+    return {chords.parabola_slope(0, 1), std::lerp(s[0], s[1], h[0] / (h[0] + h[1])),
+            chords.parabola_slope(1, 0)};
   // Row i is below m[i - 1] + diagonal m[i] + above m[i + 1] = m[i] as it starts.
   std::vector<double> below(last + 1), diagonal(last + 1, 2), above(last + 1), m(last + 1);
   for (size_t i = 1; i < last; ++i) {
@@ -180,7 +182,8 @@ Range Interpolant::over(size_t piece, const Range& x, size_t derivative) const {
 
 Range Interpolant::over(size_t first, size_t last, const Range& x, size_t derivative) const {
   if (first == last) return over(first, x, derivative);
-  Range range = hull(over(first, {x.low, x_[first + 1]}, derivative), over(last, {x_[last], x.high}, derivative));
+  Range range =
+      hull(over(first, {x.low, x_[first + 1]}, derivative), over(last, {x_[last], x.high}, derivative));
   if (last - first > most_enclosed_pieces)
     return hull(range, derivative < whole_.size() ? whole_[derivative] : Range());
   for (size_t i = first + 1; i < last; ++i) range = hull(range, over(i, {x_[i], x_[i + 1]}, derivative));

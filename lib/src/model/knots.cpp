@@ -35,7 +35,8 @@ double Knots::piece_of(double x) const {
 double Knots::start_of(double piece) const {
   if (!points_) return piece;
   if (piece < 1) return -unbounded;
-  return piece > static_cast<double>(points_->size()) ? unbounded : (*points_)[static_cast<size_t>(piece) - 1];
+  return piece > static_cast<double>(points_->size()) ? unbounded
+                                                      : (*points_)[static_cast<size_t>(piece) - 1];
 }
 
 double Knots::nearest_piece(double x, bool odd) const {

@@ -2,8 +2,8 @@
 
 // Functions in pieces, such as tables and `floor`.
 //
-// One comparison stands for all their knots. With the distance d(a) to the nearest knot, taken negative on every
-// other piece, a function that jumps is
+// One comparison stands for all their knots. With the distance d(a) to the nearest knot, taken negative on
+// every other piece, a function that jumps is
 //
 //     select(d(a) < 0, odd(a), even(a)),
 //
@@ -16,8 +16,8 @@
 
 namespace bvpkit::detail {
 
-/// The points that divide the line into pieces. A knot belongs to the piece on its right. Pieces are numbered by
-/// `double`, since the whole numbers have no first or last.
+/// The points that divide the line into pieces. A knot belongs to the piece on its right. Pieces are numbered
+/// by `double`, since the whole numbers have no first or last.
 class Knots {
  public:
   /// The whole numbers.

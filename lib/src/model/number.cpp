@@ -113,7 +113,9 @@ Number erfc(const Number& a) { return Graph::apply(Op::erfc, a); }
 // A constant gets exactly what <cmath> gives, as `log2(8)` should.
 Number exp2(const Number& a) { return pow(2, a); }
 Number log2(const Number& a) { return are_constant(a) ? std::log2(a.value()) : log(a) / std::numbers::ln2; }
-Number log10(const Number& a) { return are_constant(a) ? std::log10(a.value()) : log(a) / std::numbers::ln10; }
+Number log10(const Number& a) {
+  return are_constant(a) ? std::log10(a.value()) : log(a) / std::numbers::ln10;
+}
 
 Number copysign(const Number& size, const Number& signed_like) {
   if (!are_constant(signed_like)) return select(signed_like < 0, -abs(size), abs(size));

@@ -6,8 +6,8 @@
 
 #include "model/bounds.hpp"
 #include "model/differentiate.hpp"
-#include "model/table_data.hpp"
 #include "model/sparsity.hpp"
+#include "model/table_data.hpp"
 
 namespace bvpkit::detail {
 namespace {

@@ -111,7 +111,8 @@ class SpecialFunction final : public KnownFunction {
       case Special::bessely: return width <= 1 && width <= low - domain_start();
       case Special::besseli: return domain_start() < 0 || width <= low;
       case Special::legendre:
-        return (order_ + 1) * (std::acos(std::clamp(low, -1.0, 1.0)) - std::acos(std::clamp(high, -1.0, 1.0))) <=
+        return (order_ + 1) *
+                   (std::acos(std::clamp(low, -1.0, 1.0)) - std::acos(std::clamp(high, -1.0, 1.0))) <=
                1;
       default: return true;  // all derivatives are monotone
     }
@@ -136,9 +137,10 @@ class SpecialFunction final : public KnownFunction {
 Number call_special(Special function, double order, size_t derivative, const Number& argument) {
   if (Graph::is_constant(argument)) return special_value(function, order, derivative, argument.value());
   static SharedFunctions<std::tuple<Special, double, size_t>> functions;
-  return call_known(functions.get({function, order, derivative},
-                                  [&] { return std::make_shared<SpecialFunction>(function, order, derivative); }),
-                    argument);
+  return call_known(
+      functions.get({function, order, derivative},
+                    [&] { return std::make_shared<SpecialFunction>(function, order, derivative); }),
+      argument);
 }
 
 Number call_with_order(Special function, const char* name, const Number& order, const Number& argument) {
@@ -169,11 +171,23 @@ Number lambertw(const Number& a) { return call_special(Special::lambertw, 0, 0, 
 Number airyai(const Number& a) { return call_special(Special::airyai, 0, 0, a); }
 Number airybi(const Number& a) { return call_special(Special::airybi, 0, 0, a); }
 
-Number besselj(const Number& order, const Number& a) { return call_with_order(Special::besselj, "besselj", order, a); }
-Number bessely(const Number& order, const Number& a) { return call_with_order(Special::bessely, "bessely", order, a); }
-Number besseli(const Number& order, const Number& a) { return call_with_order(Special::besseli, "besseli", order, a); }
-Number besselk(const Number& order, const Number& a) { return call_with_order(Special::besselk, "besselk", order, a); }
-Number expint(const Number& order, const Number& a) { return call_with_order(Special::expint, "expint", order, a); }
-Number legendre(const Number& order, const Number& a) { return call_with_order(Special::legendre, "legendre", order, a); }
+Number besselj(const Number& order, const Number& a) {
+  return call_with_order(Special::besselj, "besselj", order, a);
+}
+Number bessely(const Number& order, const Number& a) {
+  return call_with_order(Special::bessely, "bessely", order, a);
+}
+Number besseli(const Number& order, const Number& a) {
+  return call_with_order(Special::besseli, "besseli", order, a);
+}
+Number besselk(const Number& order, const Number& a) {
+  return call_with_order(Special::besselk, "besselk", order, a);
+}
+Number expint(const Number& order, const Number& a) {
+  return call_with_order(Special::expint, "expint", order, a);
+}
+Number legendre(const Number& order, const Number& a) {
+  return call_with_order(Special::legendre, "legendre", order, a);
+}
 
 }  // namespace bvpkit

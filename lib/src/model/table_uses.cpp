@@ -10,7 +10,8 @@
 namespace bvpkit::detail {
 namespace {
 
-/// Gauss's rule of four points on [0, 1], and the two ends without weight: an argument is often extreme there.
+/// Gauss's rule of four points on [0, 1], and the two ends without weight: an argument is often extreme
+/// there.
 constexpr std::array<std::pair<double, double>, 6> visiting_rule{{{0, 0},
                                                                   {0.06943184420297371, 0.17392742256872693},
                                                                   {0.33000947820757187, 0.32607257743127307},
@@ -46,8 +47,10 @@ TableUses::TableUses(const Numbers& expressions, bool with_callables)
     if (node.op > Op::variable && node.op < Op::integral) leaves_.push_back(id);
     has_integrals_ = has_integrals_ || node.op == Op::integral;
     const bool is_table = known_function<TableFunction>(graph_, node) != nullptr;
-    has_call_[id] = static_cast<char>(is_table || (node.op == Op::call && known_function(graph_, node) == nullptr));
-    graph_.for_each_operand(node, [&](NodeId operand) { has_call_[id] = std::max(has_call_[id], has_call_[operand]); });
+    has_call_[id] =
+        static_cast<char>(is_table || (node.op == Op::call && known_function(graph_, node) == nullptr));
+    graph_.for_each_operand(
+        node, [&](NodeId operand) { has_call_[id] = std::max(has_call_[id], has_call_[operand]); });
   }
 }
 
@@ -62,7 +65,8 @@ void TableUses::evaluate(const std::vector<NodeId>& nodes, const Point& point, s
   std::set<NodeId> made;
   for (const NodeId id : nodes) {
     const Node node = graph_[id];
-    const double place = node.op != Op::sample && node.c == static_cast<NodeId>(Scope::inner) ? point.s : point.t;
+    const double place =
+        node.op != Op::sample && node.c == static_cast<NodeId>(Scope::inner) ? point.s : point.t;
     if (node.op == Op::constant) continue;
     if (node.op < Op::integral) {
       values_[id] = node.op == Op::variable ? place : point.leaf(node, place);
@@ -156,11 +160,13 @@ void TableUses::keep_needed(const std::vector<NodeId>& nodes, std::span<const Nu
     graph_.for_each_operand(node, [&](NodeId operand) { is_needed(operand) = 1; });
     if (const auto* const function = known_function<TableFunction>(graph_, node)) {
       const NodeId input = graph_.call_of(node).inputs[0];
-      uses.push_back({{&function->table(), input, 0}, function->table().shared_from_this(), values_[input], false});
+      uses.push_back(
+          {{&function->table(), input, 0}, function->table().shared_from_this(), values_[input], false});
     }
   }
   const auto end = uses.begin() + static_cast<std::ptrdiff_t>(hidden);
-  uses.erase(std::remove_if(uses.begin(), end, [&](const TableUse& use) { return is_needed(std::get<1>(use.site)) == 0; }),
+  uses.erase(std::remove_if(uses.begin(), end,
+                            [&](const TableUse& use) { return is_needed(std::get<1>(use.site)) == 0; }),
              end);
 }
 

@@ -20,8 +20,8 @@ struct TableUse {
   bool is_hidden;
 };
 
-/// Finds the arguments at which expressions need tables. One that `select` passes over is not needed, and nor is
-/// one that is multiplied by 0.
+/// Finds the arguments at which expressions need tables. One that `select` passes over is not needed, and nor
+/// is one that is multiplied by 0.
 class TableUses {
  public:
   /// Callables are called only if `with_callables`. There must be an expression that is not constant.
@@ -31,8 +31,8 @@ class TableUses {
   /// The unknowns, samples and parameters.
   [[nodiscard]] const std::vector<NodeId>& leaves() const { return leaves_; }
 
-  /// At one value of the variable. Integrals are taken over the pieces between `cuts`, and count as NaN if there
-  /// are none.
+  /// At one value of the variable. Integrals are taken over the pieces between `cuts`, and count as NaN if
+  /// there are none.
   std::vector<TableUse> at(double t, const LeafValue& leaf, std::span<const double> cuts = {});
 
  private:
@@ -46,7 +46,8 @@ class TableUses {
   double integrate(const Node& integral, const Point& point, std::vector<TableUse>& uses);
   double call(NodeId id, std::vector<TableUse>& uses);
   /// Drops the uses that the roots do not need, and adds those of the nodes.
-  void keep_needed(const std::vector<NodeId>& nodes, std::span<const Number> roots, std::vector<TableUse>& uses);
+  void keep_needed(const std::vector<NodeId>& nodes, std::span<const Number> roots,
+                   std::vector<TableUse>& uses);
 
   Numbers expressions_;
   Graph& graph_;

@@ -266,7 +266,7 @@ void require_declared_derivatives(const Form& form, const Shape& shape) {
 }
 
 Result solve_repairing_derivatives(const Form& form, const Shape& shape, const Options& options,
-                                const std::function<Result(Form)>& solve) {
+                                   const std::function<Result(Form)>& solve) {
   Result earlier;
   // Each round but the last replaces the derivatives of another function.
   for (std::string notes;;) {
@@ -306,8 +306,9 @@ Result solve_repairing_derivatives(const Form& form, const Shape& shape, const O
 Result solve_checking_callables(Form form, const Shape& shape, const Options& options,
                                 const std::function<Result(Form)>& solve) {
   if (!form.graph->has_calls()) return solve(std::move(form));
-  return solve_within_tables(std::move(form), shape, options,
-                             [&](const Form& own) { return solve_repairing_derivatives(own, shape, options, solve); });
+  return solve_within_tables(std::move(form), shape, options, [&](const Form& own) {
+    return solve_repairing_derivatives(own, shape, options, solve);
+  });
 }
 
 }  // namespace bvpkit::detail

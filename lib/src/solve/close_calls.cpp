@@ -34,7 +34,8 @@ bool has_comparisons(const Graph& graph) {
   for (NodeId id = 0; id < graph.size(); ++id) {
     const Node& node = graph[id];
     if (node.dependence <= Dependence::data) continue;
-    if (node.op == Op::less || node.op == Op::abs || known_function<TableFunction>(graph, node) != nullptr) return true;
+    if (node.op == Op::less || node.op == Op::abs || known_function<TableFunction>(graph, node) != nullptr)
+      return true;
   }
   return false;
 }
@@ -126,7 +127,9 @@ double undecided_width_at_knots(const KnotArgument& in_pieces, const SolutionDat
   for (size_t n = 1; n + 1 < values.size(); ++n) {
     const double rise = values[n] - values[n - 1];
     if (rise == 0 || !(rise * (values[n + 1] - values[n]) <= 0)) continue;
-    const auto place = [&](double s) { return std::lerp(sample_point(mesh, n - 1), sample_point(mesh, n + 1), s); };
+    const auto place = [&](double s) {
+      return std::lerp(sample_point(mesh, n - 1), sample_point(mesh, n + 1), s);
+    };
     const auto depth = [&](double s) { return std::copysign(1.0, -rise) * argument.value_at(place(s)); };
     const double t = place(boost::math::tools::brent_find_minima(depth, 0.0, 1.0, 26).first);
     const double turn = argument.value_at(t);
@@ -165,7 +168,9 @@ CloseCalls find_close_calls(const Form& form, const Result& result, const Tolera
       const bool is_point =
           nodes_of(Op::unknown, argument).empty() && nodes_of(Op::variable, argument).empty();
       const auto in_pieces = knot_argument(sharp.argument);
-      const double width = is_point ? 0 : in_pieces ? undecided_width_at_knots(*in_pieces, solution, error) : undecided_width(clearance, solution.values.mesh());
+      const double width = is_point    ? 0
+                           : in_pieces ? undecided_width_at_knots(*in_pieces, solution, error)
+                                       : undecided_width(clearance, solution.values.mesh());
       if (is_point ? !(std::abs(clearance(0)) <= 1) : width == 0) continue;
       calls.at_point = calls.at_point || is_point;
       calls.width += width;
