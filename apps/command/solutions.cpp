@@ -78,7 +78,12 @@ Figure draw_together(const Job& job, const SolutionSet& set) {
   std::vector<std::string> unknowns = command::tabulate(job, set.solutions[0].solution, {}).names;
   unknowns.erase(unknowns.begin());
   Figure figure{job.plot_title(set.status), columns.names[0], {}};
-  for (std::size_t j = 0; j < std::min(unknowns.size(), most_panels); ++j) {
+  const std::vector<std::string>& outputs = job.problem.shape().output_names;
+  const Values numbers = set.solutions[0].solution.outputs();
+  for (std::size_t j = 0; j < unknowns.size() && figure.panels.size() < most_panels; ++j) {
+    // The outputs are the last columns, and a single number makes no curve.
+    const std::size_t from_end = unknowns.size() - j;
+    if (from_end <= outputs.size() && !std::isnan(numbers[outputs.size() - from_end])) continue;
     Figure::Panel& panel = figure.panels.emplace_back(Figure::Panel{"Solutions for " + unknowns[j], {}});
     for (std::size_t c = 1 + j; c < columns.names.size(); c += unknowns.size())
       panel.series.push_back({columns.names[c], columns.values[0], columns.values[c]});
