@@ -138,7 +138,7 @@ class NaturalMaker {
           "x(0) = 0;y(0) = -tanh((c^2 + c)/w)", "tanh((t^2 + t - c^2 - c)/w)"},
          {"0;1", "y;x", "x' = 1;y' = if(abs(x - c) < w, 1/w, 0)", "x(0) = 0;y(0) = 0",
           "max(0, min(2, 1 + (t - c)/w))"},
-         {"0;1", "y", "y' = (sign(t - c))'*w", "y(0) = 0", ""}}});
+         {"0;1", "y", "y' = (sign(t - c))'*w", "y(0) = 0", "if(t < c, 0, 2*w)"}}});
   }
 
   Statement near_miss() {
