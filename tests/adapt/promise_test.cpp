@@ -102,8 +102,8 @@ TEST_CASE("stability: a resonance or a condition at the wrong end is refused, ho
 TEST_CASE("stability: a turning point that only the inverse feels is resolved where it lies") {
   for (const std::string place : {"0", "0.3137"}) {
     const ProblemFile file =
-        typed("-1;1", "y", "1e-7*y'' - (t - " + place + ")*y' - y = (1e-7 - 1 - t + " + place + ")*exp(t)",
-              "y(-1) = exp(-1);y(1) = exp(1)", exact_y("exp(t)"));
+        typed("-1;1", "y", "1e-7*y'' - (t - c)*y' - y = (1e-7 - 1 - t + c)*exp(t)",
+              "y(-1) = exp(-1);y(1) = exp(1)", exact_y("exp(t)") + "[constants]\nc = " + place);
     CHECK(check_promise(file).solution.intervals() <= 48);
   }
 }

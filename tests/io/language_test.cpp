@@ -102,7 +102,7 @@ TEST_CASE("complex functions agree with the standard library's in every quadrant
       INFO(own.first, argument);
       CHECK(std::abs(value_of_expression(own.first + argument, 1) - own.second(z)) < 1e-14);
     }
-    CHECK(std::abs(value_of_expression(argument + "^(1.5 - 2i)/conj" + argument + "^-3", 1) -
+    CHECK(std::abs(value_of_expression("z^(1.5 - 2i)/conj(z)^-3", 1, "[define]\nz = '" + argument + "'") -
                    std::pow(z, Z(1.5, -2)) * std::pow(std::conj(z), 3)) < 1e-11);
   }
   CHECK(std::abs(value_of_expression("sqrt(eps)", 1, "[constants]\nloss = 0\neps = '-4 - i*loss'") -

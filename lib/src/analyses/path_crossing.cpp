@@ -147,12 +147,12 @@ double in_tolerances(const Accuracy& accuracy, const Piecewise& error, const Pie
   return profile.worst;
 }
 
-std::vector<Crossing::Point> merged_points(Singularities singular, double noise) {
+std::vector<Crossing::Point> merged_points(const Singularities& singular, double noise) {
   std::vector<Crossing::Point> points;
-  for (auto& [position, null_vector] : singular) {
+  for (const auto& [position, null_vector] : singular) {
     if (points.empty() || position.real() - points.back().position > same_within + noise)
       points.push_back({position.real(), {}});
-    points.back().null_vectors.push_back(std::move(null_vector));
+    points.back().null_vectors.push_back(null_vector);
   }
   return points;
 }

@@ -34,8 +34,8 @@ Solution with_evaluated_outputs(const Restatement& restated, const Solution& sol
   for (size_t j = 0; j < old.unknowns(); ++j) orders.push_back(old.order(j));
   std::vector<OutputSlot> slots;
   size_t parameters = old.parameters();
-  for (size_t o = 0; o < outputs.size(); ++o) {
-    const bool varies = is_function(outputs[o]);
+  for (const Number& output : outputs) {
+    const bool varies = is_function(output);
     slots.push_back({varies, varies ? orders.size() : parameters++});
     if (varies) orders.push_back(0);
   }

@@ -91,13 +91,13 @@ void embed(const Piecewise& source, size_t stages, Piecewise& target) {
   copy_parameters(source, target);
 }
 
-void embed(const Piecewise& source, MeshPtr finer, Piecewise& target) {
+void embed(const Piecewise& source, const MeshPtr& finer, Piecewise& target) {
   // Closer to the left end the Legendre series loses what the Taylor values know, and the next term is lost
   // in rounding.
   constexpr double taylor_reach = 1e-8;
   const Space& space = source.space();
   const Mesh& whole = source.mesh();
-  target.reshape(std::move(finer), space);
+  target.reshape(finer, space);
   const auto& rule = Basis::of(space.stages).interpolation(0);
   for (size_t i = 0, parent = 0; i < target.mesh().intervals(); ++i) {
     while (target.mesh()[i] >= whole[parent + 1]) ++parent;

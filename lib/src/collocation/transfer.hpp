@@ -26,6 +26,6 @@ Piecewise stretch_pieces(const Piecewise& source, std::vector<double> points);
 void embed(const Piecewise& source, size_t stages, Piecewise& target);
 
 /// The very same functions on a mesh that has all the points of theirs.
-void embed(const Piecewise& source, MeshPtr finer, Piecewise& target);
+void embed(const Piecewise& source, const MeshPtr& finer, Piecewise& target);
 
 }  // namespace bvpkit::detail

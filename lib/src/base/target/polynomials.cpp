@@ -72,6 +72,7 @@ void couple_lanes(Terms count, Stages stages, const CouplingTerm* terms, const C
     for (size_t t = 0; t < count; ++t) weights[t] = partials[t * stages + r] * terms[t].factor;
     const auto entry = [&](size_t c) {
       const size_t index = r * (order + stages) + c;
+      // NOLINTNEXTLINE(modernize-avoid-c-arrays): the capture of one
       Batch total = weights[0] * Batch(terms[0].table[index]);
       for (size_t t = 1; t < count; ++t) total += weights[t] * Batch(terms[t].table[index]);
       return total;
@@ -134,6 +135,7 @@ void couple(const Coupling& coupling, const Pack* partials, const Pack& widths, 
     }
     with_fixed<1, 3>(count, [&](auto own_count) {
       with_fixed<5, 12>(coupling.stages, [&](auto stages) {
+        // NOLINTNEXTLINE(modernize-avoid-c-arrays): the capture of one
         couple_lanes(own_count, stages, terms, coupling, Slice(partials, offset), Slice(tile, offset),
                      Slice(taylor_columns, offset), stride, Slice(row_sizes, offset));
       });
