@@ -242,6 +242,7 @@ bool parse_arguments(int count, const char* const* words, Arguments& arguments) 
   CLI::App app(
       "Boundary value problems for ODEs, DAEs and integro-differential equations, to a true tolerance.",
       "bvpkit");
+  app.allow_windows_style_options(false);  // a path may start with a slash
   app.set_version_flag("--version", "bvpkit " BVPKIT_VERSION);
   app.require_subcommand(1);
   app.footer(
