@@ -1,4 +1,5 @@
 #include "support/check.hpp"
+#include "support/discrete.hpp"
 
 using namespace bvpkit;
 using namespace support;
@@ -62,4 +63,17 @@ TEST_CASE("a large sparse system matches its separated solution") {
   REQUIRE(result.converged());
   for (size_t j = 0; j < count; ++j)
     CHECK(is_near(result.solution(0.3)[j], mode(j) * std::sinh(0.3 * rate) / std::sinh(rate), 1e-6));
+}
+
+TEST_CASE("factors that are computed again give the very same solution and estimate") {
+  const ProblemFile singular =
+      typed("0;1", "u;v", "t*u' = 2*u + v - t^3 - 2;t*v' = 3*v + t^4", "u(1) = 4.5;v(1) = 2");
+  const ProblemFile nonlinear = typed("0;1", "y", "y'' + exp(y) = 0", "y(0) = 0;y(0.4) + y(1) = 0");
+  for (const ProblemFile& file : {problem_file("cash/t03"), singular, nonlinear}) {
+    Discrete kept(file, 19, 4);
+    Discrete forgotten(file, 19, 4);
+    forgotten.system.most_factor_bytes = 0;
+    CHECK(kept.estimate().difference.whole == forgotten.estimate().difference.whole);
+    for (const double t : {0.01, 0.5, 1.0}) CHECK(kept.x(t, 0) == forgotten.x(t, 0));
+  }
 }

@@ -2,6 +2,7 @@
 
 #include "bvpkit/figure.hpp"
 #include "bvpkit/solution_file.hpp"
+#include "io/series.hpp"
 #include "support/check.hpp"
 #include "support/scratch.hpp"
 
@@ -44,10 +45,10 @@ TEST_CASE("series of like size share a panel") {
                                             {"f", 0.0, 2e-4}})
     series.push_back({label, {0, 1}, {offset, offset + size}});
   std::vector<std::string> captions;
-  for (const Figure::Panel& panel : panels_by_size(series)) captions.push_back(panel.caption);
+  for (const Figure::Panel& panel : detail::panels_by_size(series)) captions.push_back(panel.caption);
   CHECK(captions == std::vector<std::string>{"a, c, e", "b, f", "d"});
   for (int k = 0; k < 30; ++k) series.push_back({"", {0, 1}, {0, std::pow(100, k)}});
-  CHECK(panels_by_size(series).size() == 8);
+  CHECK(detail::panels_by_size(series).size() == 8);
 }
 
 TEST_CASE("an axis is logarithmic only where a linear one would hide the curve") {

@@ -48,9 +48,6 @@ struct Figure {
   std::vector<std::string> notes{};
 };
 
-/// Puts series together in a panel only if each fills a good part of it, as far as eight panels allow.
-std::vector<Figure::Panel> panels_by_size(std::vector<Figure::Series> series);
-
 /// Makes an axis logarithmic if its values are positive and span decades, and a linear one would hide much of
 /// a curve. Values y below `noise` keep an axis linear.
 void choose_logarithmic_axes(Figure& figure, double noise = 0);

@@ -33,13 +33,15 @@ Piecewise carried_to(const MeshPtr& mesh, const Piecewise& source, const Space& 
   return needs_values ? transfer(source, mesh, space) : Piecewise(mesh, space);
 }
 
-/// `best` is kept up to date, since the time limit may strike anywhere.
-void run_loop(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start, Attempt& best) {
+/// `x` is the first iterate, and `start` the same for a retry. `best` is kept up to date, since the time
+/// limit may strike anywhere.
+void run_loop(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start, Piecewise x,
+              Attempt& best) {
   const Rules rules = rules_of(model, plan);
   Remesher remesher(model, plan, engine.system.sampler);
   Assessor assessor(engine.newton, engine.estimator, engine.system, remesher, model, plan, rules);
   History history;
-  for (Piecewise x = start;;) {
+  for (;;) {
     const size_t iterations = engine.newton.iterations;
     const MeshAssessment assessment = assessor.solve_and_assess(x, history);
     history.record(assessment);
@@ -79,16 +81,26 @@ void run_loop(Engine& engine, const Model& model, const Plan& plan, const Piecew
   }
 }
 
-}  // namespace
-
-Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start) {
+Attempt attempt_from(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start,
+                     Piecewise x) {
   Attempt best;
   try {
-    run_loop(engine, model, plan, start, best);
+    run_loop(engine, model, plan, start, std::move(x), best);
   } catch (const TimeIsUp&) {
     best.failure = {Cause::cancelled};
   }
   return best;
+}
+
+}  // namespace
+
+Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start) {
+  return attempt_from(engine, model, plan, start, start);
+}
+
+Attempt adapt(Engine& engine, const Model& model, const Plan& plan, Piecewise&& start) {
+  return plan.adapt ? attempt_from(engine, model, plan, start, start)
+                    : attempt_from(engine, model, plan, {}, std::move(start));
 }
 
 }  // namespace bvpkit::detail

@@ -25,5 +25,7 @@ struct Attempt {
 /// Measures, decides and acts, from a first iterate on a first mesh, until the plan's accuracy holds or is
 /// seen to be out of reach.
 Attempt adapt(Engine& engine, const Model& model, const Plan& plan, const Piecewise& start);
+/// The same without a copy of the start if the mesh is fixed, since there is no retry then.
+Attempt adapt(Engine& engine, const Model& model, const Plan& plan, Piecewise&& start);
 
 }  // namespace bvpkit::detail

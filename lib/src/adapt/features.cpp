@@ -325,7 +325,7 @@ Features find_features(std::span<const SharpArgument> arguments, Interval interv
   for (const bool of_knots : {true, false}) {
     for (const SharpArgument& sharp : arguments) {
       if (!sharp.is_datum() || knot_argument(sharp.argument).has_value() != of_knots) continue;
-      const bool has_calls = knots > 0 && !nodes_of(Op::call, {&sharp.argument, 1}).empty();
+      const bool has_calls = knots > 0 && contains(Op::call, sharp.argument);
       Search(sharp, interval, nullptr, has_calls ? knots : 0).run(features);
       if (of_knots) knots = features.breakpoints.size();
     }

@@ -65,8 +65,7 @@ ModeSurvey::ModeSurvey(const Model& model, const Mesh& mesh, const Resolving& re
       frozen_(model),
       length_(model.form.length()),
       wave_limit_(resolving.wave_limit(static_cast<double>(mesh.intervals()))),
-      is_initial_value_problem_(model.is_initial_value_problem()),
-      modes_(mesh.intervals()) {}
+      is_initial_value_problem_(model.is_initial_value_problem()) {}
 
 void ModeSurvey::add_block(size_t block, const Sampler& sampler) {
   for (size_t l = 0; l < mesh_.lanes_in(block); ++l) {
@@ -75,6 +74,7 @@ void ModeSurvey::add_block(size_t block, const Sampler& sampler) {
     for (const size_t third : {1U, 0U, 2U}) {
       if (!frozen_.freeze(sampler, third * lanes + l) || frozen_.is_slower_than(wave_limit_ / mesh_.width(i)))
         continue;
+      modes_.resize(mesh_.intervals());
       include(frozen_.rates(), mesh_.width(i), modes_[i]);
       if (frozen_.states() > 2) break;  // a larger spectrum is too dear to find three times
     }

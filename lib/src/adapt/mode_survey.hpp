@@ -74,7 +74,10 @@ class ModeSurvey {
   /// `sampler` has just evaluated the partial derivatives at `Basis::thirds` in this block.
   void add_block(size_t block, const Sampler& sampler);
 
-  [[nodiscard]] const UnresolvedModes& operator[](size_t interval) const { return modes_[interval]; }
+  [[nodiscard]] const UnresolvedModes& operator[](size_t interval) const {
+    static constexpr UnresolvedModes none{};
+    return modes_.empty() ? none : modes_[interval];
+  }
   [[nodiscard]] std::vector<Run> runs(std::span<const double> fixed) const;
 
   /// The widths that resolve the waves, the free ones too if asked. Empty if they are resolved.
@@ -91,7 +94,8 @@ class ModeSurvey {
   FrozenEquations frozen_;
   double length_, wave_limit_;
   bool is_initial_value_problem_;
-  std::vector<UnresolvedModes> modes_;
+  /// Empty while all intervals resolve their modes.
+  PooledVector<UnresolvedModes> modes_;
 };
 
 }  // namespace bvpkit::detail

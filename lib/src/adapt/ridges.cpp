@@ -15,7 +15,7 @@ constexpr double level_share = 1e-14;
 /// An expression in t and s, at s = `curve`.
 Number along_curve(const Number& expression, const Number& curve) {
   return rewrite(expression, [&](const Node& leaf) {
-    const bool is_s = leaf.op == Op::variable && leaf.c == static_cast<NodeId>(Scope::inner);
+    const bool is_s = leaf.op == Op::variable && is_leaf_in(Scope::inner, leaf);
     return is_s ? std::optional(curve) : std::nullopt;
   });
 }

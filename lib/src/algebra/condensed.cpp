@@ -23,6 +23,13 @@ bool Condensed::suits(const JacobianShape& shape) {
   return shape.space.rows() <= (is_dense ? 1500 : 300);
 }
 
+void Condensed::limit_memory(size_t bytes, const Model& model, const JacobianShape& shape,
+                             const Piecewise& x) {
+  repeated_.reset();
+  if (LocalSystems::bytes_to_save(shape) > bytes && RepeatedPartials::suits(model))
+    repeated_.emplace(model, shape, x);
+}
+
 void Condensed::begin(const JacobianShape& shape) {
   shape_ = &shape;
   const Layout& layout = shape.layout();
@@ -53,7 +60,7 @@ void Condensed::begin(const JacobianShape& shape) {
                         std::min(order - d, stages),
                         ends.data + (2 * d + 1) * ends.stride};
   }
-  locals_.begin(shape);
+  locals_.begin(shape, repeated_ ? &*repeated_ : nullptr);
   make_room(work_, std::max(shape.threads, layout.total_order()) * (layout.conditions() + 1));
 }
 
@@ -153,7 +160,7 @@ void Condensed::fill_side_rows() {
       row[column - size_] += term.value * scales_[column];
       continue;
     }
-    const Pack* const response = locals_.response(term.interval / lanes, 0) + column * locals_.stride();
+    const Pack* const response = locals_.responses(term.interval / lanes, 0) + column * locals_.stride();
     for (size_t c = 0; c < kept; ++c)
       row[c] -= term.value * response[c][term.interval % lanes] * scales_[size_ + c];
     terms_[stage_terms++] = term;
@@ -178,11 +185,11 @@ void Condensed::fill_steps() {
   // For each Taylor value at the right end: its derivatives by those at the left end, by the parameters,
   // and by its counterpart in the next interval.
   const auto propagate = [&](size_t block) {
-    locals_.fetch_responses_ahead(block);
+    const Pack* const responses = locals_.responses(block, 0);
     const Pack ratio = mesh.ratios(block);
     Pack* out = work_.data();
     for (const EndValue& end : end_values_) {
-      const Pack* const response = locals_.response(block, end.unknown);
+      const Pack* const response = responses + end.unknown * shape_->space.stages * width_;
       for (size_t c = 0; c < kept; ++c) {
         const size_t own = c - layout.orders_before(end.unknown);
         Pack total = broadcast(own < end.order ? end.weights[own] : 0);
@@ -239,9 +246,8 @@ void Condensed::solve_patched(Piecewise& vector) {
   for (size_t c = 0; c < layout.conditions(); ++c) {
     vector.tail()[c] = c < layout.parameters() ? border[c] * shape_->scales[layout.unknowns() + c] : 0;
   }
-  for_each_block(mesh.blocks(), shape_->threads, [&](size_t b, size_t worker) {
-    recover_stages(b, vector, work_.data() + worker * locals_.kept());
-  });
+  for_each_block(mesh.blocks(), shape_->threads,
+                 [&](size_t b, size_t worker) { recover_stages(b, vector, worker); });
   vector.fill_padding();
 }
 
@@ -261,7 +267,8 @@ void Condensed::eliminate_stages(size_t block, Piecewise& vector, size_t worker)
   }
 }
 
-void Condensed::recover_stages(size_t block, Piecewise& vector, Pack* work) {
+void Condensed::recover_stages(size_t block, Piecewise& vector, size_t worker) {
+  Pack* const work = work_.data() + worker * locals_.kept();
   const size_t taylor = end_values_.size();
   const size_t used = shape_->mesh->lanes_in(block);
   Pack* const rows = vector.block(block);
@@ -273,7 +280,7 @@ void Condensed::recover_stages(size_t block, Piecewise& vector, Pack* work) {
     rows[end_values_[r].first_row + end_values_[r].derivative] = work[r] = scales_[size_ + r] * scaled;
   }
   for (size_t c = taylor; c < locals_.kept(); ++c) work[c] = broadcast(vector.tail()[c - taylor]);
-  locals_.add_response(block, work, rows);
+  locals_.add_response(block, work, rows, worker);
 }
 
 }  // namespace bvpkit::detail

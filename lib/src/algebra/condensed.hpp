@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <optional>
 #include <vector>
 
 #include "algebra/local_systems.hpp"
@@ -16,6 +17,10 @@ class Condensed final : public Factorisation {
  public:
   /// Whether dense blocks of this size beat a sparse solver.
   static bool suits(const JacobianShape& shape);
+
+  /// Before `begin`, for the linearisation at `x`. If the factors of the intervals take more than so many
+  /// bytes, it computes them again for each use where it can. That changes no result.
+  void limit_memory(size_t bytes, const Model& model, const JacobianShape& shape, const Piecewise& x);
 
   void begin(const JacobianShape& shape) override;
   void add_block(size_t block, const Pack* partials, size_t worker) override;
@@ -46,16 +51,17 @@ class Condensed final : public Factorisation {
   bool prepare_for_patches();
   void solve_patched(Piecewise& vector);
   void eliminate_stages(size_t block, Piecewise& vector, size_t worker);
-  void recover_stages(size_t block, Piecewise& vector, Pack* work);
+  void recover_stages(size_t block, Piecewise& vector, size_t worker);
 
   const JacobianShape* shape_ = nullptr;
   /// Stages in an interval, and those plus Taylor values and parameters.
   size_t size_ = 0, width_ = 0;
   std::atomic<bool> regular_ = true;
   /// The local column of each row of the space, and the scale of each local column.
-  std::vector<size_t> columns_;
-  std::vector<double> scales_;
-  std::vector<EndValue> end_values_;
+  PooledVector<size_t> columns_;
+  PooledVector<double> scales_;
+  PooledVector<EndValue> end_values_;
+  std::optional<RepeatedPartials> repeated_;
   LocalSystems locals_;
   Packs work_;
   /// The response to each patch, and by columns the matrix that takes the patched solution's values there to
@@ -63,10 +69,10 @@ class Condensed final : public Factorisation {
   std::vector<Piecewise> patch_responses_;
   std::vector<double> patch_weights_;
 
-  std::vector<ConditionTerm> terms_;
-  std::vector<Part> parts_;
-  std::vector<size_t> places_;
-  std::vector<double> side_values_, taylor_;
+  PooledVector<ConditionTerm> terms_;
+  PooledVector<Part> parts_;
+  PooledVector<size_t> places_;
+  PooledVector<double> side_values_, taylor_;
   Staircase staircase_;
 };
 

@@ -28,6 +28,7 @@ DiscreteSystem::Outcome DiscreteSystem::linearise(const Piecewise& x, std::span<
   }
   if (!is_chosen_) {
     const bool is_condensed = Condensed::suits(shape);
+    if (is_condensed) condensed_.limit_memory(most_factor_bytes, model(), shape, x);
     if (!is_condensed) general_ = make_dissected_factorisation();
     const Outcome outcome = is_condensed ? factorise_with(condensed_) : factorise_with(*general_);
     if (outcome != Outcome::singular) return outcome;

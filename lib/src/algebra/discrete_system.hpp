@@ -23,6 +23,8 @@ class DiscreteSystem : public Collocation {
   void choose(const SparseSolverFactory& factory);
 
   size_t factorisations = 0;
+  /// Beyond this, memory counts for more than the time that it takes to factorise the intervals again.
+  size_t most_factor_bytes = size_t{256} << 20U;
 
  private:
   Condensed condensed_;

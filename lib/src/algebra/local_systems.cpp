@@ -14,10 +14,8 @@ constexpr double least_pivot = 1e-10;
 /// Each patch costs a solve, and each round of them a factorisation of its block. A singular end needs one
 /// for each whole power of the distance that solves the homogeneous equations.
 constexpr size_t most_patches = 12, most_patch_rounds = 6;
-/// Bytes of local systems that a processor's cache can be expected to hold.
-constexpr size_t cached_bytes = size_t{8} << 20U;
-/// The processor follows the rows of a larger local system by itself, and prefetching only adds work.
-constexpr size_t largest_prefetched = 24;
+/// Of a larger system the processor follows the rows by itself, and the factors are dearer than their memory.
+constexpr size_t largest_small_system = 24;
 
 /// The row that the exchanges up to this pivot's have brought to it.
 size_t origin_of(const LocalSystem& system, size_t pivot, size_t lane) {
@@ -34,8 +32,15 @@ size_t origin_of(const LocalSystem& system, size_t pivot, size_t lane) {
 
 }  // namespace
 
-void LocalSystems::begin(const JacobianShape& shape) {
+size_t LocalSystems::bytes_to_save(const JacobianShape& shape) {
+  const size_t size = shape.layout().unknowns() * shape.space.stages;
+  const size_t packs = shape.mesh->blocks() * size * (size + shape.layout().conditions() + 1);
+  return size <= largest_small_system ? packs * sizeof(Pack) : 0;
+}
+
+void LocalSystems::begin(const JacobianShape& shape, RepeatedPartials* partials) {
   shape_ = &shape;
+  repeated_ = partials;
   const Layout& layout = shape.layout();
   const size_t unknowns = layout.unknowns();
   stages_ = shape.space.stages;
@@ -53,7 +58,8 @@ void LocalSystems::begin(const JacobianShape& shape) {
     }
     tiles_.back().coupling.derivatives |= 1U << derivative;
   }
-  const size_t blocks = shape.mesh->blocks();
+  const size_t blocks = repeated_ != nullptr ? shape.threads : shape.mesh->blocks();
+  if (repeated_ != nullptr) blocks_ = Packs();
   make_room(blocks_, blocks * size_ * (width_ + 1));
   make_room(work_, shape.threads * 2 * size_);
   if (unknowns > 1) {
@@ -63,8 +69,9 @@ void LocalSystems::begin(const JacobianShape& shape) {
   patches_.clear();
 }
 
-LocalSystem LocalSystems::local(size_t block) {
-  Pack* const matrix = &blocks_[block * size_ * (width_ + 1)];
+LocalSystem LocalSystems::local(size_t block, size_t worker) {
+  const size_t place = repeated_ != nullptr ? worker : block;
+  Pack* const matrix = &blocks_[place * size_ * (width_ + 1)];
   if (size_ == stages_) return {matrix, matrix + size_ * width_, size_, width_, stages_, nullptr, nullptr};
   const size_t unknowns = shape_->layout().unknowns();
   return {matrix,
@@ -72,26 +79,48 @@ LocalSystem LocalSystems::local(size_t block) {
           size_,
           width_,
           stages_,
-          &filled_[block * unknowns * unknowns],
-          &leaders_[block * unknowns]};
+          &filled_[place * unknowns * unknowns],
+          &leaders_[place * unknowns]};
 }
 
-void LocalSystems::fetch_ahead(size_t block, size_t first_column, size_t last_column) const {
-#ifdef __GNUC__
-  if (blocks_.size() * sizeof(Pack) < cached_bytes || size_ > largest_prefetched) return;
-  const size_t ahead = block + 4;
-  if (ahead >= shape_->mesh->blocks()) return;
-  const Pack* const matrix = &blocks_[ahead * size_ * (width_ + 1)];
-  for (size_t r = 0; r < size_; ++r) {
-    for (size_t c = first_column; c < last_column; ++c) __builtin_prefetch(matrix + r * width_ + c);
-    if (first_column == 0) __builtin_prefetch(matrix + size_ * width_ + r);
+/// For a sweep that reads these columns of each system.
+LocalSystem LocalSystems::recall(size_t block, size_t worker, size_t first_column, size_t last_column) {
+  if (repeated_ != nullptr) {
+    std::vector<LocalPatch> patches;
+    regularise(block, repeated_->in_block(block, worker), worker, patches);
+  } else if (blocks_.size() * sizeof(Pack) > cached_bytes && size_ <= largest_small_system &&
+             block + blocks_ahead < shape_->mesh->blocks()) {
+    const LocalSystem ahead = local(block + blocks_ahead, worker);
+    for (size_t r = 0; r < size_; ++r) {
+      for (size_t c = first_column; c < last_column; ++c) prefetch(ahead.matrix + r * width_ + c);
+      if (first_column == 0) prefetch(ahead.pivots + r);
+    }
   }
-  asm volatile("");  // g++ drops calls of a function that only prefetches
-#endif
+  return local(block, worker);
 }
 
 bool LocalSystems::factor(size_t block, const Pack* partials, size_t worker) {
-  if (tiles_.empty()) return false;
+  std::vector<LocalPatch> patches;
+  if (tiles_.empty() || !regularise(block, partials, worker, patches)) return false;
+  if (patches.empty()) return true;
+  const auto in_space = [&](size_t index) {
+    return shape_->space.first_stage_row(index / stages_) + index % stages_;
+  };
+  const std::scoped_lock lock(patching_);
+  for (const auto& [lane, row, column, change] : patches) {
+    if (lane >= shape_->mesh->lanes_in(block)) continue;
+    const size_t interval = block * lanes + lane;
+    // In an order that does not depend on the threads.
+    const auto place = std::partition_point(patches_.begin(), patches_.end(),
+                                            [&](const Patch& other) { return other.interval <= interval; });
+    patches_.insert(place, {interval, in_space(row), in_space(column), change});
+  }
+  return patches_.size() <= most_patches;
+}
+
+/// Factorises a block, with the patches that it needs. Returns false if they do not make it regular.
+bool LocalSystems::regularise(size_t block, const Pack* partials, size_t worker,
+                              std::vector<LocalPatch>& patches) {
   Pack* const work = &work_[worker * 2 * size_];
   const size_t count = shape_->pattern.size() * stages_;
   Packs finite;
@@ -100,40 +129,25 @@ bool LocalSystems::factor(size_t block, const Pack* partials, size_t worker) {
     std::transform(partials, partials + count, finite.begin(), finite_or_zero);
     partials = finite.data();
   }
-  if (factor_with(block, partials, {}, work) >= least_pivot) return true;
-  std::vector<LocalPatch> patches;
-  for (size_t round = 0; round < most_patch_rounds && add_patches(block, work, patches); ++round) {
-    if (factor_with(block, partials, patches, work) < least_pivot) continue;
-    const auto in_space = [&](size_t index) {
-      return shape_->space.first_stage_row(index / stages_) + index % stages_;
-    };
-    const std::scoped_lock lock(patching_);
-    for (const auto& [lane, row, column, change] : patches) {
-      if (lane >= shape_->mesh->lanes_in(block)) continue;
-      const size_t interval = block * lanes + lane;
-      // In an order that does not depend on the threads.
-      const auto place = std::partition_point(patches_.begin(), patches_.end(),
-                                              [&](const Patch& other) { return other.interval <= interval; });
-      patches_.insert(place, {interval, in_space(row), in_space(column), change});
-    }
-    return patches_.size() <= most_patches;
+  const LocalSystem system = local(block, worker);
+  const Pack widths = shape_->mesh->widths(block);
+  for (size_t round = 0; factor_with(system, widths, partials, patches, work) < least_pivot; ++round) {
+    if (round == most_patch_rounds || !add_patches(system, work, patches)) return false;
   }
-  return false;
+  return true;
 }
 
 /// `work` receives the inverse sizes of the rows, and behind them the qualities of the pivots.
-double LocalSystems::factor_with(size_t block, const Pack* partials, std::span<const LocalPatch> patches,
-                                 Pack* work) {
+double LocalSystems::factor_with(const LocalSystem& system, const Pack& widths, const Pack* partials,
+                                 std::span<const LocalPatch> patches, Pack* work) {
   const Layout& layout = shape_->layout();
   const size_t unknowns = layout.unknowns();
-  const LocalSystem system = local(block);
   std::fill_n(work, size_, broadcast(std::numeric_limits<double>::min()));
   if (unknowns > 1) std::fill_n(system.filled, unknowns * unknowns, 0);
   if (unknowns > 1 || layout.parameters() > 0) {
     for (size_t r = 0; r < size_; ++r)
       std::fill_n(flat(system.matrix + r * width_ + size_), kept() * lanes, 0.0);
   }
-  const Pack widths = shape_->mesh->widths(block);
   for (const auto& [equation, unknown, first_entry, coupling] : tiles_) {
     Pack* const rows = system.matrix + equation * stages_ * width_;
     kernels().couple(coupling, partials + first_entry * stages_, widths, rows + unknown * stages_,
@@ -159,8 +173,8 @@ double LocalSystems::factor_with(size_t block, const Pack* partials, std::span<c
 }
 
 /// Raises the first poor pivot of each lane to the size of its column. Returns false if that has none.
-bool LocalSystems::add_patches(size_t block, const Pack* work, std::vector<LocalPatch>& patches) {
-  const LocalSystem system = local(block);
+bool LocalSystems::add_patches(const LocalSystem& system, const Pack* work,
+                               std::vector<LocalPatch>& patches) {
   const size_t unknowns = shape_->layout().unknowns();
   for (size_t l = 0; l < lanes; ++l) {
     size_t j = 0;
@@ -179,21 +193,21 @@ bool LocalSystems::add_patches(size_t block, const Pack* work, std::vector<Local
 
 void LocalSystems::solve(size_t block, Pack* rows, size_t worker) {
   const Space& space = shape_->space;
-  fetch_ahead(block, 0, size_);
-  if (size_ == stages_) return kernels().substitute(local(block), rows + space.first_stage_row(0));
+  const LocalSystem system = recall(block, worker, 0, size_);
+  if (size_ == stages_) return kernels().substitute(system, rows + space.first_stage_row(0));
   Pack* const work = &work_[worker * 2 * size_];
   const size_t unknowns = space.layout->unknowns();
   for (size_t j = 0; j < unknowns; ++j)
     std::copy_n(rows + space.first_stage_row(j), stages_, work + j * stages_);
-  kernels().substitute(local(block), work);
+  kernels().substitute(system, work);
   for (size_t j = 0; j < unknowns; ++j)
     std::copy_n(work + j * stages_, stages_, rows + space.first_stage_row(j));
 }
 
-void LocalSystems::add_response(size_t block, const Pack* kept_values, Pack* rows) const {
-  fetch_responses_ahead(block);
+void LocalSystems::add_response(size_t block, const Pack* kept_values, Pack* rows, size_t worker) {
+  const Pack* const first = responses(block, worker);
   for (size_t j = 0; j < shape_->layout().unknowns(); ++j) {
-    kernels().subtract_product(response(block, j), stages_, kept(), width_, kept_values,
+    kernels().subtract_product(first + j * stages_ * width_, stages_, kept(), width_, kept_values,
                                rows + shape_->space.first_stage_row(j));
   }
 }

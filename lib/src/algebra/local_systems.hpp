@@ -4,7 +4,7 @@
 #include <mutex>
 #include <vector>
 
-#include "collocation/factorisation.hpp"
+#include "algebra/repeated_partials.hpp"
 
 namespace bvpkit::detail {
 
@@ -14,6 +14,9 @@ namespace bvpkit::detail {
 /// At a singular end they may not determine the stages: t y' = 5 y leaves the multiple of t^5 to the other
 /// intervals. A few entries of such a system are changed to make it regular, and the caller makes up for
 /// that.
+///
+/// The factors take most of a solve's memory. Those of a small system are computed about as fast as they are
+/// read from outside the cache, so a very fine mesh may forget them, and compute them again for each use.
 class LocalSystems {
  public:
   /// What was added to the derivative of a residual by a coefficient. Both are given as rows of the space.
@@ -22,7 +25,11 @@ class LocalSystems {
     double change;
   };
 
-  void begin(const JacobianShape& shape);
+  /// The bytes that the factors of all blocks take. Zero if a system is too large to factorise again.
+  static size_t bytes_to_save(const JacobianShape& shape);
+
+  /// With `partials`, which must outlive the last solve, it forgets the factors.
+  void begin(const JacobianShape& shape, RepeatedPartials* partials);
   /// Returns whether the block's systems are regular now. Different workers may call it at the same time.
   bool factor(size_t block, const Pack* partials, size_t worker);
 
@@ -30,19 +37,17 @@ class LocalSystems {
   [[nodiscard]] const std::vector<Patch>& patches() const { return patches_; }
 
   [[nodiscard]] size_t kept() const { return width_ - size_; }
-  /// Minus the derivatives of an unknown's first stage by what is kept. Its next stage's are `stride()`
-  /// further.
-  [[nodiscard]] const Pack* response(size_t block, size_t unknown) const {
-    return blocks_.data() + block * size_ * (width_ + 1) + unknown * stages_ * width_ + size_;
+  /// Minus the derivatives of a block's first stage by what is kept. Those of the next stage are `stride()`
+  /// further, unknown after unknown. They last until the same worker asks for another block.
+  const Pack* responses(size_t block, size_t worker) {
+    return recall(block, worker, size_, width_).matrix + size_;
   }
   [[nodiscard]] size_t stride() const { return width_; }
 
   /// In the rows of a block, turns the residuals at the nodes into the stages for zero Taylor values.
   void solve(size_t block, Pack* rows, size_t worker);
   /// Adds to the stages in those rows the effect of the kept values.
-  void add_response(size_t block, const Pack* kept_values, Pack* rows) const;
-  /// A sweep reads only some columns of each system, a pattern that the processor does not foresee.
-  void fetch_responses_ahead(size_t block) const { fetch_ahead(block, size_, width_); }
+  void add_response(size_t block, const Pack* kept_values, Pack* rows, size_t worker);
 
  private:
   /// A run of the pattern's entries, for one equation and one unknown.
@@ -56,15 +61,19 @@ class LocalSystems {
     double change;
   };
 
-  LocalSystem local(size_t block);
-  double factor_with(size_t block, const Pack* partials, std::span<const LocalPatch> patches, Pack* work);
-  bool add_patches(size_t block, const Pack* work, std::vector<LocalPatch>& patches);
-  void fetch_ahead(size_t block, size_t first_column, size_t last_column) const;
+  LocalSystem local(size_t block, size_t worker);
+  LocalSystem recall(size_t block, size_t worker, size_t first_column, size_t last_column);
+  bool regularise(size_t block, const Pack* partials, size_t worker, std::vector<LocalPatch>& patches);
+  double factor_with(const LocalSystem& system, const Pack& widths, const Pack* partials,
+                     std::span<const LocalPatch> patches, Pack* work);
+  bool add_patches(const LocalSystem& system, const Pack* work, std::vector<LocalPatch>& patches);
 
   const JacobianShape* shape_ = nullptr;
+  /// Null if the factors are kept.
+  RepeatedPartials* repeated_ = nullptr;
   /// The stages of one unknown and of all, and those plus Taylor values and parameters.
   size_t stages_ = 0, size_ = 0, width_ = 0;
-  std::vector<Tile> tiles_;
+  PooledVector<Tile> tiles_;
   Packs blocks_, work_;
   std::vector<std::uint8_t> filled_;
   std::vector<std::uint32_t> leaders_;

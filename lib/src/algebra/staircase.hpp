@@ -51,9 +51,9 @@ class Staircase {
   double* panel(const Flight& flight) { return flat(panels_.data()) + flight.offset; }
 
   size_t size_ = 0, border_ = 0, last_ = 0;
-  std::vector<Flight> flights_;
-  std::vector<double> side_rows_, work_;
-  std::vector<std::uint16_t> pivots_;
+  PooledVector<Flight> flights_;
+  PooledVector<double> side_rows_, work_;
+  PooledVector<std::uint16_t> pivots_;
   Packs panels_;
 };
 

@@ -32,7 +32,7 @@ void eliminate(size_t parameter, const Shape& shape, Form& form) {
     pivot = c;
     factor = slope.value();
   }
-  const std::vector<NodeId> in_equations = nodes_of(Op::parameter, form.equations);
+  const NodeIds in_equations = nodes_of(Op::parameter, form.equations);
   if (factor == 0 || std::binary_search(in_equations.begin(), in_equations.end(), form.graph->id(leaf))) {
     throw InvalidInput(
         "an eigenvalue problem has the eigenvalue as its only parameter, apart from those that enter only "

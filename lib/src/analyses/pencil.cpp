@@ -31,7 +31,7 @@ bool is_homogeneous(const Numbers& expressions) {
                      [](const Number& value) { return Graph::equals(value, 0); });
 }
 
-bool holds_eigenvalue(const Number& expression) { return !nodes_of(Op::parameter, {&expression, 1}).empty(); }
+bool holds_eigenvalue(const Number& expression) { return contains(Op::parameter, expression); }
 
 /// Horner's rule with an unknown for each bracket: C_0 + lambda (C_1 + u_1) = 0, u_1 = lambda (C_2 + u_2),
 /// and so on. An equation of a higher degree, or no polynomial at all, keeps the eigenvalue in its last

@@ -154,12 +154,9 @@ class Collector {
     is_cancelled_ = own.is_cancelled();
     if (candidate.empty()) return;
 
-    Options options = options_;
-    options.guess = restated_.restore(candidate);
+    Options options = starting_from(restated_.restore(candidate), options_);
     if (Access::solution(options.guess).empty()) return own.add_decoy(candidate);
     options.strategies = false;  // they would lead away from the candidate
-    options.intervals = 0;
-    options.mesh.clear();
     Result result = solve_from(options);
     vain_cost_ += cost_of(own.model(), result.history, result.nodes.size());
     if (result.converged() && is_new(result.solution)) return keep(std::move(result));

@@ -15,6 +15,10 @@ namespace bvpkit::detail {
 /// Intervals or points that are processed together. The layout is the same on every processor.
 inline constexpr size_t lanes = 8;
 
+/// A sweep over more bytes than a processor's cache holds loads the blocks so far ahead. The processor does
+/// not foresee that by itself, since a block is read in part, or backwards.
+inline constexpr size_t cached_bytes = size_t{8} << 20U, blocks_ahead = 4;
+
 constexpr size_t packs_for(size_t count) { return (count + lanes - 1) / lanes; }
 
 struct alignas(memory_alignment) Pack {
@@ -68,18 +72,13 @@ inline const double* flat(const Pack* packs) { return reinterpret_cast<const dou
 
 /// Leaves new packs uninitialised, since zeroing them would cost a good part of a small solve.
 template <class T>
-struct PackAllocator {
-  using value_type = T;
-
+struct PackAllocator : PoolAllocator<T> {
   PackAllocator() = default;
   template <class U>
   explicit PackAllocator(const PackAllocator<U>& /*other*/) {}
 
-  T* allocate(size_t count) { return static_cast<T*>(take_memory(count * sizeof(T))); }
-  void deallocate(T* memory, size_t count) { give_back_memory(memory, count * sizeof(T)); }
   void construct(T* place) { ::new (place) T; }
   void construct(T* place, const T& value) { ::new (place) T(value); }
-  bool operator==(const PackAllocator&) const = default;
 };
 
 using Packs = std::vector<Pack, PackAllocator<Pack>>;

@@ -37,10 +37,9 @@ double integral_along(const Number& integrand, const Piecewise& x, double t, dou
 
 double value_along(const Number& expression, const Piecewise& x, double t) {
   // `rewrite` meets the integrals in the order of their nodes.
-  const std::vector<NodeId> nodes =
-      Graph::is_constant(expression) || !Graph::owner(expression)->has_integrals()
-          ? std::vector<NodeId>()
-          : nodes_of(Op::integral, {&expression, 1});
+  const NodeIds nodes = Graph::is_constant(expression) || !Graph::owner(expression)->has_integrals()
+                            ? NodeIds()
+                            : nodes_of(Op::integral, {&expression, 1});
   auto next = nodes.begin();
   return value_with(expression, x, t, not_a_number,
                     [&](const Number& /*integrand*/, const Number& lower, const Number& upper) {

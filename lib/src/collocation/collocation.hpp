@@ -32,7 +32,7 @@ class Collocation {
   void evaluate_conditions(const Piecewise& x, Piecewise& residual, bool with_terms = false);
 
   /// The derivatives of the conditions at the last linearisation.
-  [[nodiscard]] const std::vector<ConditionTerm>& condition_terms() const { return terms_; }
+  [[nodiscard]] std::span<const ConditionTerm> condition_terms() const { return terms_; }
 
   /// The first node at which a residual is not finite. Nothing if only a condition is at fault.
   [[nodiscard]] std::optional<double> first_non_finite(const Piecewise& residual) const;
@@ -55,8 +55,8 @@ class Collocation {
   std::vector<Sampler> helpers_;
   JacobianShape shape_;
   MeshPtr mesh_;
-  std::vector<double> scales_;
-  std::vector<ConditionTerm> terms_;
+  PooledVector<double> scales_;
+  PooledVector<ConditionTerm> terms_;
   std::vector<JumpTerm> jumps_;
   Packs condition_rows_;
 };

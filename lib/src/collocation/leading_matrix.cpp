@@ -18,7 +18,7 @@ constexpr size_t largest_expanded_block = 4;
 /// with each.
 template <class Take>
 void peel(std::vector<Cell>& cells, size_t size, Take take) {
-  std::vector<size_t> counts(2 * size);
+  PooledVector<size_t> counts(2 * size);
   for (size_t before = 0; before != cells.size();) {
     before = cells.size();
     std::fill(counts.begin(), counts.end(), 0);

@@ -1,13 +1,19 @@
 #pragma once
 
 #include <algorithm>
+#include <functional>
 #include <memory>
+#include <span>
 #include <utility>
 #include <vector>
 
 #include "base/pack.hpp"
 
 namespace bvpkit::detail {
+
+inline bool increases(std::span<const double> points) {
+  return std::adjacent_find(points.begin(), points.end(), std::not_fn(std::less())) == points.end();
+}
 
 /// Increasing points. A block is `lanes` consecutive intervals; the last one is padded with its last
 /// interval.

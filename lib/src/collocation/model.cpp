@@ -41,7 +41,7 @@ Form with_sizes_of_jumps(Form form) {
 
 Conditions::Conditions(const Form& form, const Numbers& expressions) {
   Graph& graph = *form.graph;
-  const std::vector<NodeId> leaves = nodes_of(Op::sample, expressions);
+  const NodeIds leaves = nodes_of(Op::sample, expressions);
   Numbers inputs;
   inputs.reserve(leaves.size() + form.parameters.size());
   samples.reserve(leaves.size());

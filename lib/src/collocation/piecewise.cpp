@@ -63,6 +63,11 @@ double Piecewise::operator()(double t, size_t unknown, size_t derivative) const 
 void Piecewise::sample(size_t index, const Grid& grid, size_t unknown, size_t derivative, const Pack& factor,
                        Pack* out) const {
   const TableView table = grid.table(layout().order(unknown), derivative);
+  if (derivative == 0 && data_.size() * sizeof(Pack) > cached_bytes &&
+      index + blocks_ahead < mesh_->blocks()) {
+    for (size_t c = 0; c < table.columns; ++c)
+      prefetch(block(index + blocks_ahead) + space_.first_row(unknown) + c);
+  }
   // The lower Taylor values have no part in a derivative.
   kernels().multiply({table.data + derivative, table.rows, table.columns - derivative, table.stride},
                      block(index) + space_.first_row(unknown) + derivative, factor, out);

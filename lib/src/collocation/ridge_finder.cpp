@@ -245,7 +245,7 @@ RidgeFinder::RidgeFinder(const Form& form, const Number& integrand) {
     const Number value = in_pieces ? in_pieces->argument : graph.number(id);
     const Number slope = partial(value, s);
     const bool is_repeated = kind == Sharpness::switches && found.contains({id, Sharpness::divides});
-    if (is_repeated || Graph::equals(slope, 0) || !nodes_of(Op::unknown, {&value, 1}).empty()) continue;
+    if (is_repeated || Graph::equals(slope, 0) || contains(Op::unknown, value)) continue;
     const Number bend = partial(slope, s);
     const Numbers outputs{in_terms_of_gap(value, form.interval), slope, bend};
     Argument& argument =
@@ -256,8 +256,7 @@ RidgeFinder::RidgeFinder(const Form& form, const Number& integrand) {
       return leaf.c == static_cast<NodeId>(gap_scope) ? 0 : form.interval.left + 0.4713 * form.length();
     });
     argument.vanishes_on_diagonal = Graph::equals(on_diagonal, 0);
-    if (Graph::equals(partial(bend, s), 0) && nodes_of(Op::less, {&slope, 1}).empty())
-      continue;  // a parabola
+    if (Graph::equals(partial(bend, s), 0) && !contains(Op::less, slope)) continue;  // a parabola
     size_t turns = 0;
     for (const double share : {0.03, 0.41, 0.97}) {
       const double t = form.interval.left + share * form.length();

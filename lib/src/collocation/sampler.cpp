@@ -21,12 +21,24 @@ void Sampler::prepare(const Model& model, size_t packs) {
     make_room(rows_, program_->rows() * std::max(packs, 2 * lanes));
 }
 
+void Sampler::set_times(const Model& model, const Mesh& mesh, size_t block, const Grid& grid,
+                        const Pack& widths) {
+  prepare(model, grid.size());
+  kernels().spread(grid.points().data(), packs_, mesh.lefts(block), widths, rows_.data());
+  if (model.edges.size() > 2) keep_off_breakpoints(model, mesh, block, grid);
+}
+
+void Sampler::evaluate_at_zero(const Model& model, const Mesh& mesh, size_t block, const Grid& grid) {
+  set_times(model, mesh, block, grid, mesh.widths(block));
+  std::fill_n(&rows_[packs_], (program_->inputs() - 1) * packs_, broadcast(0));
+  check_deadline();
+  program_->run(rows_.data(), packs_, true);
+}
+
 void Sampler::evaluate_block(const Model& model, const Piecewise& x, size_t block, const Grid& grid,
                              bool with_partials) {
-  prepare(model, grid.size());
   const Pack width = x.mesh().widths(block);
-  kernels().spread(grid.points().data(), packs_, x.mesh().lefts(block), width, rows_.data());
-  if (model.edges.size() > 2) keep_off_breakpoints(model, x.mesh(), block, grid);
+  set_times(model, x.mesh(), block, grid, width);
   const Layout& layout = x.layout();
   const Pack inverse_width = broadcast(1) / width;
   for (size_t j = 0; j < layout.unknowns(); ++j) {

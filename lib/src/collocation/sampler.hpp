@@ -12,6 +12,9 @@ class Sampler {
   void evaluate_block(const Model& model, const Piecewise& x, size_t block, const Grid& grid,
                       bool with_partials);
 
+  /// The same with partial derivatives, where all unknowns, parameters and integrals are zero.
+  void evaluate_at_zero(const Model& model, const Mesh& mesh, size_t block, const Grid& grid);
+
   /// At any positions in one interval.
   void evaluate_interval(const Model& model, const Piecewise& x, size_t interval,
                          std::span<const Pack> positions, bool with_partials);
@@ -32,6 +35,7 @@ class Sampler {
 
  private:
   void prepare(const Model& model, size_t packs);
+  void set_times(const Model& model, const Mesh& mesh, size_t block, const Grid& grid, const Pack& widths);
   void keep_off_breakpoints(const Model& model, const Mesh& mesh, size_t block, const Grid& grid);
   void run(const Piecewise& x, bool with_partials);
 

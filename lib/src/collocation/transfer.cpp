@@ -141,4 +141,19 @@ Piecewise stretch_pieces(const Piecewise& source, std::vector<double> points) {
   return moved;
 }
 
+Piecewise stretch_between(const Piecewise& source, std::span<const double> from, std::span<const double> to) {
+  if (!increases(from) || !increases(to)) return {};
+  std::vector<double> points = source.mesh().points();
+  size_t k = 0;
+  for (double& point : points) {
+    while (k + 2 < from.size() && point > from[k + 1]) ++k;
+    if (from[k] == to[k] && from[k + 1] == to[k + 1]) continue;
+    const size_t finite = std::isinf(from[k]) ? k + 1 : k;
+    point = std::isinf(from[k + 1] - from[k])
+                ? to[finite] + (point - from[finite])
+                : std::lerp(to[k], to[k + 1], (point - from[k]) / (from[k + 1] - from[k]));
+  }
+  return increases(points) ? stretch_pieces(source, std::move(points)) : Piecewise();
+}
+
 }  // namespace bvpkit::detail

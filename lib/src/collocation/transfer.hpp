@@ -22,6 +22,10 @@ Piecewise transfer(const Piecewise& source, MeshPtr mesh, Space space);
 /// `source` with each piece stretched between other points, as many as its mesh has.
 Piecewise stretch_pieces(const Piecewise& source, std::vector<double> points);
 
+/// The same so that the points `from` go to the points `to`, and those between them in proportion. Towards an
+/// infinite end the pieces are shifted. Empty if any of the points do not increase.
+Piecewise stretch_between(const Piecewise& source, std::span<const double> from, std::span<const double> to);
+
 /// The very same functions with more stages.
 void embed(const Piecewise& source, size_t stages, Piecewise& target);
 

@@ -8,9 +8,6 @@
 
 namespace bvpkit::detail {
 
-/// An expression in a problem file is a pair, and real if its imaginary part is plainly 0.
-inline bool is_real(const ComplexNumber& value) { return Graph::equals(value.imag(), 0); }
-
 /// Whether the name is one of `re`, `im`, `conj` and `arg`, which only complex values need.
 bool is_complex_function(std::string_view name);
 

@@ -6,7 +6,6 @@
 
 #include "bvpkit/error.hpp"
 #include "io/hints.hpp"
-#include "io/leaves.hpp"
 #include "io/token_reader.hpp"
 #include "model/differentiate.hpp"
 #include "model/end_limit.hpp"
@@ -168,7 +167,7 @@ double Names::number(const Passage& passage, const char* what) {
 }
 
 bool Names::has_declared_parameter(const Number& value) const {
-  const std::vector<NodeId> leaves = nodes_of(Op::parameter, {&value, 1});
+  const NodeIds leaves = nodes_of(Op::parameter, {&value, 1});
   return std::any_of(leaves.begin(), leaves.end(), [&](NodeId id) { return graph_[id].a < parameters; });
 }
 

@@ -7,7 +7,6 @@
 #include "bvpkit/error.hpp"
 #include "io/functions.hpp"
 #include "io/hints.hpp"
-#include "io/leaves.hpp"
 #include "io/token_reader.hpp"
 #include "model/differentiate.hpp"
 #include "model/rewrite.hpp"

@@ -220,7 +220,7 @@ void plot_solution(const std::filesystem::path& path, const Solution& solution, 
   series.reserve(shown.size());
   for (const Curve& curve : shown)
     series.push_back(series_of(curve.name, points, x, values_of(solution, curve, points), options.tolerance));
-  figure.panels = panels_by_size(std::move(series));
+  figure.panels = detail::panels_by_size(std::move(series));
   if (figure.x_label == shape.variable) choose_logarithmic_axes(figure, options.tolerance.absolute);
   if (axes.show.empty() && axes.against.empty()) {
     figure.panels.push_back(widths_panel(solution, {plain.front(), plain.back()}));

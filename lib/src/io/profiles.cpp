@@ -3,9 +3,9 @@
 #include <cmath>
 
 #include "base/floating_point.hpp"
-#include "io/leaves.hpp"
 #include "model/differentiate.hpp"
 #include "model/program.hpp"
+#include "model/rewrite.hpp"
 #include "model/statement.hpp"
 
 namespace bvpkit::detail {

@@ -67,8 +67,7 @@ Piecewise pieces_from(const Json& json, const std::vector<size_t>& orders) {
   const auto coefficients = json.at("coefficients").get<std::vector<std::vector<double>>>();
   const Space space{std::make_shared<Layout>(orders, parameters.size()),
                     count_from(json.at("stages"), "stages", 1, max_stages + extra_stages)};
-  require(std::adjacent_find(points.begin(), points.end(), std::greater_equal()) == points.end(),
-          "its mesh does not increase");
+  require(detail::increases(points), "its mesh does not increase");
   require(!coefficients.empty() && coefficients.size() + 1 == points.size(),
           "its mesh and its pieces differ in number");
   require(std::isfinite(points.back() - points.front()), "its mesh is too long");

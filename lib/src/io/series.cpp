@@ -94,11 +94,7 @@ void require_pairs(const Figure::Series& series) {
     throw InvalidInput("the series " + in_quotes(series.label) + " must have as many values y as x");
 }
 
-}  // namespace detail
-
 std::vector<Figure::Panel> panels_by_size(std::vector<Figure::Series> series) {
-  using namespace detail;
-  const DefaultArithmetic arithmetic;
   std::vector<Figure::Panel> panels;
   std::vector<SizeGroup> groups;
   for (size_t s = 0; s < series.size(); ++s) {
@@ -121,6 +117,8 @@ std::vector<Figure::Panel> panels_by_size(std::vector<Figure::Series> series) {
   }
   return panels;
 }
+
+}  // namespace detail
 
 void choose_logarithmic_axes(Figure& figure, double noise) {
   const detail::DefaultArithmetic arithmetic;

@@ -19,4 +19,7 @@ ValueSpan span_of(std::span<const double> values, ValueSpan earlier = {});
 /// Throws `InvalidInput` unless the series has as many values y as x.
 void require_pairs(const Figure::Series& series);
 
+/// Puts series together in a panel only if each fills a good part of it, as far as eight panels allow.
+std::vector<Figure::Panel> panels_by_size(std::vector<Figure::Series> series);
+
 }  // namespace bvpkit::detail

@@ -7,7 +7,6 @@
 #include "base/floating_point.hpp"
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
-#include "io/leaves.hpp"
 #include "io/names.hpp"
 #include "io/profiles.hpp"
 #include "io/tokens.hpp"
@@ -282,7 +281,7 @@ class Translator {
       return release(sample, names_.places, form);
     const NodeId highest = graph_->id(graph_->unknown(sample.unknown, order));
     for (size_t b = 0; b < names_.brackets.size(); ++b) {
-      const std::vector<NodeId> leaves = nodes_of(Op::unknown, {&names_.brackets[b], 1});
+      const NodeIds leaves = nodes_of(Op::unknown, {&names_.brackets[b], 1});
       if (names_.unknowns + b > sample.unknown && std::binary_search(leaves.begin(), leaves.end(), highest))
         return release_with_brackets({sample.point, names_.unknowns + b, sample.derivative - order}, form);
     }

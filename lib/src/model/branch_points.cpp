@@ -18,7 +18,7 @@ void add_crossings(Graph& graph, const Interval& interval, std::set<double>& poi
     const Node node = graph[id];
     if (node.op != Op::less || node.dependence != Dependence::data) continue;
     const Number gap = graph.number(node.a) - graph.number(node.b);
-    if (!nodes_of(Op::call, {&gap, 1}).empty() || !nodes_of(Op::less, {&gap, 1}).empty()) continue;
+    if (contains(Op::call, gap) || contains(Op::less, gap)) continue;
     const Number slope = partial(gap, graph.variable());
     if (!Graph::is_constant(slope)) continue;
     const double root = -rewrite(gap, [](const Node&) { return Number(); }).value() / slope.value();

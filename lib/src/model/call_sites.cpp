@@ -19,11 +19,11 @@ class CallVisitor {
       : graph_(graph), leaves_(leaves), sites_(sites), values_(graph.size()) {}
 
   /// `s` is the variable of integration.
-  void run(const std::vector<NodeId>& nodes, double t, double s) {
-    std::vector<NodeId> made;
+  void run(const NodeIds& nodes, double t, double s) {
+    NodeIds made;
     for (const NodeId id : nodes) {
       const Node& node = graph_[id];
-      const double place = node.op != Op::sample && node.c == static_cast<NodeId>(Scope::inner) ? s : t;
+      const double place = is_leaf_in(Scope::inner, node) ? s : t;
       switch (node.op) {
         case Op::constant: values_[id] = node.value; break;
         case Op::variable: values_[id] = place; break;
@@ -94,7 +94,7 @@ void visit_calls(const Numbers& expressions, std::span<const double> places, con
   Graph* const graph = graph_of(expressions);
   if (graph == nullptr) return;
   CallVisitor visitor(*graph, leaves, sites);
-  const std::vector<NodeId> nodes = graph->reachable(expressions, false);
+  const NodeIds nodes = graph->reachable(expressions, false);
   for (const double t : places) visitor.run(nodes, t, t);
 }
 

@@ -8,8 +8,7 @@ namespace bvpkit {
 namespace {
 
 using detail::Graph;
-
-bool is_real(const ComplexNumber& z) { return Graph::equals(z.imag(), 0); }
+using detail::is_real;
 
 /// A part that is 0 stays so, even if the factor is infinite.
 ComplexNumber scaled(const ComplexNumber& z, const Number& factor) {

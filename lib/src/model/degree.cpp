@@ -9,7 +9,7 @@ namespace bvpkit::detail {
 double polynomial_degree(std::span<const Number> roots) {
   Graph* const graph = graph_of(roots);
   if (graph == nullptr) return 0;
-  std::vector<double> degrees(graph->size());
+  PooledVector<double> degrees(graph->size());
   for (const NodeId id : graph->reachable(roots, false)) {
     const Node& node = (*graph)[id];
     if (node.op == Op::variable || node.op == Op::unknown) {

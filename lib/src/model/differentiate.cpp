@@ -121,8 +121,8 @@ class Gradients {
   struct Range {
     size_t first = 0, count = 0;
   };
-  std::vector<Range> ranges_;
-  std::vector<Term> terms_;
+  PooledVector<Range> ranges_;
+  PooledVector<Term> terms_;
 };
 
 }  // namespace
@@ -133,7 +133,7 @@ Partials differentiate(std::span<const Number> outputs, std::span<const Number> 
   if (graph == nullptr) return partials;
   Gradients gradients(graph->size());
   for (size_t i = 0; i < inputs.size(); ++i) gradients.append(graph->id(inputs[i]), i, 1);
-  std::vector<size_t> involved;
+  PooledVector<size_t> involved;
   involved.reserve(2 * inputs.size());
   for (const NodeId id : graph->reachable(outputs, false)) {
     if ((*graph)[id].op <= Op::integral) continue;
@@ -167,7 +167,7 @@ Number partial(const Number& output, const Number& input) {
 }
 
 bool has_total_derivative(std::span<const Number> roots) {
-  const std::vector<NodeId> calls = nodes_of(Op::call, roots);
+  const NodeIds calls = nodes_of(Op::call, roots);
   const Graph* const graph = graph_of(roots);
   return nodes_of(Op::integral, roots).empty() && std::all_of(calls.begin(), calls.end(), [&](NodeId id) {
            return known_function(*graph, (*graph)[id]) != nullptr ||
@@ -194,17 +194,15 @@ Numbers total_derivative(std::span<const Number> roots) {
 }
 
 Number impulses_of(const Number& subject) {
-  const bool may_jump =
-      !nodes_of(Op::less, {&subject, 1}).empty() || !nodes_of(Op::abs, {&subject, 1}).empty() ||
-      !nodes_of(Op::atan2, {&subject, 1}).empty() || !nodes_of(Op::atan, {&subject, 1}).empty();
-  return may_jump && nodes_of(Op::unknown, {&subject, 1}).empty() ? Graph::apply(Op::less, subject, subject)
-                                                                  : 0;
+  const bool may_jump = contains(Op::less, subject) || contains(Op::abs, subject) ||
+                        contains(Op::atan2, subject) || contains(Op::atan, subject);
+  return may_jump && !contains(Op::unknown, subject) ? Graph::apply(Op::less, subject, subject) : 0;
 }
 
 Numbers differentiated_steps(std::span<const Number> roots) {
   Numbers subjects;
   Graph* const graph = graph_of(roots);
-  if (graph == nullptr) return subjects;
+  if (graph == nullptr || !graph->has(Op::less)) return subjects;
   for (const NodeId id : graph->reachable(roots, false)) {
     const Node& node = (*graph)[id];
     if (node.op == Op::less && node.a == node.b) subjects.push_back(graph->number(node.a));

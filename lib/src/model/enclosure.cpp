@@ -206,8 +206,8 @@ Enclosure Enclosure::of_variable(double left, double right) {
 
 Encloser::Encloser(Graph& graph, std::span<const Number> roots) {
   // Operands come before their users, so a heap visits each node once, without a pass over the whole graph.
-  std::vector<NodeId> waiting;
-  std::vector<NodeId> nodes;
+  NodeIds waiting;
+  NodeIds nodes;
   const auto wait_for = [&](NodeId id) {
     waiting.push_back(id);
     std::push_heap(waiting.begin(), waiting.end());

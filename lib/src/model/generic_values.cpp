@@ -25,7 +25,7 @@ class GenericPoint {
  public:
   GenericPoint(const Form& form, std::span<const Number> expressions)
       : form_(form), graph_(*form.graph), places_(graph_.size()) {
-    const std::vector<NodeId> nodes = graph_.reachable(expressions, false);
+    const NodeIds nodes = graph_.reachable(expressions, false);
     has_calls_ =
         std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) { return graph_[id].op == Op::call; });
     values_.reserve(nodes.size());

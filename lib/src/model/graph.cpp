@@ -84,7 +84,6 @@ Number Graph::sample(double point, size_t index, size_t derivative, double value
 
 Number Graph::integral(const Number& integrand, const Number& lower, const Number& upper) {
   if (equals(integrand, 0)) return 0.0;
-  has_integrals_ = true;
   // Even an integral of data counts as affine: only the discretisation can evaluate it.
   const Dependence kind = std::max(dependence(integrand), Dependence::affine);
   return intern({Op::integral, kind, id(integrand), id(lower), id(upper), 1});
@@ -161,8 +160,8 @@ Number Graph::number(NodeId id) {
   return result;
 }
 
-std::vector<NodeId> Graph::reachable(std::span<const Number> roots, bool into_integrals) {
-  std::vector<NodeId> needed(nodes_.size(), 0);
+NodeIds Graph::reachable(std::span<const Number> roots, bool into_integrals) {
+  NodeIds needed(nodes_.size(), 0);
   for (const Number& root : roots) {
     if (!is_constant(root)) needed[root.node_] = 1;
   }
@@ -207,6 +206,7 @@ Number Graph::intern(Node node) {
     }
     slot = narrow(nodes_.size());
     nodes_.push_back(node);
+    operations_ |= std::uint64_t{1} << static_cast<unsigned>(node.op);
   }
   return number(slot);
 }

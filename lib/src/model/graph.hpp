@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include "base/memory.hpp"
 #include "base/operation.hpp"
 #include "bvpkit/number.hpp"
 #include "bvpkit/problem.hpp"
@@ -15,7 +16,8 @@
 namespace bvpkit::detail {
 
 using NodeId = std::uint32_t;
-using Numbers = std::vector<Number>;
+using NodeIds = PooledVector<NodeId>;
+using Numbers = PooledVector<Number>;
 
 /// How an expression depends on the unknowns and parameters.
 enum class Dependence : std::uint8_t { constant, data, affine, nonlinear };
@@ -34,9 +36,14 @@ struct Node {
   double value;
 };
 
+/// Whether the node is the variable of that scope, or an unknown taken at it.
+inline bool is_leaf_in(Scope scope, const Node& node) {
+  return (node.op == Op::variable || node.op == Op::unknown) && node.c == static_cast<NodeId>(scope);
+}
+
 struct Call {
   std::shared_ptr<const Callee> callee;
-  std::vector<NodeId> inputs;
+  NodeIds inputs;
 };
 
 /// Expressions, with each distinct one stored once and operands before their users.
@@ -83,7 +90,9 @@ class Graph {
   Number number(NodeId id);
   const Node& operator[](NodeId id) const { return nodes_[id]; }
   [[nodiscard]] size_t size() const { return nodes_.size(); }
-  [[nodiscard]] bool has_integrals() const { return has_integrals_; }
+  /// Whether any node is this operation, in use or not. If none is, a search for it can be saved.
+  [[nodiscard]] bool has(Op op) const { return (operations_ >> static_cast<unsigned>(op) & 1U) != 0; }
+  [[nodiscard]] bool has_integrals() const { return has(Op::integral); }
   [[nodiscard]] bool has_calls() const { return !calls_.empty(); }
   [[nodiscard]] double point(const Node& sample) const { return points_[sample.c]; }
   [[nodiscard]] const Call& call_of(const Node& node) const { return calls_[node.a]; }
@@ -101,7 +110,7 @@ class Graph {
   }
 
   /// The nodes that `roots` need, operands first. Integrals count as leaves unless `into_integrals`.
-  std::vector<NodeId> reachable(std::span<const Number> roots, bool into_integrals = true);
+  NodeIds reachable(std::span<const Number> roots, bool into_integrals = true);
 
   /// Whether a callable has looked at a value, so that its recording holds at one point only.
   bool inspected = false;
@@ -113,11 +122,15 @@ class Graph {
   NodeId& slot_of(const Node& node);
 
   LeaseHandle lease_{take_lease(*this)};
-  std::vector<Node> nodes_;
-  std::vector<NodeId> table_;
-  std::vector<double> points_;
+  PooledVector<Node> nodes_;
+  NodeIds table_;
+  PooledVector<double> points_;
   std::vector<Call> calls_;
-  bool has_integrals_ = false;
+  /// A bit for each operation among the nodes.
+  std::uint64_t operations_ = 0;
 };
+
+/// Whether the imaginary part is plainly 0.
+inline bool is_real(const ComplexNumber& z) { return Graph::equals(z.imag(), 0); }
 
 }  // namespace bvpkit::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <memory>
 #include <mutex>
@@ -43,7 +44,7 @@ const Function* known_function(const Graph& graph, const Node& node) {
 
 /// Whether the expressions call any code of the user's.
 inline bool has_unread_calls(std::span<const Number> expressions) {
-  const std::vector<NodeId> calls = nodes_of(Op::call, expressions);
+  const NodeIds calls = nodes_of(Op::call, expressions);
   const Graph* const graph = graph_of(expressions);
   return std::any_of(calls.begin(), calls.end(),
                      [&](NodeId id) { return known_function(*graph, (*graph)[id]) == nullptr; });
@@ -77,5 +78,14 @@ class SharedFunctions {
   std::mutex mutex_;
   std::map<Key, std::weak_ptr<const KnownFunction>> functions_;
 };
+
+/// Whether the expressions call a function of this kind.
+template <class Function>
+bool has_call_of(std::span<const Number> roots) {
+  const Graph* const graph = graph_of(roots);
+  const NodeIds calls = nodes_of(Op::call, roots);
+  return std::any_of(calls.begin(), calls.end(),
+                     [&](NodeId id) { return known_function<Function>(*graph, (*graph)[id]) != nullptr; });
+}
 
 }  // namespace bvpkit::detail

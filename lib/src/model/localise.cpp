@@ -109,11 +109,7 @@ bool is_localisable(const Number& integral) {
   for (const Number& limit : {graph.number(node.b), graph.number(node.c)}) {
     if (!Graph::is_constant(limit) && !Graph::same(limit, graph.variable())) return false;
   }
-  const std::vector<NodeId> nodes = graph.reachable(Numbers{graph.number(node.a)});
-  return std::none_of(nodes.begin(), nodes.end(), [&](NodeId id) {
-    const Node& leaf = graph[id];
-    return (leaf.op == Op::variable || leaf.op == Op::unknown) && leaf.c == static_cast<NodeId>(Scope::outer);
-  });
+  return !has_leaf_in(Scope::outer, graph.number(node.a));
 }
 
 Additions localise(Form& form, const KernelTest& stays_kernel) {

@@ -20,14 +20,10 @@ constexpr double side_share = 32 * epsilon, least_point = 1e-30;
 /// A formula that changes by more than this share over that distance has no value of its own at the point.
 constexpr double sudden_share = 1e-5;
 
-bool is_outer_leaf(const Node& leaf) {
-  return (leaf.op == Op::variable || leaf.op == Op::unknown) && leaf.c == static_cast<NodeId>(Scope::outer);
-}
-
 Number evaluated(const Number& expression, std::span<const double> parameters, double t, double filler,
                  double perturbation, const OperationMap& operations = {}) {
   const auto leaves = [&](const Node& leaf) -> std::optional<Number> {
-    if (leaf.op == Op::variable && is_outer_leaf(leaf)) return t;
+    if (leaf.op == Op::variable && is_leaf_in(Scope::outer, leaf)) return t;
     if (leaf.op != Op::parameter) return filler * (1 + 0.2 * scatter(leaf.a * max_order + leaf.b));
     if (is_perturbation(leaf)) return perturbation * (2 + scatter(leaf.a));
     return leaf.a < parameters.size() ? parameters[leaf.a] : not_a_number;
@@ -54,7 +50,7 @@ std::map<NodeId, double> comparisons_at(const Number& expression, std::span<cons
 bool is_position(const Number& expression) {
   if (Graph::is_constant(expression)) return true;
   Graph& graph = *Graph::owner(expression);
-  const std::vector<NodeId> nodes = graph.reachable({&expression, 1});
+  const NodeIds nodes = graph.reachable({&expression, 1});
   return std::none_of(nodes.begin(), nodes.end(), [&](NodeId id) {
     const Op op = graph[id].op;
     return op == Op::variable || op == Op::unknown || op == Op::sample || op == Op::integral;
@@ -142,11 +138,11 @@ Number Places::value_at(const Number& expression, const Number& position, Side s
   if (Graph::is_constant(expression)) return expression;
   Graph& graph = *Graph::owner(expression);
   // A bare unknown is the common case, and takes no pass over the graph.
-  if (const Node top = graph[graph.id(expression)]; top.op == Op::unknown && is_outer_leaf(top))
+  if (const Node top = graph[graph.id(expression)]; top.op == Op::unknown && is_leaf_in(Scope::outer, top))
     return graph.sample(point(position, side), top.a, top.b);
   const auto taken_at = [&](const Number& t, const OperationMap& operations) {
     const auto leaves = [&](const Node& leaf) -> std::optional<Number> {
-      if (!is_outer_leaf(leaf)) return std::nullopt;
+      if (!is_leaf_in(Scope::outer, leaf)) return std::nullopt;
       return leaf.op == Op::variable ? t : graph.sample(point(position, side), leaf.a, leaf.b);
     };
     const auto integrals = [&](const Number& integrand, const Number& lower, const Number& upper) {

@@ -34,9 +34,9 @@ class Program::Compiler {
 
   void emit_results(size_t first, size_t count) {
     // The last results take all the nodes that are left.
-    const std::vector<NodeId> nodes = first > 0 && first + count == results_.size()
-                                          ? std::move(nodes_)
-                                          : graph_.reachable(results_.subspan(first, count), false);
+    const NodeIds nodes = first > 0 && first + count == results_.size()
+                              ? std::move(nodes_)
+                              : graph_.reachable(results_.subspan(first, count), false);
     for (const NodeId id : nodes) {
       if (places_[id].done || graph_[id].op == Op::constant) continue;
       if (graph_[id].op <= Op::integral) throw std::logic_error("bvpkit: an expression has an unbound leaf");
@@ -98,7 +98,7 @@ class Program::Compiler {
   }
 
   /// One invocation serves all the outputs of a call among `nodes`.
-  void emit_call(const Node& first, const std::vector<NodeId>& nodes) {
+  void emit_call(const Node& first, const NodeIds& nodes) {
     const Call& call = graph_.call_of(first);
     Invocation invocation{program_.instructions_.size(), call.callee, {}, {}, false};
     for (const NodeId input : call.inputs) invocation.inputs.push_back(operand(input));
@@ -115,9 +115,9 @@ class Program::Compiler {
   Graph& graph_;
   std::span<const Number> results_;
   size_t first_own_;
-  std::vector<NodeId> nodes_;
-  std::vector<Place> places_;
-  std::vector<std::uint32_t> spare_;
+  NodeIds nodes_;
+  PooledVector<Place> places_;
+  PooledVector<std::uint32_t> spare_;
 };
 
 Program::Program(Graph& graph, std::span<const Number> inputs, std::span<const Number> outputs,
@@ -139,6 +139,22 @@ Program::Program(Graph& graph, std::span<const Number> inputs, std::span<const N
 bool Program::has_constant_partials() const {
   return std::all_of(results_.begin() + static_cast<std::ptrdiff_t>(outputs_), results_.end(),
                      Graph::is_constant);
+}
+
+void Program::drop_values() {
+  std::vector<bool> is_needed(rows_);
+  std::fill_n(is_needed.begin() + static_cast<std::ptrdiff_t>(partial_row(0)), pattern_.size(), true);
+  PooledVector<Instruction> kept;
+  for (auto next = instructions_.rbegin(); next != instructions_.rend(); ++next) {
+    if (!is_needed[next->target]) continue;
+    is_needed[next->target] = false;
+    for (const std::uint32_t operand : {next->a, next->b, next->c}) {
+      if ((operand & Instruction::constant_flag) == 0) is_needed[operand] = true;
+    }
+    kept.push_back(*next);
+  }
+  instructions_.assign(kept.rbegin(), kept.rend());
+  value_instructions_ = 0;
 }
 
 void Program::run(Pack* rows, size_t packs, bool with_partials) const {

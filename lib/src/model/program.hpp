@@ -22,6 +22,9 @@ class Program {
 
   void run(Pack* rows, size_t packs, bool with_partials) const;
 
+  /// Saves the work that only the values need. They are undefined from then on. It must have no calls.
+  void drop_values();
+
   [[nodiscard]] size_t rows() const { return rows_; }
   [[nodiscard]] size_t inputs() const { return used_.size(); }
   [[nodiscard]] size_t outputs() const { return outputs_; }
@@ -52,14 +55,14 @@ class Program {
 
   void invoke(const Invocation& invocation, Pack* rows, size_t packs) const;
 
-  std::vector<Instruction> instructions_;
+  PooledVector<Instruction> instructions_;
   std::vector<Invocation> invocations_;
   size_t value_instructions_ = 0;
   size_t value_invocations_ = 0;
   Packs constants_;
   std::vector<Entry> pattern_;
   Numbers results_;
-  std::vector<char> used_;
+  PooledVector<char> used_;
   size_t outputs_ = 0;
   size_t rows_ = 0;
 };

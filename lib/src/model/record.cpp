@@ -425,9 +425,9 @@ std::vector<Query> samples_in(const Graph& graph) {
 
 /// Each jump takes a condition, and which there are shows only as they are read.
 template <class T, class Conditions>
-std::vector<T> run_conditions(const Conditions& conditions, Source<T>& source, const Form& form) {
+PooledVector<T> run_conditions(const Conditions& conditions, Source<T>& source, const Form& form) {
   for (bool has_jumps = false;; has_jumps = true) {
-    std::vector<T> values(condition_capacity(form, has_jumps));
+    PooledVector<T> values(condition_capacity(form, has_jumps));
     Residuals<T> residuals(values);
     try {
       conditions(State<T>(source), residuals);

@@ -60,16 +60,23 @@ Graph* graph_of(std::span<const Number> roots) {
   return nullptr;
 }
 
-std::vector<NodeId> nodes_of(Op op, std::span<const Number> roots) {
+NodeIds nodes_of(Op op, std::span<const Number> roots) {
   Graph* const graph = graph_of(roots);
-  if (graph == nullptr) return {};
-  std::vector<NodeId> nodes = graph->reachable(roots);
+  if (graph == nullptr || !graph->has(op)) return {};
+  NodeIds nodes = graph->reachable(roots);
   std::erase_if(nodes, [&](NodeId id) { return (*graph)[id].op != op; });
   return nodes;
 }
 
+bool has_leaf_in(Scope scope, const Number& root) {
+  Graph* const graph = Graph::owner(root);
+  if (graph == nullptr) return false;
+  const NodeIds nodes = graph->reachable({&root, 1});
+  return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) { return is_leaf_in(scope, (*graph)[id]); });
+}
+
 const char* integral_fault(const Number& integrand, const Number& lower, const Number& upper) {
-  if (!nodes_of(Op::integral, {&integrand, 1}).empty()) return "integrals cannot be nested";
+  if (contains(Op::integral, integrand)) return "integrals cannot be nested";
   if (std::max(Graph::dependence(lower), Graph::dependence(upper)) > Dependence::data) {
     return "the limits of an integral cannot depend on unknowns, or on both the variable and a parameter";
   }

@@ -29,7 +29,12 @@ inline Number rewrite(const Number& root, const LeafMap& leaves, const IntegralM
 Graph* graph_of(std::span<const Number> roots);
 
 /// The nodes of one kind that the expressions contain, inside integrals too.
-std::vector<NodeId> nodes_of(Op op, std::span<const Number> roots);
+NodeIds nodes_of(Op op, std::span<const Number> roots);
+
+inline bool contains(Op op, const Number& root) { return !nodes_of(op, {&root, 1}).empty(); }
+
+/// Whether the expression has a leaf in that scope, inside integrals too.
+bool has_leaf_in(Scope scope, const Number& root);
 
 /// Why these cannot make an integral, or null.
 const char* integral_fault(const Number& integrand, const Number& lower, const Number& upper);

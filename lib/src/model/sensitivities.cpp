@@ -6,6 +6,7 @@
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "model/differentiate.hpp"
+#include "model/known_function.hpp"
 #include "model/opaque.hpp"
 #include "model/rewrite.hpp"
 #include "model/shape.hpp"
@@ -92,10 +93,9 @@ Variation add_linearisation(const Form& base, NodeId perturbation, Form& form, S
 void require_linearisable(const Form& form, const Numbers& outputs) {
   Graph& graph = *form.graph;
   for (const Numbers* list : {&form.equations, &form.conditions}) {
-    for (const NodeId id : nodes_of(Op::call, *list)) {
-      if (dynamic_cast<const Opaque*>(graph.call_of(graph[id]).callee.get()) != nullptr)
-        throw InvalidInput(
-            "a sensitivity needs generic callables (auto t) that use select() instead of branches");
+    if (has_call_of<Opaque>(*list)) {
+      throw InvalidInput(
+          "a sensitivity needs generic callables (auto t) that use select() instead of branches");
     }
   }
   for (const NodeId id : nodes_of(Op::integral, outputs)) {
@@ -117,7 +117,7 @@ void linearise_for_sensitivities(Form& form, Numbers& outputs, const Number& var
     outputs =
         rewrite(outputs, keep_leaf, {}, [&](NodeId id, const Numbers& /*image*/) -> std::optional<Number> {
           if (!is_sensitivity(graph, graph[id])) return std::nullopt;
-          const std::vector<NodeId> inputs = graph.call_of(graph[id]).inputs;
+          const NodeIds inputs = graph.call_of(graph[id]).inputs;
           const Number expression = graph.number(inputs[0]);
           if (has_sensitivity({&expression, 1})) return std::nullopt;
           if (!variations.contains(inputs[1]))

@@ -78,7 +78,7 @@ bool is_sensitivity(const Graph& graph, const Node& node) {
 
 bool has_sensitivity(std::span<const Number> expressions) {
   const Graph* const graph = graph_of(expressions);
-  const std::vector<NodeId> calls = nodes_of(Op::call, expressions);
+  const NodeIds calls = nodes_of(Op::call, expressions);
   return std::any_of(calls.begin(), calls.end(),
                      [&](NodeId id) { return is_sensitivity(*graph, (*graph)[id]); });
 }
@@ -93,14 +93,6 @@ Number dirac_delta(const Number& argument) {
   return impulses_of(Graph::apply(Op::less, 0, argument)) / total_derivative(roots)[0];
 }
 
-bool is_function(const Number& output) {
-  if (Graph::is_constant(output)) return false;
-  Graph& graph = *Graph::owner(output);
-  const std::vector<NodeId> nodes = graph.reachable({&output, 1});
-  return std::any_of(nodes.begin(), nodes.end(), [&](NodeId id) {
-    const Node& leaf = graph[id];
-    return (leaf.op == Op::variable || leaf.op == Op::unknown) && leaf.c == static_cast<NodeId>(Scope::outer);
-  });
-}
+bool is_function(const Number& output) { return has_leaf_in(Scope::outer, output); }
 
 }  // namespace bvpkit::detail

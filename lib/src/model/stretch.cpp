@@ -5,9 +5,11 @@
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "model/differentiate.hpp"
+#include "model/known_function.hpp"
 #include "model/opaque.hpp"
 #include "model/rewrite.hpp"
 #include "model/shape.hpp"
+#include "model/switches.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -15,7 +17,7 @@ namespace {
 /// The argument of a comparison or of `abs`, or 0.
 Number switch_argument(Graph& graph, NodeId id) {
   const Node node = graph[id];
-  if (node.op == Op::less) return graph.number(node.a) - graph.number(node.b);
+  if (node.op == Op::less) return argument_of(graph, id);
   return node.op == Op::abs ? graph.number(node.a) : 0;
 }
 
@@ -110,10 +112,9 @@ class Stretcher {
 
   /// Their partial derivatives by the variable are not known.
   void require_recorded_equations() const {
-    for (const NodeId id : nodes_of(Op::call, form_.equations)) {
-      if (dynamic_cast<const Opaque*>(graph_.call_of(graph_[id]).callee.get()) != nullptr)
-        throw InvalidInput(
-            "an unknown end or point needs generic equations (auto t) that use select() instead of branches");
+    if (has_call_of<Opaque>(form_.equations)) {
+      throw InvalidInput(
+          "an unknown end or point needs generic equations (auto t) that use select() instead of branches");
     }
   }
 

@@ -84,9 +84,9 @@ class Stretches {
 
 }  // namespace
 
-std::vector<NodeId> switches_in(std::span<const Number> expressions, bool into_integrals) {
+NodeIds switches_in(std::span<const Number> expressions, bool into_integrals) {
   Graph* const graph = graph_of(expressions);
-  if (graph == nullptr) return {};
+  if (graph == nullptr || !graph->has(Op::less)) return {};
   std::set<NodeId> found;
   for (const NodeId id : graph->reachable(expressions, into_integrals)) {
     const Node& user = (*graph)[id];
@@ -156,7 +156,7 @@ Form with_moving_switches(Form form, const SwitchPattern& pattern) {
   // With the factor dt/ds, the Jacobian feels the jump even at an iterate that has no corner yet.
   Numbers factors;
   for (const Number& equation : form.equations) {
-    const std::vector<NodeId> unknowns = nodes_of(Op::unknown, {&equation, 1});
+    const NodeIds unknowns = nodes_of(Op::unknown, {&equation, 1});
     const bool is_differential =
         std::any_of(unknowns.begin(), unknowns.end(), [&](NodeId id) { return graph[id].b > 0; });
     factors.push_back(is_differential && !switches_in({&equation, 1}, false).empty() ? t[1] : Number(1));

@@ -12,7 +12,7 @@ namespace bvpkit::detail {
 
 /// The comparisons in the expressions that read an unknown or a parameter, operands first. Those of `min` and
 /// `max` are left out, since they make no jump.
-std::vector<NodeId> switches_in(std::span<const Number> expressions, bool into_integrals);
+NodeIds switches_in(std::span<const Number> expressions, bool into_integrals);
 
 /// The expression that is negative where a switch is on.
 Number argument_of(Graph& graph, NodeId comparison);
@@ -27,7 +27,7 @@ struct SwitchPattern {
     double unit = 0;
   };
 
-  std::vector<NodeId> switches;
+  NodeIds switches;
   /// In increasing order, with the ends and all fixed points.
   std::vector<Place> places{};
   /// For each stretch between two places, and each switch.

@@ -61,12 +61,11 @@ std::vector<TableUse> TableUses::at(double t, const LeafValue& leaf, std::span<c
   return uses;
 }
 
-void TableUses::evaluate(const std::vector<NodeId>& nodes, const Point& point, std::vector<TableUse>& uses) {
+void TableUses::evaluate(const NodeIds& nodes, const Point& point, std::vector<TableUse>& uses) {
   std::set<NodeId> made;
   for (const NodeId id : nodes) {
     const Node node = graph_[id];
-    const double place =
-        node.op != Op::sample && node.c == static_cast<NodeId>(Scope::inner) ? point.s : point.t;
+    const double place = is_leaf_in(Scope::inner, node) ? point.s : point.t;
     if (node.op == Op::constant) continue;
     if (node.op < Op::integral) {
       values_[id] = node.op == Op::variable ? place : point.leaf(node, place);
@@ -92,7 +91,7 @@ void TableUses::evaluate(const std::vector<NodeId>& nodes, const Point& point, s
 double TableUses::integrate(const Node& integral, const Point& point, std::vector<TableUse>& uses) {
   if (point.cuts.empty()) return not_a_number;
   const Numbers parts{graph_.number(integral.a), graph_.number(integral.b), graph_.number(integral.c)};
-  const std::vector<NodeId> nodes = graph_.reachable(parts, false);
+  const NodeIds nodes = graph_.reachable(parts, false);
   const auto visit = [&](double s) {
     std::vector<TableUse> own;
     evaluate(nodes, {point.t, s, point.leaf, {}}, own);
@@ -137,7 +136,7 @@ double TableUses::call(NodeId id, std::vector<TableUse>& uses) {
   return outputs[0];
 }
 
-void TableUses::keep_needed(const std::vector<NodeId>& nodes, std::span<const Number> roots,
+void TableUses::keep_needed(const NodeIds& nodes, std::span<const Number> roots,
                             std::vector<TableUse>& uses) {
   std::vector<char> needed(nodes.size());
   const auto is_needed = [&](NodeId id) -> char& {

@@ -29,7 +29,7 @@ class TableUses {
 
   [[nodiscard]] bool has_integrals() const { return has_integrals_; }
   /// The unknowns, samples and parameters.
-  [[nodiscard]] const std::vector<NodeId>& leaves() const { return leaves_; }
+  [[nodiscard]] const NodeIds& leaves() const { return leaves_; }
 
   /// At one value of the variable. Integrals are taken over the pieces between `cuts`, and count as NaN if
   /// there are none.
@@ -42,17 +42,16 @@ class TableUses {
     std::span<const double> cuts;
   };
 
-  void evaluate(const std::vector<NodeId>& nodes, const Point& point, std::vector<TableUse>& uses);
+  void evaluate(const NodeIds& nodes, const Point& point, std::vector<TableUse>& uses);
   double integrate(const Node& integral, const Point& point, std::vector<TableUse>& uses);
   double call(NodeId id, std::vector<TableUse>& uses);
   /// Drops the uses that the roots do not need, and adds those of the nodes.
-  void keep_needed(const std::vector<NodeId>& nodes, std::span<const Number> roots,
-                   std::vector<TableUse>& uses);
+  void keep_needed(const NodeIds& nodes, std::span<const Number> roots, std::vector<TableUse>& uses);
 
   Numbers expressions_;
   Graph& graph_;
   bool with_callables_, has_integrals_ = false;
-  std::vector<NodeId> nodes_, leaves_;
+  NodeIds nodes_, leaves_;
   std::vector<double> values_;
   std::vector<char> has_call_;
 };

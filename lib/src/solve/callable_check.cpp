@@ -68,7 +68,7 @@ class CallableCheck {
   std::optional<Finding> run() {
     for (const Numbers* expressions : {&form_.equations, &form_.conditions}) {
       expressions_ = expressions;
-      const std::vector<NodeId> calls = nodes_of(Op::call, *expressions);
+      const NodeIds calls = nodes_of(Op::call, *expressions);
       if (std::none_of(calls.begin(), calls.end(), [&](NodeId id) { return needs_check(id); })) continue;
       around_.clear();
       for (const auto& [number, site] : visit(0)) {
@@ -219,7 +219,7 @@ class CallableCheck {
       if (const auto found = nodes_of(op, {&argument, 1}); !found.empty()) leaf = leaf_name(graph_[found[0]]);
     }
     const auto user = std::find_if(expressions_->begin(), expressions_->end(), [&](const Number& expression) {
-      const std::vector<NodeId> calls = nodes_of(Op::call, {&expression, 1});
+      const NodeIds calls = nodes_of(Op::call, {&expression, 1});
       return std::binary_search(calls.begin(), calls.end(), site.node);
     });
     return "The external function of " + leaf + " in " +

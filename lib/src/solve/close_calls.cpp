@@ -160,7 +160,7 @@ CloseCalls find_close_calls(const Form& form, const Result& result, const Tolera
                         result.estimated_error * tolerance.relative);
   CloseCalls calls;
   for (const Numbers* expressions : {&form.equations, &form.conditions}) {
-    const std::vector<NodeId> switches = switches_in(*expressions, false);
+    const NodeIds switches = switches_in(*expressions, false);
     for (const SharpArgument& sharp : sharp_arguments(*expressions)) {
       if (sharp.kind != SharpArgument::Kind::switches || sharp.is_datum()) continue;
       Clearance clearance(sharp.argument, solution, error);
@@ -180,13 +180,6 @@ CloseCalls find_close_calls(const Form& form, const Result& result, const Tolera
     }
   }
   return calls;
-}
-
-Options starting_from(const Solution& solution, Options options) {
-  options.guess = solution;
-  options.mesh.clear();
-  options.intervals = 0;
-  return options;
 }
 
 void refuse_close_call(Result& result) {

@@ -44,7 +44,7 @@ Numbers integrals_of(const Number& expression) {
 }
 
 bool has_outer(Op op, const Number& expression) {
-  const std::vector<NodeId> leaves = nodes_of(op, {&expression, 1});
+  const NodeIds leaves = nodes_of(op, {&expression, 1});
   return std::any_of(leaves.begin(), leaves.end(), [&](NodeId id) {
     return (*Graph::owner(expression))[id].c == static_cast<NodeId>(Scope::outer);
   });
@@ -194,8 +194,7 @@ void differentiate_combination(Form& form, const Combination& weights) {
 /// Abel's inversion amplifies an error of the data at the distance d from the origin by a power of 1 / d. So
 /// there data such as 1 - exp(-t) must keep their relative accuracy.
 Number with_accurate_data(const Form& form, const Number& equation) {
-  if (has_outer(Op::unknown, equation) || !nodes_of(Op::parameter, {&equation, 1}).empty() ||
-      !nodes_of(Op::sample, {&equation, 1}).empty())
+  if (has_outer(Op::unknown, equation) || contains(Op::parameter, equation) || contains(Op::sample, equation))
     return equation;
   const Number t = form.graph->variable();
   const double origin = origin_of(form, equation);
@@ -215,7 +214,7 @@ Number with_accurate_data(const Form& form, const Number& equation) {
 /// equation, as on the integral itself in a Riemann-Liouville derivative.
 bool hides_condition(const Form& form, const Number& equation) {
   const auto is_bounded_abel = [&](const Number& integral) {
-    const std::vector<NodeId> inside = nodes_of(Op::unknown, {&integral, 1});
+    const NodeIds inside = nodes_of(Op::unknown, {&integral, 1});
     const auto is_algebraic = [&](NodeId id) { return form.orders[(*form.graph)[id].a] == 0; };
     return std::ranges::all_of(inside, is_algebraic) && is_of_abel_type(form, integral);
   };

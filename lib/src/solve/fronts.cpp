@@ -30,7 +30,7 @@ constexpr double friction_errors = 10, friction_rounding = 1e-11;
 std::vector<size_t> conditions_at(const Form& form, double point) {
   std::vector<size_t> numbers;
   for (size_t c = 0; c < form.conditions.size() - form.closing; ++c) {
-    const std::vector<NodeId> samples = nodes_of(Op::sample, {&form.conditions[c], 1});
+    const NodeIds samples = nodes_of(Op::sample, {&form.conditions[c], 1});
     const auto is_there = [&](NodeId id) { return form.graph->point((*form.graph)[id]) == point; };
     if (!samples.empty() && std::all_of(samples.begin(), samples.end(), is_there)) numbers.push_back(c);
   }

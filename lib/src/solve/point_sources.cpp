@@ -27,8 +27,8 @@ constexpr double generic_unknown = 0.7;
 
 bool is_marker(const Node& node) { return node.op == Op::less && node.a == node.b; }
 
-std::vector<NodeId> markers_in(std::span<const Number> expressions) {
-  std::vector<NodeId> found = nodes_of(Op::less, expressions);
+NodeIds markers_in(std::span<const Number> expressions) {
+  NodeIds found = nodes_of(Op::less, expressions);
   std::erase_if(found, [&](NodeId id) { return !is_marker((*graph_of(expressions))[id]); });
   return found;
 }
@@ -302,7 +302,7 @@ class PointSources {
   Places& places_;
   const Shape& shape_;
   /// The terms of `impulses_of`, and those among them whose places are not all known in closed form.
-  std::vector<NodeId> markers_, searched_;
+  NodeIds markers_, searched_;
   Numbers candidates_;
   /// For each marker with an impulse, the sum of the steps of its subject.
   std::map<NodeId, Number> steps_;

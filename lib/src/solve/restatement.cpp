@@ -8,6 +8,7 @@
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
 #include "collocation/transfer.hpp"
+#include "model/known_function.hpp"
 #include "model/opaque.hpp"
 #include "model/record.hpp"
 #include "model/rewrite.hpp"
@@ -30,12 +31,8 @@ namespace {
 void require_sides(const Form& form, const Statement& statement, const Shape& shape) {
   const Graph& graph = *form.graph;
   for (const Numbers* list : {&form.equations, &form.conditions, &statement.outputs}) {
-    const std::vector<NodeId> calls = nodes_of(Op::call, *list);
     // A callable that was not recorded is handed more than it reads.
-    const auto is_opaque = [&](NodeId id) {
-      return dynamic_cast<const Opaque*>(graph.call_of(graph[id]).callee.get()) != nullptr;
-    };
-    if (std::any_of(calls.begin(), calls.end(), is_opaque)) continue;
+    if (has_call_of<Opaque>(*list)) continue;
     for (const NodeId id : nodes_of(Op::sample, *list)) {
       const auto place = statement.places.find(graph.point(graph[id]));
       if (!place || place->second != Side::neither) continue;
@@ -60,28 +57,11 @@ Numbers without_sensitivities(const Numbers& outputs) {
   });
 }
 
-bool increase(const std::vector<double>& points) {
-  return std::adjacent_find(points.begin(), points.end(), std::not_fn(std::less())) == points.end();
-}
-
 /// Carries a solution from one set of stations to another. Empty if the mesh would not increase.
 std::optional<SolutionData> carried(SolutionData data, const std::vector<double>& from,
                                     const std::vector<double>& to) {
-  if (!increase(from) || !increase(to)) return std::nullopt;
   for (Piecewise* pieces : {&data.values, &data.error}) {
-    if (pieces->empty()) continue;
-    std::vector<double> points = pieces->mesh().points();
-    size_t k = 0;
-    for (double& point : points) {
-      while (k + 2 < from.size() && point > from[k + 1]) ++k;
-      if (from[k] == to[k] && from[k + 1] == to[k + 1]) continue;
-      const size_t finite = std::isinf(from[k]) ? k + 1 : k;
-      point = std::isinf(from[k + 1] - from[k])
-                  ? to[finite] + (point - from[finite])
-                  : std::lerp(to[k], to[k + 1], (point - from[k]) / (from[k + 1] - from[k]));
-    }
-    if (!increase(points)) return std::nullopt;
-    *pieces = stretch_pieces(*pieces, std::move(points));
+    if (!pieces->empty() && (*pieces = stretch_between(*pieces, from, to)).empty()) return std::nullopt;
   }
   return data;
 }
@@ -161,13 +141,13 @@ void Restatement::hold_data(Statement& statement) const {
   Numbers positions = statement.places.positions;
   positions.insert(positions.end(), statement.ends.begin(), statement.ends.end());
   std::erase_if(positions, Graph::is_constant);
+  const std::vector<SharpArgument> sharp = sharp_arguments(unperturbed(form.equations));
   for (const Number& position : positions) {
     const double point = trial_value(position, form.parameters);
     for (const double end : {form.interval.left, form.interval.right}) {
       const double reach = std::isinf(end) ? point + std::copysign(1e3 * (1 + std::abs(point)), end) : end;
       if (is_same_point(point, reach)) continue;
-      Features features = find_features(sharp_arguments(unperturbed(form.equations)),
-                                        {std::min(point, reach), std::max(point, reach)});
+      Features features = find_features(sharp, {std::min(point, reach), std::max(point, reach)});
       for (const RefinementPoint& peak : features.refinements) features.breakpoints.push_back(peak.place);
       double nearest = reach;
       for (const double place : features.breakpoints) {
@@ -222,10 +202,6 @@ void Restatement::add_outputs() {
   for (const NodeId id : nodes_of(Op::unknown, outputs_))
     form.orders[graph[id].a] = std::max<size_t>(form.orders[graph[id].a], graph[id].b);
   form.used_orders.reset();
-}
-
-Problem Restatement::problem() const {
-  return Access::make_problem(shape, std::make_shared<const Form>(form));
 }
 
 std::vector<double> Restatement::positions(std::span<const double> parameters) const {

@@ -29,8 +29,6 @@ class Restatement {
   Restatement(const Form& stated, const Shape& user_shape, const Guess& guess = {}, Choices choices = {});
   explicit Restatement(const Problem& problem, const Guess& guess = {});
 
-  [[nodiscard]] Problem problem() const;
-
   /// The points of the ordinary problem that the map to the user's variable is made of. None if it is the
   /// identity.
   [[nodiscard]] std::span<const Station> stations() const { return map_.stations; }

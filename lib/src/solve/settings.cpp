@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <numbers>
 
 #include "base/text.hpp"
@@ -20,10 +19,6 @@ void require(bool holds, const char* complaint) {
 void require_at_most(size_t value, size_t limit, const char* noun) {
   if (value > limit)
     throw InvalidInput(counted(value, noun) + " exceed the limit of " + std::to_string(limit));
-}
-
-bool increases(const std::vector<double>& points) {
-  return std::adjacent_find(points.begin(), points.end(), std::not_fn(std::less())) == points.end();
 }
 
 bool are_nodes(const std::vector<double>& points) {
@@ -120,6 +115,13 @@ Options tightened(Options options, double factor) {
   };
   scale(options.tolerance);
   for (ToleranceFor& demand : options.tolerance_for) scale(demand.tolerance);
+  return options;
+}
+
+Options starting_from(Solution solution, Options options) {
+  options.guess = std::move(solution);
+  options.mesh.clear();
+  options.intervals = 0;
   return options;
 }
 

@@ -13,6 +13,9 @@ void validate(const Options& options, const Shape& shape);
 /// The options with every tolerance multiplied by `factor`.
 Options tightened(Options options, double factor);
 
+/// With a solution as the guess, and its mesh as the first.
+Options starting_from(Solution solution, Options options);
+
 Accuracy accuracy_of(const Options& options, const Shape& shape);
 
 /// All of the plan but its scheme and the points of its meshes, which depend on the equations.

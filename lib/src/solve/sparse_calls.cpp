@@ -101,7 +101,7 @@ class SparseCall {
   }
 
   const Opaque& whole_;
-  std::vector<NodeId> inputs_;
+  NodeIds inputs_;
   std::shared_ptr<Sparsity> sparsity_;
 };
 

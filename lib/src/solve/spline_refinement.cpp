@@ -6,7 +6,7 @@ namespace {
 using Real = long double;
 
 /// The value of each of the `nodes`, at a position of an interval.
-void evaluate_nodes(const Graph& graph, const std::vector<NodeId>& nodes, const Piecewise& x, size_t interval,
+void evaluate_nodes(const Graph& graph, const NodeIds& nodes, const Piecewise& x, size_t interval,
                     Real position, std::vector<Real>& values) {
   const Real width = static_cast<Real>(x.mesh()[interval + 1]) - x.mesh()[interval];
   for (const NodeId id : nodes) {
@@ -32,7 +32,7 @@ void refine_in_extended_precision(DiscreteSystem& system, Piecewise& x) {
   constexpr int steps = 2;
   const Form& form = system.model().form;
   if (system.model().equations.has_calls()) return;  // those exist only in double precision
-  const std::vector<NodeId> nodes = form.graph->reachable(form.equations);
+  const NodeIds nodes = form.graph->reachable(form.equations);
   const std::vector<double>& positions = system.scheme().grid().points();
   std::vector<Real> values(form.graph->size());
   Piecewise residual;

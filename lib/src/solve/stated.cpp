@@ -20,14 +20,6 @@ namespace {
 /// round.
 constexpr size_t most_rounds = 4;
 
-Options continuing_from(Solution solution, Options options) {
-  options.guess = std::move(solution);
-  options.mesh.clear();
-  options.intervals = 0;
-  options.strategies = false;  // they might find another solution
-  return options;
-}
-
 /// The user's unknowns and parameters from a solution, and 0 for the others of the shape.
 Solution padded(const SolutionData& known, const Shape& shape) {
   SolutionData data{
@@ -127,7 +119,7 @@ class StatedSolve {
       const std::string noun = own == 0                   ? "the left end"
                                : own + 1 == points.size() ? "the right end"
                                                           : "a point";
-      const std::vector<NodeId> leaves = nodes_of(Op::parameter, {&restated.stations()[own].position, 1});
+      const NodeIds leaves = nodes_of(Op::parameter, {&restated.stations()[own].position, 1});
       return noun +
              (leaves.empty() ? ""
                              : " (" + name_of_parameter(shape_, (*restated.form.graph)[leaves[0]].a) + ")") +
@@ -194,8 +186,7 @@ class StatedSolve {
       std::optional<Restatement> next = anchored_at(last.solution);
       if (!next || (!last.converged() && next->stations().size() == last_map.stations().size())) break;
       const Solution guess = last_map.restore(last.solution);
-      Options options = continuing_from(guess.empty() ? last.solution : guess, options_);
-      options.strategies = options_.strategies;
+      const Options options = starting_from(guess.empty() ? last.solution : guess, options_);
       last_map = std::move(*next);
       last = solve(last_map, options);
     }
@@ -233,8 +224,9 @@ class StatedSolve {
   }
 
   Result solve_from(const Solution& known, const Restatement& restated) {
-    return restored(restated, solve(restated, continuing_from(padded(Access::data(known), restated.shape),
-                                                              options_for(restated))));
+    Options options = starting_from(padded(Access::data(known), restated.shape), options_for(restated));
+    options.strategies = false;  // they might find another solution
+    return restored(restated, solve(restated, options));
   }
 
   /// The equations and conditions are known to be sound, so the usual advice would mislead.

@@ -57,7 +57,7 @@ bool is_local(const Number& argument) {
 /// Whether a sensitivity is taken of a sensitivity, which jumps at each kink.
 bool is_nested(const Numbers& all) {
   Graph& graph = *graph_of(all);
-  const std::vector<NodeId> calls = nodes_of(Op::call, all);
+  const NodeIds calls = nodes_of(Op::call, all);
   return std::any_of(calls.begin(), calls.end(), [&](NodeId id) {
     return is_sensitivity(graph, graph[id]) &&
            has_sensitivity(Numbers{graph.number(graph.call_of(graph[id]).inputs[0])});
@@ -65,7 +65,7 @@ bool is_nested(const Numbers& all) {
 }
 
 bool varies(const Number& argument) {
-  return !nodes_of(Op::variable, {&argument, 1}).empty() || !nodes_of(Op::unknown, {&argument, 1}).empty();
+  return contains(Op::variable, argument) || contains(Op::unknown, argument);
 }
 
 void require_differentiable(const Numbers& all, bool has_second, std::span<const double> parameters) {
@@ -91,7 +91,7 @@ Numbers with_plain_kinks(const Numbers& expressions, bool everywhere) {
   for (const SharpArgument& sharp : every_sharp_argument(expressions)) {
     if (sharp.kind == SharpArgument::Kind::divides) divisors.push_back(sharp.argument);
   }
-  const std::vector<NodeId> kinks = nodes_of(Op::abs, everywhere ? expressions : divisors);
+  const NodeIds kinks = nodes_of(Op::abs, everywhere ? expressions : divisors);
   return rewrite(expressions, keep_leaf, {}, [&](NodeId id, const Numbers& image) -> std::optional<Number> {
     if (!std::binary_search(kinks.begin(), kinks.end(), id)) return std::nullopt;
     const Number& argument = image[graph[id].a];
@@ -100,10 +100,10 @@ Numbers with_plain_kinks(const Numbers& expressions, bool everywhere) {
 }
 
 /// The comparisons that can make a jump, other than steps at a point that is known in closed form.
-std::vector<NodeId> unnamed_switches(const Numbers& all, bool with_kinks) {
+NodeIds unnamed_switches(const Numbers& all, bool with_kinks) {
   Graph& graph = *graph_of(all);
-  const std::vector<NodeId> by_state = switches_in(all, true);
-  std::vector<NodeId> found = nodes_of(Op::less, all);
+  const NodeIds by_state = switches_in(all, true);
+  NodeIds found = nodes_of(Op::less, all);
   std::erase_if(found, [&](NodeId id) {
     const Number argument = argument_of(graph, id);
     const bool is_kink =

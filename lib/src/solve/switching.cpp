@@ -22,21 +22,6 @@ constexpr size_t most_switching_rounds = 8;
 constexpr std::array smoothing_shares{1.0, 0.3, 0.1, 0.03, 0.01, 1e-3};
 constexpr double rough_tolerance = 1e-3;
 
-/// `x` with each piece stretched so that the places of a pattern go to `targets`. Empty if they change order.
-Piecewise stretched_to(const std::vector<double>& targets, const SwitchPattern& pattern, const Piecewise& x) {
-  std::vector<double> points = x.mesh().points();
-  size_t k = 0;
-  for (double& point : points) {
-    while (point > pattern.places[k + 1].point) ++k;
-    const double left = pattern.places[k].point;
-    const double right = pattern.places[k + 1].point;
-    if (targets[k] != left || targets[k + 1] != right)
-      point = std::lerp(targets[k], targets[k + 1], (point - left) / (right - left));
-  }
-  if (std::adjacent_find(points.begin(), points.end(), std::greater_equal()) != points.end()) return {};
-  return stretch_pieces(x, std::move(points));
-}
-
 /// Whether a failure only means that the start or the pattern was wrong.
 bool needs_other_start(const Result& result) {
   return result.status == Status::newton_failed || result.status == Status::singular ||
@@ -173,10 +158,13 @@ class SwitchedSolve {
 
       const SolutionData& data = Access::data(result.solution);
       const double* parameter = data.values.tail() + form_.parameters.size();
+      std::vector<double> points;
       std::vector<double> targets;
-      for (const auto& [point, mover, unit] : pattern.places)
+      for (const auto& [point, mover, unit] : pattern.places) {
+        points.push_back(point);
         targets.push_back(mover ? point + unit * (*parameter++ - 1) : point);
-      x = stretched_to(targets, pattern, data.values);
+      }
+      x = stretch_between(data.values, points, targets);
       if (x.empty()) break;
       SwitchPattern next = read_pattern(form_, switches_, x);
       const bool has_same_order = next.has_order_of(pattern);
@@ -249,7 +237,7 @@ class SwitchedSolve {
   const Options& options_;
   const Preparation& preparation_;
   const Form& form_;
-  std::vector<NodeId> switches_;
+  NodeIds switches_;
   /// Where the equations jump along the last start.
   std::optional<double> jump_;
   /// The work and the history of all solves.

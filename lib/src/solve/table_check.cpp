@@ -207,13 +207,6 @@ std::vector<double> places_along(const SolutionData& solution) {
   return places;
 }
 
-template <class Function>
-bool has_call_of(const Graph& graph, const Numbers& expressions) {
-  const std::vector<NodeId> calls = nodes_of(Op::call, expressions);
-  return std::any_of(calls.begin(), calls.end(),
-                     [&](NodeId id) { return known_function<Function>(graph, graph[id]) != nullptr; });
-}
-
 std::optional<Miss> find_miss(const Form& form, const Shape& shape, const Options& options,
                               const Result& result, bool with_callables) {
   const SolutionData& solution = Access::data(result.solution);
@@ -232,8 +225,7 @@ std::optional<Miss> find_miss(const Form& form, const Shape& shape, const Option
     return error;
   };
   for (const Numbers* expressions : {&form.equations, &form.conditions}) {
-    if (graph_of(*expressions) == nullptr ||
-        !(with_callables || has_call_of<TableFunction>(*form.graph, *expressions)))
+    if (graph_of(*expressions) == nullptr || !(with_callables || has_call_of<TableFunction>(*expressions)))
       continue;
     RangeCheck check(form, *expressions, with_callables, solution, error_of);
     std::optional<Miss> miss;
@@ -310,8 +302,7 @@ void check_tables(const Form& form, const Shape& shape, const Options& options, 
 
 Result solve_within_tables(Form form, const Shape& shape, const Options& options,
                            const std::function<Result(Form)>& solve) {
-  if (options.adapt && any_table_exists() && has_call_of<Opaque>(*form.graph, form.equations))
-    add_hidden_rows(form);
+  if (options.adapt && any_table_exists() && has_call_of<Opaque>(form.equations)) add_hidden_rows(form);
   bool has_hidden_uses = false;
   const TableWatch watch([&](const TableData& /*table*/, double /*argument*/) { has_hidden_uses = true; });
   Result result = solve(form);

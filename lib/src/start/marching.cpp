@@ -345,7 +345,7 @@ class Marcher {
 
 }  // namespace
 
-bool switches_by_state(const Model& model) { return !state_switches(model).empty(); }
+bool switches_by_state(const Model& model) { return !model.linear && !state_switches(model).empty(); }
 
 bool can_march(const Model& model) { return model.is_initial_value_problem() && model.kernels.empty(); }
 
@@ -396,7 +396,7 @@ Piecewise thinned(const Attempt& marched, const Plan& plan) {
 bool looks_periodic(const Model& model) {
   const Form& form = model.form;
   const auto ties_ends = [&](const Number& condition) {
-    const std::vector<NodeId> samples = nodes_of(Op::sample, {&condition, 1});
+    const NodeIds samples = nodes_of(Op::sample, {&condition, 1});
     const auto is_at = [&](double point) {
       return std::any_of(samples.begin(), samples.end(),
                          [&](NodeId id) { return form.graph->point((*form.graph)[id]) == point; });

@@ -6,10 +6,10 @@
 
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
+#include "collocation/along.hpp"
 #include "collocation/extremes.hpp"
 #include "collocation/transfer.hpp"
 #include "model/bounds.hpp"
-#include "model/rewrite.hpp"
 #include "start/polynomial_fit.hpp"
 
 namespace bvpkit::detail {
@@ -192,26 +192,21 @@ void move_inside(std::span<const ParameterBound> bounds, Piecewise& x) {
 }
 
 /// An expression along `x`, as a function of the variable.
-Profile profile_along(const Form& form, const Number& expression, const Piecewise& x) {
+Profile profile_along(const Number& expression, const Piecewise& x) {
   return [&](std::span<const double> points, std::span<double> values) {
     for (size_t q = 0; q < points.size(); ++q) {
-      const auto leaves = [&](const Node& leaf) -> std::optional<Number> {
-        if (leaf.op == Op::variable) return points[q];
-        if (leaf.op == Op::parameter) return x.tail()[leaf.a];
-        return x(leaf.op == Op::sample ? form.graph->point(leaf) : points[q], leaf.a, leaf.b);
-      };
-      const double value = rewrite(expression, leaves).value();
+      const double value = value_along(expression, x, points[q]);
       values[q] = std::isfinite(value) ? value : 0;
     }
   };
 }
 
 /// Sets what `localise` added from the other unknowns.
-void complete(const Additions& additions, const Form& form, Piecewise& x) {
+void complete(const Additions& additions, Piecewise& x) {
   const size_t stages = x.space().stages;
   for (const auto& [unknown, integrand] : additions.antiderivatives) {
     Piecewise slope(x.shared_mesh(), {std::make_shared<Layout>(std::vector<size_t>{0}, 0), stages});
-    interpolate(profile_along(form, integrand, x), 0, slope);
+    interpolate(profile_along(integrand, x), 0, slope);
     const size_t first = x.space().first_row(unknown);
     double total = 0;
     for (size_t i = 0; i < x.mesh().intervals(); ++i) {
@@ -255,7 +250,7 @@ Piecewise first_iterate(const Model& model, const Plan& plan, const Start& start
     fit_polynomials(source, given, plan.bounds, filling, x);
     for (const Bound& bound : plan.bounds)
       squeeze_into(range_of(plan.bounds, bound.unknown), bound.unknown, x);
-    complete(start.additions, source.form, x);
+    complete(start.additions, x);
   }
   if (&model == &source) return x;
   for (const auto& [unknown, base, derivative] : start.derived) {  // v in x' = v follows a guess for x

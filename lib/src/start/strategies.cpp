@@ -211,8 +211,8 @@ Attempt added_diffusion(const Situation& situation) {
   const auto solve = [&](double factor, const Piecewise& x) {
     Form form = situation.model.form;
     form.equations = rewrite(form.equations, [&](const Node& leaf) -> std::optional<Number> {
-      const bool is_highest = leaf.op == Op::unknown && leaf.c == static_cast<NodeId>(Scope::outer) &&
-                              leaf.b > 0 && leaf.b == form.orders[leaf.a];
+      const bool is_highest = leaf.op == Op::unknown && is_leaf_in(Scope::outer, leaf) && leaf.b > 0 &&
+                              leaf.b == form.orders[leaf.a];
       return is_highest ? std::optional(factor * form.graph->unknown(leaf.a, leaf.b)) : std::nullopt;
     });
     return situation.intermediate(std::move(form), x);
