@@ -39,16 +39,18 @@ inline void in_own_process(const std::function<void()>& run) {
 }
 
 /// The seconds of one run of each contender: the median of several rounds, in each of which they take turns
-/// to run for about a millisecond.
+/// to run for about a millisecond. A turn counts with its median too, since its first runs find the
+/// processor's caches filled by whoever came before.
 inline std::vector<double> race(const std::vector<std::function<void()>>& contenders) {
   constexpr std::size_t rounds = 7;
+  constexpr double turn_seconds = 1e-3, long_run = 0.1;  // which one round times well enough
   std::vector<std::vector<double>> samples(contenders.size());
   for (std::size_t round = 0; round < rounds; ++round) {
     for (std::size_t c = 0; c < contenders.size(); ++c) {
-      double total = 0;
-      int runs = 0;
-      for (; total < 1e-3; ++runs) total += seconds_of(contenders[c]);
-      samples[c].push_back(total / runs);
+      if (round > 0 && samples[c][0] > long_run) continue;
+      std::vector<double> runs;
+      for (double total = 0; total < turn_seconds;) total += runs.emplace_back(seconds_of(contenders[c]));
+      samples[c].push_back(median_of(runs));
     }
   }
   std::vector<double> medians(samples.size());
