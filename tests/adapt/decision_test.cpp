@@ -88,6 +88,10 @@ TEST_CASE("the decision follows its table") {
   };
   const std::vector<Row> table{
       {"small and verified", {verified(0.8)}, {}},
+      {"a solution that was not isolated is lost",
+       {drifting, {.breakdown = Breakdown::diverged}},
+       Decision::fail(Cause::not_isolated),
+       without_crude},
       {"within the tolerance, but not the margin", {verified(0.9)}, refine(Need::smaller_error)},
       {"small but unverified", {unverified(0.1)}, refine(Need::smaller_error)},
       {"an intermediate solution needs no verification", {unverified(0.9)}, {}, rough},

@@ -49,7 +49,7 @@ TEST_CASE("the local part of the difference is the error of the chord") {
 TEST_CASE("the defect has the moments and the peak of its formula") {
   Discrete problem(typed("0;1", "y", "y' = 6*t^2 - 6*t + 3", "y(0) = 0"), 1, 3);  // P_2 + 2, along y = 0
   Defect defect;
-  defect.measure(problem.model, problem.x, unbounded, problem.system.sampler);
+  defect.measure(problem.model, problem.x, {unbounded}, problem.system.sampler);
   CHECK(defect.of(0, 0).moments[0] == doctest::Approx(-(2 + 1.0 / 5)));
   CHECK(defect.of(0, 0).peak[0] == doctest::Approx(3));
 }
@@ -57,7 +57,7 @@ TEST_CASE("the defect has the moments and the peak of its formula") {
 TEST_CASE("verification adds what the nodes of both schemes step over") {
   Discrete problem(typed("0;1", "y", "y' = if(abs(t - 0.31) < 0.01, 50, 0)", "y(0) = 0"), 1, 1);
   REQUIRE(problem.estimate().difference.worst == 0);
-  problem.estimator.verify(problem.accuracy, 1e-3);
+  problem.estimator.verify(problem.accuracy, {1e-3});
   CHECK(problem.estimator.result().total() >= 1);  // the integral of the source
   CHECK(problem.estimator.result().verified->smoothness[0] != Smoothness::smooth);
 }
@@ -66,7 +66,7 @@ TEST_CASE("simulated rounding gives the conditioning of a cancellation") {
   // y = (a - b) / 1e-8 loses eight digits.
   Discrete problem(typed("0;1", "y;a;b", "a = 1 + 1e-8;b = 1;1e-8*y = a - b", ""), 8, 2);
   problem.estimate();
-  problem.estimator.verify(problem.accuracy, unbounded);
+  problem.estimator.verify(problem.accuracy, {unbounded});
   CHECK(is_near(std::log10(problem.estimator.result().verified->conditioning), 8.3, 0.7));
   CHECK(is_near(std::log10(problem.estimator.result().verified->rounding), -7.4, 0.7));
 }

@@ -239,3 +239,96 @@ TEST_CASE("isolation: a faint double pole is found wherever rounding puts its ze
   const ProblemFile file = typed("0;1", "y;x", "x' = 1;x^2*y = 7.4061e-10", "x(0) = -0.453417586091799385");
   CHECK_FALSE(solve_file(file, {.tolerance = 0.00034650291621416492}).converged());
 }
+
+TEST_CASE("isolation: no solution passes through a pole in an unknown") {
+  // The first integral y'^2 / 2 = 3 (y - y0 - log((0.1 + y) / (0.1 + y0)) / 10) gives y0 by a quadrature.
+  const ProblemFile uptake = typed("0;1", "y", "y'' = 3*y/(0.1 + y)", "y'(0) = 0;y(1) = 1");
+  for (const double tolerance : {1e-3, 1e-9}) {
+    const Result result = solve_file(uptake, {.tolerance = tolerance});
+    REQUIRE(result.converged());
+    CHECK(is_near(result.solution(0)[0], 0.0804578836, std::max(tolerance, 1e-10)));
+  }
+  // Once the substrate is used up it stays so, though a straight line through 0 fits at every node.
+  const Result starved =
+      solve_file(typed("0;1.06", "y", "y' = -y/(7e-7 + y)", "y(0) = 1"), {.tolerance = 1e-3});
+  REQUIRE(starved.converged());
+  CHECK(std::abs(starved.solution(1.06)[0]) < 1e-3);
+  for (const char* equation : {"y'' = -1/y", "y'' = tan(y + 1)"})
+    check_failure(typed("0;1", "y", equation, "y(0) = 1.3;y(1) = -1"), Status::singular, "singular point");
+}
+
+TEST_CASE("isolation: a divisor may pass through zero where the equations stay bounded") {
+  const auto check = [](const std::string& slope, const std::string& formula) {
+    check_loosely_and_tightly(typed(
+        "0;1", "y;x", "x' = 1;y' = " + slope, "x(0) = -0.37;y(1) = 0",
+        "[define]\n'g(u)' = '" + formula + "'\n" + exact_y("g(t - 0.37) - g(0.63)") + "x = 't - 0.37'"));
+  };
+  check("sin(2*x)/sin(x)", "2*sin(u)");
+  check("(exp(2*x) - 1)/(exp(x) - 1)", "exp(u) + u");
+  check("atan(1/x) + atan(x)", "pi/2*abs(u)");
+}
+
+TEST_CASE("consistency: a kink in an unknown is found next to an end") {
+  const std::string clock = "\nx = 't'";
+  check_loosely_and_tightly(typed("0;1", "y;x", "x' = 1;y' = 1e7*max(1e-4 - x, 0)", "x(0) = 0;y(0) = 0",
+                                  exact_y("5e6*(1e-8 - max(1e-4 - t, 0)^2)") + clock));
+  check_loosely_and_tightly(typed("0;1", "y;x", "x' = 1;y = 1e4*max(x - 0.99999, 0)", "x(0) = 0",
+                                  exact_y("1e4*max(t - 0.99999, 0)") + clock));
+  // A mass leaves a stiff wall. Its energy gives the speed afterwards.
+  const Result result = solve_file(typed("0;1", "y", "y'' = 1e4*max(-y, 0)", "y(0) = -1e-4;y'(0) = 1"));
+  REQUIRE(result.converged());
+  CHECK(is_near(result.solution(1)[0], std::sqrt(1.0001) * (1 - std::atan(0.01) / 100), 2e-6));
+  // The flux lies in [-1, 1], and would have to fall by more than 2.
+  CHECK(!solve_file(typed("0;1", "y", "(min(max(y', -1), 1))' = -2.0001", "y(0) = 0;y(1) = 0")).converged());
+}
+
+TEST_CASE("consistency: a kink in an unknown is measured on both of its sides") {
+  // At these places the rule across the kink errs just as the nodes do.
+  for (const auto& [place, power, tolerance] :
+       {std::tuple("0.8284", "1", 1e-9), std::tuple("0.7264", "0.25", 1e-5)}) {
+    const std::string constants =
+        std::string("[constants]\na = ") + place + "\np = " + power + "\nc = '100/(p + 1)/(p + 2)'\n";
+    check_promise(typed("0;1", "y;x", "x' = 1;y'' = 100*abs(x)^p",
+                        "x(0) = -a;y(0) = c*a^(p + 2);y(1) = c*(1 - a)^(p + 2)",
+                        constants + exact_y("c*abs(t - a)^(p + 2)") + "x = 't - a'"),
+                  {.tolerance = tolerance});
+  }
+}
+
+TEST_CASE("isolation: a solution that can be turned or shifted is one of a family") {
+  check_failure(typed("0;1", "x;y", "x'' + 20*x/sqrt(1 + x^2 + y^2) = 0;y'' + 20*y/sqrt(1 + x^2 + y^2) = 0",
+                      "x(0) = 0;x(1) = 0;y(0) = 0;y(1) = 0", "[guess]\nx = '2*sin(pi*t)'"),
+                Status::singular, "conditions fix", {.strategies = false});
+  check_failure(typed("0;2*pi", "y", "y'' + 2*y - y^3 = 0", "y(0) = y(2*pi);y'(0) = y'(2*pi)",
+                      "[guess]\ny = '1.1*sin(t)'"),
+                Status::singular, "conditions fix", {.strategies = false});
+  const Result front = solve_file(
+      typed("-inf;inf", "y", "y'' + y - y^3 = 0", "y(-inf) = -1;y(inf) = 1", "[guess]\ny = 'tanh(t)'"),
+      {.tolerance = 1e-3});
+  CHECK(!front.converged());
+  check_mentions(front.message, "each shift");
+}
+
+TEST_CASE("isolation: a formula that rounding has made zero is not solved") {
+  for (const char* equation : {"y'' = tanh(y) - 1", "y'' = 1 - 1/(1 + exp(-y))"})
+    CHECK(!solve_file(typed("0;1", "y", equation, "y'(0) = 0;y'(1) = 0", "[guess]\ny = 40")).converged());
+}
+
+TEST_CASE("fidelity: an integral that diverges has no value, however small its factor") {
+  for (const char* conditions : {"y(0) = 0", "y(1) = 0"}) {
+    check_failure(typed("0;1", "y", "y' = 1", conditions, "[outputs]\nQ = 'integral(1e-9/y(s), s, 0, 1)'"),
+                  Status::blow_up, "no limit");
+  }
+  check_failure(
+      typed("0;inf", "y", "y' = -y", "y(0) = 1", "[outputs]\nQ = 'integral(y(s) + 1e-9/(1 + s), s, 0, inf)'"),
+      Status::unsettled, "no limit");
+}
+
+TEST_CASE("a law whose slope changes a hundred times at a kink is solved") {
+  for (const char* excess : {"0.01", "0.5"}) {
+    check_loosely_and_tightly(
+        typed("0;1", "y", "min(y', 1 + (y' - 1)/100) = (1 + d)*(1 - t)", "y(0) = 0",
+              std::string("[constants]\nd = ") + excess + "\nz = 'd/(1 + d)'\n" +
+                  exact_y("(1 + d)*(t - t^2/2) + 99*(d*min(t, z) - (1 + d)*min(t, z)^2/2)")));
+  }
+}

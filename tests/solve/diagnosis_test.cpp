@@ -91,3 +91,26 @@ TEST_CASE("near resonance a huge solution gets the digits that its conditioning 
     check_promise(file.with("gap", gap), {.tolerance = 1e-13 / gap});
   }
 }
+
+TEST_CASE("a solution that ends with an infinite slope is not said to blow up") {
+  // The solutions are sqrt(1 - 2 t), 1 - cbrt(1 - 3 t) and an arc of the unit circle.
+  for (const auto& [equation, conditions, end] :
+       {std::tuple("y' = -1/y", "y(0) = 1", 0.5), std::tuple("y' = 1/(1 - y)^2", "y(0) = 0", 1.0 / 3),
+        std::tuple("y'' = (1 + y'^2)^1.5", "y(0) = 0;y'(0) = 0", 1.0)}) {
+    const Result result = solve_file(typed("0;3", "y", equation, conditions));
+    CHECK(result.status == Status::singular);
+    CHECK(is_near(result.place.value_or(0), end, 1e-4));
+  }
+}
+
+TEST_CASE("the rounding of a variable far from 0 is no blow-up") {
+  const ProblemFile file =
+      typed("a;a + 10", "y", "y'' + y = sin(3*t)", "y(a) = 0;y(a + 10) = 0", "[constants]\na = 1.7e9");
+  CHECK(solve_file(file, {.tolerance = 1e-10}).status == Status::limited_by_rounding);
+}
+
+TEST_CASE("a failure on a cut of an infinite interval says so") {
+  // sin(t) / t solves it, but vanishes at hardly any cut.
+  const Result result = solve_file(typed("0;inf", "y", "y'' + 2*y'/t + y = 0", "y(0) = 1;y(inf) = 0"));
+  check_mentions(result.message, "stood for infinity");
+}

@@ -27,9 +27,10 @@ class NaturalMaker {
   }
 
   Natural make() {
-    constexpr std::array families{&NaturalMaker::resonance,    &NaturalMaker::growth,
-                                  &NaturalMaker::singular_end, &NaturalMaker::narrow_source,
-                                  &NaturalMaker::near_miss,    &NaturalMaker::half_line};
+    constexpr std::array families{&NaturalMaker::resonance,     &NaturalMaker::growth,
+                                  &NaturalMaker::singular_end,  &NaturalMaker::narrow_source,
+                                  &NaturalMaker::near_miss,     &NaturalMaker::half_line,
+                                  &NaturalMaker::law_in_unknown};
     const Statement stated = (this->*families[random_.below(families.size())])();
     const auto list = [&](const char* key, const std::string& items) {
       text_ << key << " = [" << (items.empty() ? "" : "\"");
@@ -154,6 +155,27 @@ class NaturalMaker {
           "1 - r*g^2/((t - m)^2 + g^2)"},
          {"0;1", "y;x", "x' = 1;x^2*y = r*g^2", "x(0) = -m", ""},
          {"0;1", "y;x;s", "s' = 1;x = abs(s - m);y = x''", "s(0) = 0", ""}}});
+  }
+
+  /// Kinks and poles that only the solution places, anywhere or next to an end.
+  Statement law_in_unknown() {
+    const double distance = random_.log_between(1e-6, 0.5);
+    const double place = constant("m", random_.below(2) == 0 ? distance : 1 - distance);
+    constant("d", distance);
+    constant("p", random_.between(0.25, 2));
+    constant("w", std::min(constant("A", random_.log_between(1, 1e3)), 1 / distance));
+    constant("K", random_.log_between(2e-3, 1));
+    look_around(place, distance, 0, 1);
+    tightest_ = 1e-9;
+    return one_of(std::array<Statement, 5>{
+        {{"0;1", "y;x", "x' = 1;y'' = A*(p + 1)*(p + 2)*abs(x)^p",
+          "x(0) = -m;y(0) = A*m^(p + 2);y(1) = A*(1 - m)^(p + 2)", "A*abs(t - m)^(p + 2)"},
+         {"0;1", "y;x", "x' = 1;y' = A/d*max(1 - x/d, 0)", "x(0) = 0;y(0) = 0",
+          "A/2*(1 - max(1 - t/d, 0)^2)"},
+         {"0;1", "y", "y'' = w^2*max(-y, 0)", "y(0) = -tan(w*d)/w;y'(0) = 1",
+          "if(t < d, sin(w*(t - d))/w, t - d)/cos(w*d)"},
+         {"0;1 + A*K/100", "y", "y' = -y/(K + y)", "y(0) = 1", "K*lambertw(exp((1 - t)/K)/K)"},
+         {"0;1", "y", "y'' = -K/y", "y(0) = m;y(1) = -1", ""}}});
   }
 
   Statement half_line() {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "adapt/branches.hpp"
-#include "adapt/consistency.hpp"
 #include "adapt/contraction.hpp"
+#include "adapt/crossed_poles.hpp"
 #include "adapt/hidden_layers.hpp"
 #include "adapt/singular_points.hpp"
 #include "model/degree.hpp"
@@ -107,9 +107,13 @@ bool Assessor::is_lost(const MeshAssessment& facts) {
                      });
 }
 
-std::optional<double> Assessor::singular_point() {
-  return find_singular_point(model_, estimator_.reference(), plan_.mesh.fixed,
-                             find_dips(model_, estimator_.reference()).breakpoints, system_.sampler);
+std::optional<double> Assessor::singular_point(const Features& dips) {
+  const Piecewise& reference = estimator_.reference();
+  const auto place =
+      find_singular_point(model_, reference, plan_.mesh.fixed, dips.breakpoints, system_.sampler);
+  return place ? place
+               : find_crossed_pole(model_.form.equations, sharp_, reference, estimator_.error(),
+                                   plan_.mesh.fixed);
 }
 
 /// The questions beyond the estimate. Only the edges can add to a large error what the loop needs to know.
@@ -156,20 +160,19 @@ void Assessor::look_between_samples(const Piecewise& x, MeshAssessment& facts) {
   std::vector<SharpArgument> arguments = sharp_;
   // An adaptive mesh has resolved the data from the start.
   if (plan_.adapt) std::erase_if(arguments, [](const SharpArgument& sharp) { return sharp.is_datum(); });
-  const double spacing = model_.form.length() / static_cast<double>(plan_.resolution);
-  facts.missed_features = find_missed_features(arguments, estimator_, model_.edges, spacing);
+  auto [narrow, kinks] = find_missed_features(arguments, estimator_, model_.edges, spacing());
+  facts.missed_features = std::move(narrow);
   for (const RefinementPoint& layer : find_hidden_layers(model_, x, estimator_.reference(), plan_.accuracy,
                                                          acceptable_error, system_.sampler))
     facts.missed_features.push_back(layer);
-  if (model_.leading.varying.empty()) return;
   const Features dips = find_dips(model_, estimator_.reference());
-  facts.singular_point = find_singular_point(model_, estimator_.reference(), plan_.mesh.fixed,
-                                             dips.breakpoints, system_.sampler);
+  facts.singular_point = singular_point(dips);
   // A dip amplifies the defect, and need not show in it.
   facts.missed_features.insert(facts.missed_features.end(), dips.refinements.begin(), dips.refinements.end());
   std::erase_if(facts.missed_features, [&](const RefinementPoint& point) {
     return is_shortest(x.mesh().width(x.mesh().find(point.place)), point.place, model_.form.least_width());
   });
+  if (!kinks.empty() && !facts.has_objection()) verify(facts, kinks);
 }
 
 /// Then the examination of the edge tells at once how far the mesh must go.
@@ -190,10 +193,24 @@ std::vector<SingularEdge> Assessor::singular_edges(const Piecewise& x) {
                              system_.sampler);
 }
 
+bool Assessor::has_kinks() const {
+  return std::ranges::any_of(sharp_, [](const SharpArgument& sharp) {
+    return sharp.kind == SharpArgument::Kind::switches && !sharp.is_datum();
+  });
+}
+
 bool Assessor::solve(Piecewise& x, bool polish, MeshAssessment& facts) {
   system_.select(model_, *plan_.scheme);
-  switch (newton_.solve(x, {to_rounding_ ? *to_rounding_ : plan_.accuracy, plan_.bounds, plan_.max_iterations,
-                            polish, plan_.parameter_bounds, plan_.damping})) {
+  const auto solve_with = [&](Piecewise& iterate, Damping damping) {
+    return newton_.solve(iterate, {to_rounding_ ? *to_rounding_ : plan_.accuracy, plan_.bounds,
+                                   plan_.max_iterations, polish, plan_.parameter_bounds, damping});
+  };
+  Newton::Outcome outcome = solve_with(x, plan_.damping);
+  if (outcome == Newton::Outcome::diverged && plan_.damping == Damping::monotone && has_kinks()) {
+    if (Piecewise undamped = x; solve_with(undamped, Damping::none) == Newton::Outcome::converged)
+      x = std::move(undamped), outcome = Newton::Outcome::converged;
+  }
+  switch (outcome) {
     case Newton::Outcome::converged: newton_.release(); return true;
     case Newton::Outcome::not_finite:
       facts.breakdown = Breakdown::not_finite;
@@ -219,10 +236,9 @@ bool Assessor::estimate(const Piecewise& x, MeshAssessment& facts) {
   return false;
 }
 
-void Assessor::verify(MeshAssessment& facts) {
+void Assessor::verify(MeshAssessment& facts, std::span<const double> kinks) {
   const bool is_tame = polynomial_degree(model_.form.equations) <= tame_degree;
-  estimator_.verify(plan_.accuracy,
-                    is_tame ? unbounded : model_.form.length() / static_cast<double>(plan_.resolution));
+  estimator_.verify(plan_.accuracy, {is_tame ? unbounded : spacing(), kinks});
   const Estimate& estimate = estimator_.result();
   facts.is_verified = true;
   facts.difference = estimate.difference.worst;

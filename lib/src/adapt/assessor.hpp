@@ -1,5 +1,6 @@
 #pragma once
 
+#include "adapt/consistency.hpp"
 #include "adapt/decision.hpp"
 #include "adapt/features.hpp"
 #include "adapt/remesher.hpp"
@@ -19,13 +20,19 @@ class Assessor {
   MeshAssessment solve_and_assess(Piecewise& x, const History& history);
 
  private:
+  /// Whether a switch depends on the solution.
+  [[nodiscard]] bool has_kinks() const;
   bool solve(Piecewise& x, bool polish, MeshAssessment& facts);
   bool estimate(const Piecewise& x, MeshAssessment& facts);
-  void verify(MeshAssessment& facts);
+  void verify(MeshAssessment& facts, std::span<const double> kinks = {});
+  [[nodiscard]] double spacing() const {
+    return model_.form.length() / static_cast<double>(plan_.resolution);
+  }
   void question(const Piecewise& x, const History& history, MeshAssessment& facts);
   void question_large_error(const Piecewise& x, const History& history, MeshAssessment& facts);
   bool is_lost(const MeshAssessment& facts);
-  std::optional<double> singular_point();
+  std::optional<double> singular_point(const Features& dips);
+  std::optional<double> singular_point() { return singular_point(find_dips(model_, estimator_.reference())); }
   void question_contraction(MeshAssessment& facts);
   void question_intermediate(const Piecewise& x, const History& history, MeshAssessment& facts);
   void look_between_samples(const Piecewise& x, MeshAssessment& facts);

@@ -2,52 +2,85 @@
 
 #include <algorithm>
 
+#include "collocation/along.hpp"
 #include "model/enclosure.hpp"
 
 namespace bvpkit::detail {
 namespace {
 
+using Beyond = ErrorEstimator::Beyond;
+
 /// A pole is sampled at this share of its interval from it. Closer in, a removable one is lost in rounding.
 constexpr double pole_share = 1e-7;
 /// What lies within so many of its widths of an edge is the formula's change there, and no peak.
 constexpr double edge_widths = 4;
+/// A kink within this share of its interval from a mesh point leaves the first Gauss node of the part between
+/// them no digits, and the outermost probe overstates it.
+constexpr double kink_share = 1e-6;
 /// A switch is about to switch if it does when the unknowns change by this share of their scales.
 constexpr double near_share = 1e-8;
+/// A zero within this share of its interval from a mesh point is that point's. It is the inset of the
+/// defect's outermost probes.
+constexpr double coincident_share = 0x1p-30;
+
+/// The stretches that end at the zeros of a switch. One switch between samples shows as a jump in the defect,
+/// but two can hide what lies between them. So can one next to an edge, where the defect counts for little.
+std::vector<RefinementPoint> stretches_between(std::span<const double> zeros, std::span<const double> edges,
+                                               const Mesh& mesh) {
+  std::vector<double> ends;
+  std::merge(zeros.begin(), zeros.end(), edges.begin(), edges.end(), std::back_inserter(ends));
+  std::vector<RefinementPoint> stretches;
+  for (size_t z = 1; z < ends.size(); ++z) {
+    const RefinementPoint stretch{(ends[z - 1] + ends[z]) / 2, ends[z] - ends[z - 1]};
+    const int at_edges = (std::ranges::binary_search(edges, ends[z - 1]) ? 1 : 0) +
+                         (std::ranges::binary_search(edges, ends[z]) ? 1 : 0);
+    if (at_edges == 0 ||
+        (at_edges == 1 && stretch.width > coincident_share * mesh.width(mesh.find(stretch.place))))
+      stretches.push_back(stretch);
+  }
+  return stretches;
+}
 
 }  // namespace
 
-std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument> arguments,
-                                                  ErrorEstimator& estimator, std::span<const double> edges,
-                                                  double spacing) {
+MissedFeatures find_missed_features(std::span<const SharpArgument> arguments, ErrorEstimator& estimator,
+                                    std::span<const double> edges, double spacing) {
   const Mesh& mesh = estimator.reference().mesh();
-  std::vector<RefinementPoint> missed;
+  MissedFeatures missed;
+  const auto is_unsampled = [&](const RefinementPoint& point) {
+    return point.width < spacing && estimator.has_defect_at(point, Beyond::samples);
+  };
+  // Without a node in it, no Jacobian has seen the formula of a stretch, whatever the samples have.
+  const auto is_unseen = [&](const RefinementPoint& stretch) {
+    return is_unsampled(stretch) || (stretch.width < mesh.width(mesh.find(stretch.place)) / 2 &&
+                                     estimator.has_defect_at(stretch, Beyond::nodes));
+  };
   for (const SharpArgument& sharp : arguments) {
     const Features features = find_features_along(sharp, estimator.reference());
-    std::vector<RefinementPoint> candidates;
     for (const RefinementPoint& point : features.refinements) {
       // A peak that moves with the unknowns is resolved as one of the data is. A node on its flank would make
       // the discrete equations so sensitive that a tiny step removes any defect.
       const auto edge = std::lower_bound(edges.begin(), edges.end(), point.place - edge_widths * point.width);
       const bool is_peak = sharp.kind != SharpArgument::Kind::branches && edge != edges.end() &&
                            *edge > point.place + edge_widths * point.width;
-      if (point.width < spacing && estimator.has_defect_at(point.place, point.width, !is_peak))
-        missed.push_back(point);
+      if (point.width < spacing &&
+          estimator.has_defect_at(point, is_peak ? Beyond::rounding : Beyond::samples))
+        missed.narrow.push_back(point);
     }
-    const std::vector<double>& zeros = features.breakpoints;
-    for (size_t z = 0; z < zeros.size(); ++z) {
-      const bool is_inside =
-          zeros[z] > mesh[1] / 2 + mesh[0] / 2 && zeros[z] < mesh.middle(mesh.intervals() - 1);
-      if (sharp.kind == SharpArgument::Kind::divides && is_inside)
-        candidates.push_back({zeros[z], pole_share * mesh.width(mesh.find(zeros[z]))});
-      // One switch shows as a jump in the defect, but two can hide what lies between them.
-      if (sharp.kind == SharpArgument::Kind::switches && z > 0)
-        candidates.push_back({(zeros[z - 1] + zeros[z]) / 2, zeros[z] - zeros[z - 1]});
+    if (sharp.kind == SharpArgument::Kind::switches && !features.breakpoints.empty())
+      std::ranges::copy_if(stretches_between(features.breakpoints, edges, mesh),
+                           std::back_inserter(missed.narrow), is_unseen);
+    for (const double zero : features.breakpoints) {
+      const size_t i = mesh.find(zero);
+      if (sharp.kind != SharpArgument::Kind::divides) {
+        if (std::abs(mesh.position(i, zero) - 0.5) < 0.5 - kink_share) missed.kinks.push_back(zero);
+      } else if (zero > mesh.middle(0) && zero < mesh.middle(mesh.intervals() - 1)) {
+        if (const RefinementPoint pole{zero, pole_share * mesh.width(i)}; is_unsampled(pole))
+          missed.narrow.push_back(pole);
+      }
     }
-    std::copy_if(candidates.begin(), candidates.end(), std::back_inserter(missed),
-                 [&](const RefinementPoint& point) {
-                   return point.width < spacing && estimator.has_defect_at(point.place, point.width, true);
-                 });
   }
+  std::sort(missed.kinks.begin(), missed.kinks.end());
   return missed;
 }
 
@@ -60,11 +93,8 @@ bool lies_on_kink(std::span<const SharpArgument> arguments, const Piecewise& x,
     Encloser encloser(*Graph::owner(sharp.argument), {&sharp.argument, 1});
     const auto is_near = [&](size_t interval, double position) {
       encloser.evaluate(0, [&](const Node& leaf) {
-        if (leaf.op == Op::variable)
-          return Enclosure::of_constant(mesh[interval] + position * mesh.width(interval));
-        if (leaf.op == Op::parameter) return Enclosure::of_constant(x.tail()[leaf.a]);
-        Enclosure own = Enclosure::of_constant(x.value(interval, position, leaf.a, leaf.b));
-        own.rounding = near_share * scales[leaf.a] / whole_power(length, leaf.b);
+        Enclosure own = Enclosure::of_constant(leaf_value(leaf, x, interval, position));
+        if (leaf.op == Op::unknown) own.rounding = near_share * scales[leaf.a] / whole_power(length, leaf.b);
         return own;
       });
       return std::abs(encloser[0].at[0]) <= encloser[0].rounding;

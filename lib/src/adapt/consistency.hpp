@@ -8,11 +8,18 @@
 
 namespace bvpkit::detail {
 
-/// The features of these arguments along the reference solution at which its defect is larger than the
-/// samples of `ErrorEstimator::verify` showed. Features wider than `spacing` had samples.
-std::vector<RefinementPoint> find_missed_features(std::span<const SharpArgument> arguments,
-                                                  ErrorEstimator& estimator, std::span<const double> edges,
-                                                  double spacing);
+/// What the samples of `ErrorEstimator::verify` cannot be trusted with.
+struct MissedFeatures {
+  /// Where the defect is larger than they showed.
+  std::vector<RefinementPoint> narrow;
+  /// The kinks, jumps and roots inside intervals, in increasing order. A rule that spans one can err just as
+  /// the nodes do, and so find no defect.
+  std::vector<double> kinks;
+};
+
+/// Of these arguments along the reference solution. Features wider than `spacing` had samples.
+MissedFeatures find_missed_features(std::span<const SharpArgument> arguments, ErrorEstimator& estimator,
+                                    std::span<const double> edges, double spacing);
 
 /// Whether a switch that depends on the solution is about to switch all across some interval of `x`.
 bool lies_on_kink(std::span<const SharpArgument> arguments, const Piecewise& x,

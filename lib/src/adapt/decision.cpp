@@ -25,6 +25,9 @@ constexpr double distrusted_ratio = 2;
 /// Relative errors. A solution beyond `crude` is a worse start than the guess, and one beyond `hopeless` is
 /// suspected of blowing up. One within `accurate` is bounded. Empirical.
 constexpr double crude = 0.01, hopeless = 0.1, accurate = 1e-6;
+/// So is one whose error is what the rounding of the variable makes at a slope of so many sizes in each
+/// length.
+constexpr double steepest_bounded = 1e3;
 /// No solution of the differential equations is still crude on so many adapted intervals. Empirical.
 constexpr size_t spurious_intervals = 100;
 
@@ -48,7 +51,10 @@ Cause cause_of(Breakdown breakdown) {
 Decision after_breakdown(const MeshAssessment& mesh, const History& history, const Rules& rules) {
   if (mesh.breakdown == Breakdown::singular_matrix && rules.is_linear && history.growth_place)
     return Decision::fail(Cause::unstable_mode, history.growth_place);  // what was resolved of it overflows
-  Decision decision = Decision::fail(cause_of(mesh.breakdown), mesh.place);
+  // Newton's method had a solution that was not isolated, and that is why it loses it again.
+  const bool is_degenerate = history.refusals(Need::isolation) > 0 && mesh.breakdown != Breakdown::not_finite;
+  Decision decision =
+      Decision::fail(is_degenerate ? Cause::not_isolated : cause_of(mesh.breakdown), mesh.place);
   // No mesh makes a linear equation finite, and without any solution another start is the better remedy.
   const bool is_final = rules.is_linear ? mesh.breakdown == Breakdown::not_finite : !history.has_solution;
   // A finer mesh starts from the best solution, and the search has better starts than a hopeless one.
@@ -129,7 +135,8 @@ Decision on_fixed_mesh(const MeshAssessment& mesh) {
 
 Decision on_large_error(const MeshAssessment& mesh, const History& history, const Rules& rules) {
   if (looks_singular(mesh) || history.stalls < 2) return reduce_error(mesh);
-  const bool is_accurate = history.best_error * rules.tolerance < accurate;
+  const bool is_accurate =
+      history.best_error * rules.tolerance < std::max(accurate, steepest_bounded * rules.variable_rounding);
   // Either the rounding estimate explains the error, or many more intervals left a tiny error as it was.
   const bool is_rounding = mesh.rounding > 0.5 && mesh.error < rounding_spread * mesh.rounding;
   // If rounding leaves no digit, the figures are those of a discretisation that has broken down.

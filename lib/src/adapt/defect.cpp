@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "base/dispatch.hpp"
 #include "collocation/lane_rule.hpp"
@@ -74,18 +75,22 @@ double signed_sum(double mean, double first, double second) {
 
 }  // namespace
 
-void Defect::measure(const Model& model, const Piecewise& x, double spacing, Sampler& sampler) {
+void Defect::measure(const Model& model, const Piecewise& x, const Sampling& sampling, Sampler& sampler) {
   const Mesh& mesh = x.mesh();
   equations_ = x.layout().unknowns();
   summaries_.resize(mesh.blocks() * equations_);
   faults_.clear();
   const double widest_gap = Probes::of(x.space().stages).widest_gap;
+  auto kink = sampling.kinks.begin();
   for (size_t b = 0; b < mesh.blocks(); ++b) {
     probe(model, x, b, sampler);
     for (size_t i = b * lanes; i < b * lanes + mesh.lanes_in(b); ++i) {
-      if (widest_gap * mesh.width(i) <= spacing) continue;
-      const double panels = std::ceil(lane_rule().widest_gap() * mesh.width(i) / spacing);
-      scan(model, x, i, std::max(static_cast<size_t>(panels), 1 + x.space().stages / 6), sampler);
+      ends_.clear();
+      for (; kink != sampling.kinks.end() && *kink < mesh[i + 1]; ++kink)
+        ends_.push_back(mesh.position(i, *kink));
+      if (ends_.empty() && widest_gap * mesh.width(i) <= sampling.spacing) continue;
+      ends_.push_back(1);
+      scan(model, x, i, sampling.spacing, sampler);
     }
     collect_faults(mesh, b);
   }
@@ -116,32 +121,43 @@ void Defect::probe(const Model& model, const Piecewise& x, size_t block, Sampler
   }
 }
 
-/// A composite Gauss rule over one wide interval.
-void Defect::scan(const Model& model, const Piecewise& x, size_t interval, size_t panels, Sampler& sampler) {
+/// A composite Gauss rule over each part of an interval, up to its entry of `ends_`.
+void Defect::scan(const Model& model, const Piecewise& x, size_t interval, double spacing, Sampler& sampler) {
   constexpr size_t batch = 64;
   const LaneRule& rule = lane_rule();
-  const double share = 1 / static_cast<double>(panels);
-  const size_t lane = interval % lanes;
-  Summary* const summaries = &summaries_[interval / lanes * equations_];
   // The positions of a batch, and behind them the running moments and peak of each equation.
   positions_.resize(batch + equations_ * (moment_count + 1));
   std::fill(positions_.begin() + batch, positions_.end(), broadcast(0));
-  for (size_t first = 0; first < panels; first += batch) {
-    const size_t count = std::min(batch, panels - first);
-    for (size_t p = 0; p < count; ++p)
-      positions_[p] = share * (broadcast(static_cast<double>(first + p)) + rule.nodes);
-    sampler.evaluate_interval(model, x, interval, {positions_.data(), count}, false);
-    for (size_t j = 0; j < equations_; ++j)
-      kernels().sum_moments(sampler.values(j), positions_.data(), count,
-                            &positions_[batch + j * (moment_count + 1)]);
+  const auto sums_of = [&](size_t equation) { return &positions_[batch + equation * (moment_count + 1)]; };
+  double from = 0;
+  double share = 0;
+  for (const double to : ends_) {
+    if (!(to > from)) continue;
+    const double wanted = std::ceil(rule.widest_gap() * (to - from) * x.mesh().width(interval) / spacing);
+    const size_t panels = std::max(static_cast<size_t>(wanted), 1 + x.space().stages / 6);
+    // The sums are in units of the present panel.
+    const double last_share = std::exchange(share, (to - from) / static_cast<double>(panels));
+    for (size_t j = 0; j < equations_ && from > 0; ++j) {
+      for (Pack& moment : std::span(sums_of(j), moment_count)) moment = (last_share / share) * moment;
+    }
+    for (size_t first = 0; first < panels; first += batch) {
+      const size_t count = std::min(batch, panels - first);
+      for (size_t p = 0; p < count; ++p)
+        positions_[p] = broadcast(from + share * static_cast<double>(first + p)) + share * rule.nodes;
+      sampler.evaluate_interval(model, x, interval, {positions_.data(), count}, false);
+      for (size_t j = 0; j < equations_; ++j)
+        kernels().sum_moments(sampler.values(j), positions_.data(), count, sums_of(j));
+    }
+    from = to;
   }
+  const size_t lane = interval % lanes;
   for (size_t j = 0; j < equations_; ++j) {
-    const Pack* const sums = &positions_[batch + j * (moment_count + 1)];
-    const auto moment = [&](size_t power) { return share * sum(sums[power] * rule.weights); };
+    Summary& summary = summaries_[interval / lanes * equations_ + j];
+    const auto moment = [&](size_t power) { return share * sum(sums_of(j)[power] * rule.weights); };
     const double moments = signed_sum(moment(0), moment(1), 1.5 * moment(2) - 0.5 * moment(0));
-    double& known = summaries[j].moments[lane];
+    double& known = summary.moments[lane];
     if (std::isfinite(known) && !(std::abs(moments) <= std::abs(known))) known = moments;
-    summaries[j].peak[lane] = std::max(summaries[j].peak[lane], largest(sums[3]));
+    summary.peak[lane] = std::max(summary.peak[lane], largest(sums_of(j)[moment_count]));
   }
 }
 

@@ -163,8 +163,8 @@ void ErrorEstimator::measure_relative_misfit(const Accuracy& accuracy) {
   if (halved_) join_halves(misfit);
 }
 
-void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
-  check_reference(accuracy, spacing);
+void ErrorEstimator::verify(const Accuracy& accuracy, const Sampling& sampling) {
+  check_reference(accuracy, sampling);
   const bool decides = estimate_.difference.worst < 1 && estimate_.verified->unexplained > small_margin;
   if (system_.model().linear || !decides) return;
   // What one Newton step leaves over passes for a rough defect, and no finer mesh would remove it.
@@ -176,14 +176,14 @@ void ErrorEstimator::verify(const Accuracy& accuracy, double spacing) {
   }
   if (steps == 0) return;
   measure_difference(accuracy);
-  check_reference(accuracy, spacing);
+  check_reference(accuracy, sampling);
 }
 
-void ErrorEstimator::check_reference(const Accuracy& accuracy, double spacing) {
+void ErrorEstimator::check_reference(const Accuracy& accuracy, const Sampling& sampling) {
   Verification& verified = estimate_.verified.emplace();
   measure_rounding(accuracy, verified);
-  system_.sampler.fineness = {reference_fineness.extra_panels + 1, spacing};
-  defect_.measure(system_.model(), reference_, spacing, system_.sampler);
+  system_.sampler.fineness = {reference_fineness.extra_panels + 1, sampling.spacing};
+  defect_.measure(system_.model(), reference_, sampling, system_.sampler);
   system_.sampler.fineness = reference_fineness;
   classify(verified);
   propagate_defect(accuracy, true);
@@ -253,18 +253,21 @@ void ErrorEstimator::add_source(size_t interval, double error) {
   verified.smoothness[interval] = Smoothness::singular;
 }
 
-bool ErrorEstimator::has_defect_at(double place, double width, bool beyond_samples) {
+bool ErrorEstimator::has_defect_at(const RefinementPoint& feature, Beyond beyond) {
   const Mesh& mesh = reference_.mesh();
-  const size_t i = mesh.find(place);
+  const size_t i = mesh.find(feature.place);
   const Pack positions =
       generate([&](size_t l) {  // on both sides, and off the place itself, which may be 0 / 0
-        return std::clamp(mesh.position(i, place + width * (static_cast<double>(l) - 3.5) / 4), 0.0, 1.0);
+        return std::clamp(
+            mesh.position(i, feature.place + feature.width * (static_cast<double>(l) - 3.5) / 4), 0.0, 1.0);
       });
   system_.sampler.evaluate_interval(system_.model(), reference_, i, {&positions, 1}, false);
   const size_t equations = reference_.layout().unknowns();
   for (size_t j = 0; j < equations; ++j) {
     const double terms = terms_[i / lanes * equations + j][i % lanes];
-    const double sampled = beyond_samples ? defect_.of(i / lanes, j).peak[i % lanes] : 0;
+    const double sampled = beyond == Beyond::samples ? defect_.of(i / lanes, j).peak[i % lanes]
+                           : beyond == Beyond::nodes ? residuals_[i / lanes * equations + j][i % lanes]
+                                                     : 0;
     if (largest(finite_or_zero(magnitude(system_.sampler.values(j)[0]))) >
         unseen_ratio * (sampled + defect_noise * terms))
       return true;

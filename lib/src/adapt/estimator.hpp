@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "adapt/defect.hpp"
+#include "adapt/size_field.hpp"
 #include "algebra/discrete_system.hpp"
 #include "algebra/step_norm.hpp"
 
@@ -57,9 +58,8 @@ class ErrorEstimator {
   DiscreteSystem::Outcome estimate(const Model& model, const Scheme& scheme, Estimator kind,
                                    const Accuracy& accuracy, const Piecewise& solution);
 
-  /// Adds what the reference cannot see: its own defect, sampled no further apart than `spacing`, and
-  /// rounding.
-  void verify(const Accuracy& accuracy, double spacing);
+  /// Adds what the reference cannot see: its own defect, and rounding.
+  void verify(const Accuracy& accuracy, const Sampling& sampling);
 
   // These need `verify`.
 
@@ -67,8 +67,11 @@ class ErrorEstimator {
   void amplify_margins(std::span<const double> factors);
   /// Notes that an interval at a singular edge makes this error, for the monitor.
   void add_source(size_t interval, double error);
-  /// Whether the defect of the reference across a feature exceeds rounding, or even what its samples showed.
-  bool has_defect_at(double place, double width, bool beyond_samples);
+  /// What a defect is compared with: rounding, that and its samples, or that and the solution's residuals at
+  /// the nodes.
+  enum class Beyond { rounding, samples, nodes };
+  /// Whether the defect of the reference across a feature is clearly larger.
+  bool has_defect_at(const RefinementPoint& feature, Beyond beyond);
 
   /// The largest simulated rounding error of each unknown, then of each parameter.
   [[nodiscard]] std::span<const double> rounding_errors() const { return response_sizes_; }
@@ -96,7 +99,7 @@ class ErrorEstimator {
  private:
   double take_further_step(const Accuracy& accuracy, double limit);
   void measure_difference(const Accuracy& accuracy);
-  void check_reference(const Accuracy& accuracy, double spacing);
+  void check_reference(const Accuracy& accuracy, const Sampling& sampling);
   void measure_rounding(const Accuracy& accuracy, Verification& verified);
   void propagate_defect(const Accuracy& accuracy, bool keep_signs);
   void sum_up(bool with_parameters);

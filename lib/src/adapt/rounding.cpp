@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "base/scatter.hpp"
+#include "collocation/along.hpp"
 #include "model/enclosure.hpp"
 
 namespace bvpkit::detail {
@@ -77,11 +78,9 @@ void add_formula_rounding(const Model& model, const Piecewise& x, std::span<cons
   for (const size_t i : intervals) {
     std::vector<double> bounds(model.form.equations.size());
     for (const double position : {0.02, 0.98}) {
-      const double t = x.mesh()[i] + position * x.mesh().width(i);
       encloser.evaluate(0, [&](const Node& leaf) {
-        if (leaf.op == Op::variable) return Enclosure::of_variable(t, t);
-        return Enclosure::of_constant(leaf.op == Op::parameter ? x.tail()[leaf.a]
-                                                               : x.value(i, position, leaf.a, leaf.b));
+        const double value = leaf_value(leaf, x, i, position);
+        return leaf.op == Op::variable ? Enclosure::of_variable(value, value) : Enclosure::of_constant(value);
       });
       for (size_t j = 0; j < bounds.size(); ++j) {
         if (std::isfinite(encloser[j].rounding)) bounds[j] = std::max(bounds[j], encloser[j].rounding);

@@ -291,8 +291,9 @@ class EdgeExamination {
     return growth_ > 0;
   }
 
-  /// A derivative that a condition reads at the edge must have a limit too, and its error spreads from there.
-  /// Returns the increments of those, and the first such condition.
+  /// What a condition reads at the edge must have a limit too, and its error spreads from there: a
+  /// derivative, or an unknown without a tolerance, such as an integral. Returns the increments of those, and
+  /// the first such condition.
   [[nodiscard]] std::optional<std::pair<Increments, size_t>> read_derivatives(const DeepStep& step,
                                                                               size_t edge) const {
     const auto& [samples, program] = model_.conditions;
@@ -301,7 +302,9 @@ class EdgeExamination {
     for (const auto& [condition, input] : program.pattern()) {
       if (input >= samples.size() || samples[input].point != edges_[edge].place) continue;
       const auto [point, unknown, derivative] = samples[input];
-      if (derivative == 0 || derivative > step.solution.layout().order(unknown)) continue;
+      if ((derivative == 0 && accuracy_.controls(unknown)) ||
+          derivative > step.solution.layout().order(unknown))
+        continue;
       read.demands.push_back({unknown,
                               derivative,
                               {read.tolerance.absolute / whole_power(model_.form.length(), derivative),
@@ -352,8 +355,10 @@ class EdgeExamination {
       if (is_deep && increments.remainder == unbounded) conclude(EdgeVerdict::no_limit);
       if (const auto read = read_derivatives(step, e); read && read->first.remainder > increments.remainder) {
         increments = read->first;
+        const bool is_users = read->second < model_.form.conditions.size() - model_.form.closing;
         if (is_deep && increments.remainder == unbounded)
-          conclude(EdgeVerdict::unmet_condition), found.condition = read->second;
+          conclude(is_users ? EdgeVerdict::unmet_condition : EdgeVerdict::no_limit),
+              found.condition = read->second;
       }
       if (is_deep && shows_limit(increments)) found.with_limit.push_back(edge.place);
       const bool is_unmet = miss && miss->has_plateau && (decades.size() >= plateau_depth || is_at_floor);

@@ -8,8 +8,6 @@ namespace {
 
 using Block = LeadingMatrix::Block;
 
-/// An equation holds to rounding within this share of its terms.
-constexpr double rounding_share = 1e3 * epsilon;
 /// A zero within this share of an interval from a fixed point is that point's, where the edges are examined.
 constexpr double share_at_fixed_point = 1e-6;
 /// A determinant vanishes if it is this share of its size nearby. Finite differences have more digits.
@@ -45,7 +43,7 @@ bool holds_at(const Model& model, const Block& block, const Piecewise& x, double
     terms[pattern[e].output] +=
         largest(finite_or_zero(magnitude(sampler.partials(e)[0] * sampler.input(pattern[e].input)[0])));
   // The place itself is only known to rounding.
-  const double allowed = rounding_share * (1 + std::abs(t) / x.mesh().width(interval));
+  const double allowed = holds_to_rounding * (1 + std::abs(t) / x.mesh().width(interval));
   return std::all_of(block.equations.begin(), block.equations.end(), [&](size_t equation) {
     return std::abs(sampler.values(equation)[0][0]) <= allowed * terms[equation];
   });
@@ -58,6 +56,12 @@ bool is_watched(const LeadingMatrix& leading) {
 }
 
 }  // namespace
+
+bool is_at_fixed_point(double t, const Mesh& mesh, std::span<const double> fixed) {
+  const double near = share_at_fixed_point * mesh.width(mesh.find(t));
+  const auto next = std::lower_bound(fixed.begin(), fixed.end(), t - near);
+  return next != fixed.end() && *next <= t + near;
+}
 
 std::optional<double> find_singular_point(const Model& model, const Piecewise& x,
                                           std::span<const double> fixed, std::span<const double> zeros,
@@ -85,9 +89,7 @@ std::optional<double> find_singular_point(const Model& model, const Piecewise& x
     }
   }
   const auto is_singular = [&](const Block& block, double t) {
-    const double near = share_at_fixed_point * mesh.width(mesh.find(t));
-    const auto next = std::lower_bound(fixed.begin(), fixed.end(), t - near);
-    return !(next != fixed.end() && *next <= t + near) && !holds_at(model, block, x, t, sampler);
+    return !is_at_fixed_point(t, mesh, fixed) && !holds_at(model, block, x, t, sampler);
   };
   for (const auto& [block, bracket] : brackets) {
     if (*std::upper_bound(fixed.begin(), fixed.end() - 1, bracket.left) < bracket.right) continue;

@@ -7,6 +7,12 @@
 
 namespace bvpkit::detail {
 
+/// An equation holds to rounding within this share of its terms.
+inline constexpr double holds_to_rounding = 1e3 * epsilon;
+
+/// Whether a zero is so near to one of the fixed points that it is that point's.
+bool is_at_fixed_point(double t, const Mesh& mesh, std::span<const double> fixed);
+
 /// Isolation: a place between the `fixed` points at which a determinant of the leading matrix passes through
 /// zero along `x`, while its equations do not hold there to rounding. A true solution has a pole, a fold or a
 /// near miss at such a place, however little of it the defect shows. `zeros` are places that are known

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "adapt/dominance.hpp"
+#include "adapt/rounding.hpp"
 #include "collocation/transfer.hpp"
 
 namespace bvpkit::detail {
@@ -24,6 +26,11 @@ constexpr double layer_grading = 8;
 constexpr size_t meshes_for_layers = 2;
 /// The sides of a kink are this share of the scales away. One is singular if it amplifies so many times more.
 constexpr double kink_distance = 1e-7, singular_growth = 1e5;
+/// A solution is known no better than to this share. Without a change of that size, inverses that are all
+/// rounding would agree by chance.
+constexpr double least_correction = 1e3 * epsilon;
+/// Rounding errors of this share change the fourth digit, as at the limit on the conditioning.
+constexpr double lost_share = 1e-4;
 
 bool agree(double a, double b) { return a < agreeing_ratio * b && b < agreeing_ratio * a; }
 
@@ -84,8 +91,7 @@ StabilityFindings StabilityCheck::examine(const Piecewise& x, ErrorEstimator& es
   if (!needs_comparison()) return findings;
   if (cut_system_)
     cut_system_->cut_off(response);  // modes that pass undamped can be all of the amplification
-  if (needs_comparison())
-    findings.inverse = compare_inverses(x, estimator, probe, probe.amplification(response), response);
+  if (needs_comparison()) findings.inverse = compare_inverses(x, estimator, probe, response);
   return findings;
 }
 
@@ -176,16 +182,49 @@ bool StabilityCheck::is_regular_beside(const Piecewise& x, const ErrorEstimator&
          is_regular;
 }
 
-/// The second inverse differs in its scheme and, as Kantorovich's theorem asks, is taken at the corrected
-/// solution.
+/// Rounding can make a formula constant, as it does tanh(y) beyond y = 19. Then no defect shows it, and the
+/// terms of the linearisation, by which rounding is otherwise simulated, vanish.
+bool StabilityCheck::is_lost_in_rounding(const Piecewise& reference, const Probe& probe) {
+  std::vector<size_t> intervals(reference.mesh().intervals());
+  std::iota(intervals.begin(), intervals.end(), 0);
+  Piecewise errors(reference.shared_mesh(), reference.space());
+  add_formula_rounding(model_, reference, intervals, errors);
+  system_.solve(errors);
+  return probe.amplification(errors) > lost_share;
+}
+
+/// Kantorovich's theorem asks that the inverse at the solution still inverts the Jacobian at the corrected
+/// one. That is tried on the response, which is mostly the mode that is amplified most. It fails too if the
+/// errors of the factorisation are all that keeps the matrix regular.
+bool StabilityCheck::inverts_nearby(const Piecewise& reference, const Probe& probe,
+                                    const Piecewise& response) {
+  Piecewise nearby;
+  nearby.set_sum(reference, least_correction, reference);
+  Piecewise miss;
+  system_.multiply(nearby, response, miss);
+  system_.solve(miss);
+  miss.set_sum(miss, -1, response);
+  if (cut_system_) cut_system_->cut_off(miss);
+  return probe.amplification(miss) <= (1 - 1 / agreeing_ratio) * probe.amplification(response);
+}
+
+/// It overwrites the response.
 Inverse StabilityCheck::compare_inverses(const Piecewise& x, const ErrorEstimator& estimator,
-                                         const Probe& probe, double finer, Piecewise& work) {
-  if (!model_.linear) {
-    const Piecewise corrected = transfer(estimator.reference(), x.shared_mesh(), x.space());
-    if (agree(finer, amplification_at(corrected, probe, estimator.scales(), work))) return Inverse::confirmed;
-  }
-  if (!agree(finer, amplification_at(x, probe, estimator.scales(), work))) return Inverse::depends_on_scheme;
-  return model_.linear ? Inverse::confirmed : Inverse::depends_on_solution;
+                                         const Probe& probe, Piecewise& response) {
+  const Piecewise& reference = estimator.reference();
+  const double finer = probe.amplification(response);
+  if (!model_.linear && finer * least_correction > lost_share && is_lost_in_rounding(reference, probe))
+    return Inverse::depends_on_solution;
+  if (model_.kernels.empty() && !inverts_nearby(reference, probe, response))
+    return model_.linear ? Inverse::depends_on_scheme : Inverse::depends_on_solution;
+  const auto agrees_at = [&](const Piecewise& point) {
+    return agree(finer, amplification_at(point, probe, estimator.scales(), response));
+  };
+  if (!agrees_at(x)) return Inverse::depends_on_scheme;
+  // With integrals there is no product by the Jacobian, so the corrected solution gets an inverse of its own.
+  const bool is_confirmed =
+      model_.linear || model_.kernels.empty() || agrees_at(transfer(reference, x.shared_mesh(), x.space()));
+  return is_confirmed ? Inverse::confirmed : Inverse::depends_on_solution;
 }
 
 }  // namespace bvpkit::detail

@@ -42,8 +42,10 @@ class StabilityCheck {
                           Piecewise& work);
   bool is_regular_beside(const Piecewise& x, const ErrorEstimator& estimator, const Probe& probe,
                          const Piecewise& response);
+  bool is_lost_in_rounding(const Piecewise& reference, const Probe& probe);
+  bool inverts_nearby(const Piecewise& reference, const Probe& probe, const Piecewise& response);
   Inverse compare_inverses(const Piecewise& x, const ErrorEstimator& estimator, const Probe& probe,
-                           double finer, Piecewise& work);
+                           Piecewise& response);
 
   DiscreteSystem& system_;
   const Model& model_;

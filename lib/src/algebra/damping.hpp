@@ -13,6 +13,10 @@ enum class Damping {
   /// A step that still fails the test after a few halvings is taken anyway, which leaps over a singular
   /// Jacobian.
   leaping,
+  /// Whole steps. Across a kink the test of monotonicity uses the slope of the wrong side, while for a convex
+  /// law
+  /// these converge from anywhere.
+  none,
 };
 
 }  // namespace bvpkit::detail

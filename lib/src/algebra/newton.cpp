@@ -208,7 +208,8 @@ Newton::Verdict Newton::step_boldly(const Piecewise& x, const Settings& settings
     contraction_ = try_step(x) / length;
     if (!(contraction_ < unbounded)) continue;
     if (damping_ == 1 && contraction_ > 0.5 && StepNorm::is_noise(sketch_)) return Verdict::stalled;
-    if (is_limited || damping_ <= shortest_leap || contraction_ < 1 - damping_ / 4) return Verdict::accepted;
+    if (settings.damping != Damping::leaping || damping_ <= shortest_leap || contraction_ < 1 - damping_ / 4)
+      return Verdict::accepted;
   }
   return Verdict::rejected;
 }

@@ -38,6 +38,12 @@ Accuracy Accuracy::clamped(double least, double most) const {
   return result;
 }
 
+bool Accuracy::controls(size_t unknown) const {
+  return std::ranges::any_of(demands, [&](const ToleranceFor& demand) {
+    return demand.unknown == unknown && demand.derivative == 0;
+  });
+}
+
 double Accuracy::tightest() const {
   double least = 0;
   for (const ToleranceFor& demand : demands) {

@@ -19,6 +19,9 @@ struct Accuracy {
   /// The same, scaled so that each relative tolerance lies between these.
   [[nodiscard]] Accuracy clamped(double least, double most) const;
 
+  /// Whether the value of an unknown has a tolerance.
+  [[nodiscard]] bool controls(size_t unknown) const;
+
   /// The smallest relative tolerance that is not zero, or zero.
   [[nodiscard]] double tightest() const;
 };

@@ -1,6 +1,7 @@
 #include "collocation/collocation.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <utility>
 
@@ -48,6 +49,11 @@ std::vector<JumpTerm> jumps_on(const Mesh& mesh, const Form& form) {
   return terms;
 }
 
+void add_sizes_of_jumps(const Form& form, const Piecewise& x, Piecewise& residual) {
+  for (const auto& [interval, unknown, derivative, parameter, weight] : jumps_on(x.mesh(), form))
+    residual.at(interval, x.space().first_row(unknown) + derivative) += weight * x.tail()[parameter];
+}
+
 /// Calls `use` with a derivative of each basis polynomial at `s`.
 template <class Use>
 void with_basis(size_t order, size_t stages, size_t derivative, double s, Use use) {
@@ -86,6 +92,37 @@ bool Collocation::evaluate(const Piecewise& x, Piecewise& residual) {
   return residual.is_finite();
 }
 
+void Collocation::multiply(const Piecewise& x, const Piecewise& change, Piecewise& product) {
+  const Layout& layout = x.layout();
+  const Grid& grid = scheme().grid();
+  const std::vector<Entry>& pattern = model_->equations.pattern();
+  product.reshape_like(x);
+  product.set_zero();
+  std::array<Pack, max_coefficients> changes;
+  for (size_t b = 0; b < x.mesh().blocks(); ++b) {
+    sampler.evaluate_block(*model_, x, b, grid, true);
+    for (size_t e = 0; e < pattern.size(); ++e) {
+      const auto [equation, input] = pattern[e];
+      if (input < layout.first_parameter_input()) {
+        const auto [unknown, derivative] = layout.slot(input);
+        change.sample(b, grid, unknown, derivative,
+                      broadcast(1) / whole_power(x.mesh().widths(b), derivative), changes.data());
+      } else {
+        changes.fill(broadcast(change.tail()[input - layout.first_parameter_input()]));
+      }
+      Pack* const rows = product.block(b) + x.space().first_stage_row(equation);
+      for (size_t q = 0; q < grid.size(); ++q) rows[q] += finite_or_zero(sampler.partials(e)[q]) * changes[q];
+    }
+    evaluate_jumps(change, b, product.block(b));
+  }
+  add_sizes_of_jumps(model_->form, change, product);
+  evaluate_conditions(x, product, true);
+  std::fill_n(product.tail(), layout.conditions(), 0.0);
+  for (const auto& [condition, interval, row, value] : terms_)
+    product.tail()[condition] +=
+        value * (interval == ConditionTerm::parameter ? change.tail()[row] : change.at(interval, row));
+}
+
 const JacobianShape& Collocation::describe_jacobian(const Piecewise& x, std::span<const double> scales) {
   mesh_ = x.shared_mesh();
   scales_.assign(scales.begin(), scales.end());
@@ -118,8 +155,7 @@ void Collocation::evaluate_blocks(const Piecewise& x, Piecewise& residual, Facto
     evaluate_jumps(x, b, residual.block(b));
     if (factorisation != nullptr) factorisation->add_block(b, own.partials(), worker);
   });
-  for (const auto& [interval, unknown, derivative, parameter, weight] : jumps_on(x.mesh(), model_->form))
-    residual.at(interval, x.space().first_row(unknown) + derivative) += weight * x.tail()[parameter];
+  add_sizes_of_jumps(model_->form, x, residual);
   for (Sampler& helper : helpers_) sampler.evaluations += std::exchange(helper.evaluations, 0);
 }
 

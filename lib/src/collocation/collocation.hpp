@@ -28,6 +28,9 @@ class Collocation {
   /// Returns whether the residual is finite.
   bool evaluate(const Piecewise& x, Piecewise& residual);
 
+  /// The Jacobian at `x` times `change`, from the partial derivatives themselves. There must be no integrals.
+  void multiply(const Piecewise& x, const Piecewise& change, Piecewise& product);
+
   /// Sets only the tail of a residual.
   void evaluate_conditions(const Piecewise& x, Piecewise& residual, bool with_terms = false);
 

@@ -29,6 +29,9 @@ constexpr int most_iterations = 50;
 /// Changes that grow by more than this towards a condition at the far end are its effect, which the step
 /// shows whole.
 constexpr double boundary_ratio = 1.05;
+/// The integral of a mode that passes undamped doubles with the width. The step shows the whole of one that
+/// grows so.
+constexpr double undamped_ratio = 1.5;
 /// The conditions at infinity are examined at the first reach. Further out the rates at a double root are
 /// rounding errors. If their response exceeds the next figure it is taken at the second reach too, and if it
 /// has grown by the last figure between the two, as a logarithm does, they fix nothing.
@@ -62,6 +65,7 @@ class FarStep {
       : near_{near.mesh()[0], near.mesh().points().back()},
         far_{tails[0].empty() ? near_.left : origin + reach * (near_.left - origin),
              tails[1].empty() ? near_.right : origin + reach * (near_.right - origin)},
+        declared_(form.orders.size()),
         preparation_(move_ends(form, far_), shape, options, {}) {
     preparation_.settle_conditions();
     const MeshPtr mesh = extended(near.mesh(), origin);
@@ -120,6 +124,7 @@ class FarStep {
     double error = (model().linear ? 1 : degenerate_root_safety) * size_of(step_.correction);
     for (size_t side = 0; side < outer_.size(); ++side) {
       const Increments increments(accuracy(), step_, outer_[side], true);
+      error += integrals_beyond(side);
       if (!has_condition_at(side == 0 ? far_.left : far_.right) || increments.ratio < boundary_ratio)
         error += increments.remainder;
     }
@@ -179,6 +184,20 @@ class FarStep {
     return most;
   }
 
+  /// What the integrals that are read at the far end have still to gain. They have no tolerance of their own.
+  [[nodiscard]] double integrals_beyond(size_t side) const {
+    Accuracy read{{}, accuracy().tolerance};
+    for (const auto& [point, unknown, derivative] : model().conditions.samples) {
+      if (point == (side == 0 ? far_.left : far_.right) && unknown >= declared_ && derivative == 0)
+        read.demands.push_back({unknown, 0, read.tolerance});
+    }
+    if (read.demands.empty()) return 0;
+    LimitStep own = step_;
+    own.noise.measure(read, own.rounding_errors, own.solution);
+    const Increments increments(read, own, outer_[side], true);
+    return increments.ratio < undamped_ratio ? increments.remainder : 0;
+  }
+
   [[nodiscard]] bool has_condition_at(double point) const {
     const std::vector<Sample>& samples = model().conditions.samples;
     return std::any_of(samples.begin(), samples.end(), [&](const Sample& own) { return own.point == point; });
@@ -218,6 +237,8 @@ class FarStep {
   }
 
   Interval near_, far_;
+  /// The unknowns before those that stand for integrals.
+  size_t declared_;
   Preparation preparation_;
   std::shared_ptr<const Scheme> scheme_;
   std::vector<double> scales_;

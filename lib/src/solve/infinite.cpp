@@ -14,6 +14,7 @@
 #include "solve/infinite_reach.hpp"
 #include "solve/infinite_tails.hpp"
 #include "solve/switching.hpp"
+#include "solve/trivial.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -40,6 +41,24 @@ Piecewise lengthened(const SolutionData& last, Interval interval, double origin)
   return transfer_beyond(last.values, make_mesh(std::move(points)), last.tails);
 }
 
+/// Whether nothing singles out a point of the whole line. The ends of a cut then pin a front, if ever more
+/// weakly.
+bool is_shift_invariant(const Form& form) {
+  if (std::isfinite(form.interval.left) || std::isfinite(form.interval.right)) return false;
+  const Graph& graph = *form.graph;
+  for (const Numbers* expressions : {&form.equations, &form.conditions}) {
+    const auto is_finite_sample = [&](NodeId id) { return std::isfinite(graph.point(graph[id])); };
+    const auto has_finite_limit = [&](NodeId id) {
+      return std::isfinite(graph[graph[id].b].value) || std::isfinite(graph[graph[id].c].value);
+    };
+    if (!nodes_of(Op::variable, *expressions).empty() ||
+        std::ranges::any_of(nodes_of(Op::sample, *expressions), is_finite_sample) ||
+        std::ranges::any_of(nodes_of(Op::integral, *expressions), has_finite_limit))
+      return false;
+  }
+  return true;
+}
+
 class Cutting {
  public:
   Cutting(Engine& engine, const Form& form, const Shape& shape, const Options& options)
@@ -54,6 +73,7 @@ class Cutting {
   Result run() try {
     double distance = reach_.first;
     solve_first(distance);
+    if (!result_.converged()) return failure_on_cut(distance);
     double last_difference = unbounded;
     bool had_free_mode = false;
     for (int cut = 1; cut < most_cuts && result_.converged(); ++cut) {
@@ -69,7 +89,8 @@ class Cutting {
       const bool is_amplified = result_.status == Status::limited_by_rounding ||
                                 result_.status == Status::singular || result_.status == Status::limit_reached;
       if (is_amplified && far_field_of(shorter).has_free_mode) return with_free_mode();
-      if (!result_.converged()) return cut < 3 ? finish() : unsettled(shorter, last_difference);
+      if (!result_.converged())
+        return cut < 3 ? failure_on_cut(distance) : unsettled(shorter, last_difference);
       const TailFit fit = fit_tails(shorter, Access::data(result_.solution), form_.interval, accuracy_);
       tails_ = fit.tails;
       // The changes still to come form a geometric series at most.
@@ -155,6 +176,15 @@ class Cutting {
     return std::move(result_);
   }
 
+  /// A cut may have no solution, or many, where the whole problem has one.
+  Result failure_on_cut(double distance) {
+    const auto [left, right] = reach_.at(distance);
+    if (result_.status == Status::singular || result_.status == Status::newton_failed)
+      result_.message += " That was found on [" + text(left, 3) + ", " + text(right, 3) +
+                         "], whose ends stood for infinity.";
+    return finish();
+  }
+
   Result with_free_mode() {
     result_.status = Status::singular;
     result_.estimated_error = unbounded;
@@ -200,7 +230,18 @@ Result solve_infinite(Engine& engine, const Form& form, const Shape& shape, cons
     throw InvalidInput("an infinite interval needs an adaptive mesh that the solver chooses");
   if (const std::optional<Front> front = Front::of(form, shape, options))
     return front->finish(Cutting(engine, front->form(), front->shape(), front->options()).run());
-  return Cutting(engine, form, shape, options).run();
+  Result result = Cutting(engine, form, shape, options).run();
+  if (!is_shift_invariant(form)) return result;
+  if (result.converged() && triviality_of(result.solution, shape, options) == Triviality::none) {
+    result.status = Status::singular;
+    result.estimated_error = unbounded;
+    result.message = "The solution is not unique.";
+  }
+  if (result.status == Status::singular || result.status == Status::newton_failed)
+    result.message +=
+        " Nothing in the problem singles out a point, so each shift of a solution is one too. Pin it with a "
+        "further condition, such as its value at 0.";
+  return result;
 }
 
 }  // namespace bvpkit::detail

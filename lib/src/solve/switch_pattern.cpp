@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "adapt/features.hpp"
+#include "collocation/along.hpp"
 #include "collocation/model.hpp"
 #include "model/enclosure.hpp"
 
@@ -21,12 +22,8 @@ constexpr double jump_over_rounding = 100;
 constexpr double inner_position = 0.43;
 
 void evaluate_on(Encloser& encloser, const Piecewise& x, size_t interval, double position) {
-  encloser.evaluate(0, [&](const Node& leaf) {
-    if (leaf.op == Op::parameter) return Enclosure::of_constant(x.tail()[leaf.a]);
-    return Enclosure::of_constant(leaf.op == Op::variable
-                                      ? x.mesh()[interval] + position * x.mesh().width(interval)
-                                      : x.value(interval, position, leaf.a, leaf.b));
-  });
+  encloser.evaluate(
+      0, [&](const Node& leaf) { return Enclosure::of_constant(leaf_value(leaf, x, interval, position)); });
 }
 
 void evaluate_along(Encloser& encloser, const Piecewise& x, double t) {

@@ -16,4 +16,8 @@ inline constexpr std::string_view advice_on_trivial =
 /// tolerance, which is seldom the one that was wanted.
 void note_trivial(const Shape& shape, const Options& options, Result& result);
 
+/// What all unknowns are, within the tolerance.
+enum class Triviality { none, constant, zero };
+Triviality triviality_of(const Solution& solution, const Shape& shape, const Options& options);
+
 }  // namespace bvpkit::detail

@@ -176,7 +176,12 @@ std::optional<Outcome> solve_by_coarse_tables(Engine& engine, const Model& model
     }
   }
   const bool has_arrived = last.converged();
-  if (has_arrived) last = solve_from_last(model, plan);
+  if (has_arrived) {
+    Attempt moved = solve_from_last(model, plan);
+    // Its own mesh has the rows nearly in place, and spares a steep solution the interpolation.
+    last = moved.status() == Status::newton_failed ? adapt(engine, model, plan, last.solution)
+                                                   : std::move(moved);
+  }
   if (last.failed_by(Cause::cancelled)) return Outcome{std::move(last), {}};
   if (!has_arrived || !(last.converged() || last.status() == Status::limited_by_rounding))
     return std::nullopt;

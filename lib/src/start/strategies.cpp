@@ -34,6 +34,9 @@ constexpr size_t small_system = 20, scattered_tries = 36, dear_scattered_tries =
 constexpr std::array scattered_sizes{0.3, 1.0, 3.0};
 /// A solution blows up if its slope grows by this in the last part of its interval.
 constexpr double steepening = 5, last_part = 0.05;
+/// It ends in a fold instead if, from this share of the interval on, two zooms show one of these powers.
+constexpr double fold_distance = 1e-2, fold_zoom = 100;
+constexpr Interval fold_powers{0.15, 0.85};
 
 /// A corner hardly shows in the values, but the next step fails unless the mesh resolves it.
 void demand_slopes(const Piecewise& x, Accuracy& accuracy) {
@@ -308,6 +311,22 @@ bool is_steep_at_end(const Piecewise& x) {
   return false;
 }
 
+/// Whether the unknowns end like a root of the distance from the end, with an infinite slope and a finite
+/// value.
+bool ends_in_fold(const Piecewise& x) {
+  const double end = x.mesh().points().back();
+  const double distance = fold_distance * (end - x.mesh()[0]);
+  double slowest = 0;
+  for (size_t j = 0; j < x.layout().unknowns(); ++j) {
+    const auto change_from = [&](double own) {
+      return std::abs(x(end - own, j) - x(end - own / fold_zoom, j));
+    };
+    slowest = std::fmax(slowest, change_from(distance / fold_zoom) / change_from(distance));
+  }
+  return slowest > std::pow(fold_zoom, -fold_powers.right) &&
+         slowest < std::pow(fold_zoom, -fold_powers.left);
+}
+
 /// For an initial value problem whose solution could not be carried any further.
 Attempt noting_blow_up(Attempt stalled) {
   if (stalled.status() != Status::newton_failed || stalled.solution.empty()) return stalled;
@@ -386,7 +405,10 @@ Attempt marching(const Situation& situation, const Stepping& stepping) {
   if (!has_stalled && !first.failed_by(Cause::blow_up) && !first.failed_by(Cause::amplified_steps))
     return first;
   Attempt second = marching_with(situation, stepping, Care::utmost);
-  return is_settled(second) ? second : first;
+  if (is_settled(second)) return second;
+  if (first.failed_by(Cause::blow_up) && !first.solution.empty() && ends_in_fold(first.solution))
+    first.failure->cause = Cause::singular_point;
+  return first;
 }
 
 struct Strategy {
@@ -419,8 +441,12 @@ Outcome search_on(Engine& engine, const Model& model, const Plan& plan, const St
   for (const Strategy& strategy : strategies) {
     search.allot(strategy.weight);
     Attempt attempt = strategy.attempt(situation);
+    // Constants, or a failure from elsewhere, would hide why the solution near the guess was refused.
+    const bool was_refused = is_guessed(start) && outcome.attempt.status() == Status::singular &&
+                             !outcome.attempt.failed_by(Cause::singular_matrix);
+    if (was_refused && has_collapsed(attempt, guess)) continue;
     if (!is_worth_another_start(attempt)) return {std::move(attempt), strategy.name};
-    if (says_more(attempt, outcome.attempt)) outcome = {std::move(attempt), {}};
+    if (!was_refused && says_more(attempt, outcome.attempt)) outcome = {std::move(attempt), {}};
   }
   return outcome;
 } catch (const TimeIsUp&) {  // while a guess was being made
