@@ -34,11 +34,12 @@ void add_factors(const Number& divisor, Numbers& factors) {
 /// which has digits where the variable has none.
 class PoleSearch {
  public:
-  PoleSearch(const Number& factor, const Piecewise& x, std::span<const double> sizes,
+  PoleSearch(const Number& factor, const Piecewise& x, const Piecewise& error, std::span<const double> sizes,
              std::span<const double> errors)
       : factor_(factor),
         encloser_(*Graph::owner(factor), {&factor, 1}),
         x_(x),
+        error_(error),
         sizes_(sizes),
         errors_(errors) {}
 
@@ -122,8 +123,13 @@ class PoleSearch {
       own.slopes.low = own.slopes.high = slope_at(leaf, place);
       if (leaf.op == Op::variable) return own;
       const size_t j = leaf.op == Op::parameter ? x_.layout().unknowns() + leaf.a : leaf.a;
-      own.rounding = (sign_margin * errors_[j] + holds_to_rounding * sizes_[j]) /
-                     whole_power(x_.mesh().width(interval_of(place)), leaf.b);
+      const size_t i = interval_of(place);
+      const double unit = whole_power(x_.mesh().width(i), leaf.b);
+      // Elsewhere the error may just be passing through zero, but at an end a condition can hold it there.
+      const bool is_end = place == 0 || place == static_cast<double>(x_.mesh().intervals());
+      const double error =
+          is_end ? std::abs(leaf_value(leaf, error_, i, place == 0 ? 0 : 1)) : errors_[j] / unit;
+      own.rounding = sign_margin * error + holds_to_rounding * sizes_[j] / unit;
       return own;
     });
     return encloser_[0];
@@ -139,6 +145,7 @@ class PoleSearch {
   const Number& factor_;
   Encloser encloser_;
   const Piecewise& x_;
+  const Piecewise& error_;
   std::span<const double> sizes_, errors_;
   /// The largest magnitude of the factor.
   double size_ = 0;
@@ -159,7 +166,7 @@ std::optional<double> find_crossed_pole(std::span<const Number> equations,
   measure_sizes(x, sizes);
   measure_sizes(error, errors);
   for (const Number& factor : factors) {
-    PoleSearch search(factor, x, sizes, errors);
+    PoleSearch search(factor, x, error, sizes, errors);
     for (const double zero : search.zeros()) {
       const double t = search.variable_at(zero);
       if (!is_at_fixed_point(t, x.mesh(), fixed) && search.is_pole(equations, zero)) return t;
