@@ -10,6 +10,7 @@
 #include "history.hpp"
 #include "job.hpp"
 #include "output.hpp"
+#include "plot.hpp"
 #include "report.hpp"
 
 namespace command {
@@ -44,45 +45,22 @@ Columns tabulate(const Job& job, const EigenResult& result, std::vector<double> 
   return columns;
 }
 
-/// The same for the unknowns alone.
-Columns tabulate_unknowns(const Job& job, const EigenResult& result) {
-  const std::vector<double> points = sample_points(result.pairs.back().function, 2500);
+Figure draw_functions(const Job& job, const EigenResult& result) {
+  std::vector<Solution> parts;
+  for_each_part(result, [&](const Solution& part, std::size_t /*pair*/, const std::string& /*suffix*/) {
+    parts.push_back(part);
+  });
+  const std::vector<double> points = points_to_draw(job, parts);
   Columns columns;
-  columns.add(job.problem.shape().variable, points);
   for_each_part(result, [&](const Solution& part, std::size_t p, const std::string& suffix) {
     std::vector<std::string> names = job.unknown_names();
     for (std::string& name : names) name = numbered(name, p, suffix);
     columns.add_solution(names, part, points);
   });
-  return columns;
-}
-
-/// On an infinite interval, the picture ends where all functions have decayed.
-Figure draw_functions(const Job& job, const EigenResult& result) {
-  const Columns columns = tabulate_unknowns(job, result);
-  const std::vector<double>& points = columns.values[0];
-  constexpr double visible_share = 1e-3;
-  auto [left, right] = job.problem.shape().interval;
-  if (std::isinf(left)) left = points.back();
-  if (std::isinf(right)) right = points.front();
-  for (std::size_t c = 1; c < columns.names.size(); ++c) {
-    const std::vector<double>& values = columns.values[c];
-    const auto [least, greatest] = std::minmax_element(values.begin(), values.end());
-    for (std::size_t r = 0; r < points.size(); ++r) {
-      if (std::abs(values[r]) < visible_share * std::max(-*least, *greatest)) continue;
-      left = std::min(left, points[r]);
-      right = std::max(right, points[r]);
-    }
-  }
-  const auto first = std::lower_bound(points.begin(), points.end(), left) - points.begin();
-  const auto last = std::upper_bound(points.begin() + first, points.end(), right) - points.begin();
   Figure::Panel panel{"Eigenfunctions", {}};
-  for (std::size_t c = 1; c < columns.names.size(); ++c) {
-    panel.series.push_back({columns.names[c],
-                            {points.begin() + first, points.begin() + last},
-                            {columns.values[c].begin() + first, columns.values[c].begin() + last}});
-  }
-  return {job.plot_title(result.status), columns.names[0], {panel}};
+  for (std::size_t c = 0; c < columns.names.size(); ++c)
+    panel.series.push_back({columns.names[c], points, columns.values[c]});
+  return {job.plot_title(result.status), job.problem.shape().variable, {panel}};
 }
 
 Json as_json(const Job& job, const EigenResult& result, double seconds, const std::vector<double>& points) {

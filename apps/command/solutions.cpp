@@ -7,6 +7,7 @@
 
 #include "bvpkit/figure.hpp"
 #include "history.hpp"
+#include "plot.hpp"
 #include "report.hpp"
 #include "solve.hpp"
 
@@ -15,16 +16,11 @@ namespace {
 
 using namespace bvpkit;
 
-/// Points that show every solution well.
-std::vector<double> points_for_all(const SolutionSet& set, std::size_t count) {
-  std::vector<double> points;
-  for (const Result& result : set.solutions) {
-    const std::vector<double> own = sample_points(result.solution, 1 + count / set.solutions.size());
-    points.insert(points.end(), own.begin(), own.end());
-  }
-  std::sort(points.begin(), points.end());
-  points.erase(std::unique(points.begin(), points.end()), points.end());
-  return points;
+std::vector<Solution> solutions_in(const SolutionSet& set) {
+  std::vector<Solution> solutions;
+  solutions.reserve(set.solutions.size());
+  for (const Result& result : set.solutions) solutions.push_back(result.solution);
+  return solutions;
 }
 
 /// The variable, then the columns of each solution: y_1, z_1, y_2, z_2.
@@ -39,42 +35,10 @@ Columns tabulate(const Job& job, const SolutionSet& set, const std::vector<doubl
   return columns;
 }
 
-/// Towards an infinite end, the picture stops where every solution has become straight.
-std::vector<double> points_to_draw(const Job& job, const SolutionSet& set) {
-  constexpr double visible_share = 1e-3;
-  std::vector<double> points = points_for_all(set, 2500);
-  const auto trim_back = [&] {
-    std::size_t kept = 0;
-    for (const Result& result : set.solutions) {
-      const Values last = result.solution(points.back(), 1);
-      std::vector<double> bends;
-      for (const double t : points) {
-        const Values slopes = result.solution(t, 1);
-        double& bend = bends.emplace_back(0);
-        for (std::size_t j = 0; j < slopes.size(); ++j) bend = std::max(bend, std::abs(slopes[j] - last[j]));
-      }
-      const double visible = std::max(visible_share * *std::max_element(bends.begin(), bends.end()),
-                                      job.options.tolerance.absolute);
-      while (!bends.empty() && bends.back() <= visible) bends.pop_back();
-      kept = std::max(kept, bends.size());
-    }
-    if (kept > 1) points.resize(kept);
-  };
-  const auto is_covered = [&](const Result& result) {
-    return result.solution.covers(points.front()) && result.solution.covers(points.back());
-  };
-  if (!std::all_of(set.solutions.begin(), set.solutions.end(), is_covered)) return points;
-  for (const double end : {job.problem.shape().interval.right, job.problem.shape().interval.left}) {
-    if (std::isinf(end)) trim_back();
-    std::reverse(points.begin(), points.end());
-  }
-  return points;
-}
-
 /// A panel for each unknown, with a curve for each solution.
 Figure draw_together(const Job& job, const SolutionSet& set) {
   constexpr std::size_t most_panels = 6;
-  const Columns columns = tabulate(job, set, points_to_draw(job, set));
+  const Columns columns = tabulate(job, set, points_to_draw(job, solutions_in(set)));
   std::vector<std::string> unknowns = command::tabulate(job, set.solutions[0].solution, {}).names;
   unknowns.erase(unknowns.begin());
   Figure figure{job.plot_title(set.status), columns.names[0], {}};
@@ -130,7 +94,8 @@ int run_solutions(const Job& job) {
   const double seconds = stopwatch.stop();
 
   if (set.converged() && !arguments.csv.empty())
-    tabulate(job, set, points.empty() ? points_for_all(set, 400) : points).write_csv(arguments.csv);
+    tabulate(job, set, points.empty() ? points_for_all(solutions_in(set), 400) : points)
+        .write_csv(arguments.csv);
   if (set.converged() && !arguments.plot.empty()) save_figure(arguments.plot, draw_together(job, set));
   Json json = json_head(set.status, set.message);
   json["seconds"] = seconds;

@@ -163,3 +163,15 @@ TEST_CASE("limits refuse quickly, and lie above real use") {
                 ")/2'\n";
   check_promise(typed("0;1", "y", "y' = d100 + 1 - t", "y(0) = 0", doubling));
 }
+
+TEST_CASE("too many outputs, conditions or points are refused") {
+  std::string outputs = "[outputs]\n";
+  for (int o = 0; o <= 5000; ++o) outputs += "o" + std::to_string(o) + " = 'y'\n";
+  CHECK_REFUSES(typed("0;1", "y", "y' = y", "y(0) = 1", outputs), "limit of 5000 outputs");
+  std::string conditions = "y(0) = 1";
+  for (int c = 0; c < 20'000; ++c) conditions += ";y(0) = 1";
+  CHECK_REFUSES(typed("0;1", "y", "y' = y", conditions), "limit of 20000 conditions");
+  std::string sum = "0 = y(0)";
+  for (int point = 1; point <= 20'000; ++point) sum += " + y(" + std::to_string(point) + ")";
+  CHECK_REFUSES(typed("0;1e5", "y", "y' = y", sum), "limit of 20000 points");
+}

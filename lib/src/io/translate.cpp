@@ -17,6 +17,9 @@
 namespace bvpkit::detail {
 namespace {
 
+/// Each is checked against all that was read before it.
+constexpr size_t max_file_conditions = 20'000;
+
 using Quantities = std::vector<ProblemFile::Quantity>;
 
 /// Lists a quantity, and its real parts in a shape.
@@ -254,7 +257,10 @@ class Translator {
   }
 
   void read_conditions(const Passage& passage, Form& form) {
-    for (const ComplexNumber& value : parse_conditions(passage, names_)) {
+    const std::vector<ComplexNumber> values = parse_conditions(passage, names_);
+    if (std::max(document_.conditions.size(), form.conditions.size() + values.size()) > max_file_conditions)
+      passage.reject("the problem exceeds the limit of " + counted(max_file_conditions, "condition"));
+    for (const ComplexNumber& value : values) {
       for (const Number& condition : parts_of(value, passage, "condition")) {
         for (const NodeId id : graph_->reachable({&condition, 1})) {
           const Node node = (*graph_)[id];
@@ -340,9 +346,10 @@ class Translator {
 
 Translation translate(const Document& document, std::string_view freed, double start) {
   const DefaultArithmetic arithmetic;
-  if (document.unknowns.size() > max_unknowns) {
-    throw InvalidInput(document.name + ": the problem exceeds the limit of " +
-                       counted(max_unknowns, "unknown"));
+  for (const auto& [count, noun] :
+       {std::pair(document.unknowns.size(), "unknown"), std::pair(document.outputs.size(), "output")}) {
+    if (count > max_unknowns)
+      throw InvalidInput(document.name + ": the problem exceeds the limit of " + counted(max_unknowns, noun));
   }
   if (document.unknowns.empty()) throw InvalidInput(document.name + ": the list of unknowns is empty");
   return Translator(document, freed).run(freed.empty() ? std::nullopt : std::optional(start));

@@ -12,6 +12,8 @@ namespace bvpkit::detail {
 namespace {
 
 constexpr NodeId vacant = ~NodeId{0};
+/// Each is looked up among all the others.
+constexpr size_t max_sample_points = 20'000;
 
 NodeId narrow(size_t value) { return static_cast<NodeId>(value); }
 
@@ -78,6 +80,9 @@ Number Graph::parameter(size_t index, double value) {
 
 Number Graph::sample(double point, size_t index, size_t derivative, double value) {
   const auto place = static_cast<size_t>(std::find(points_.begin(), points_.end(), point) - points_.begin());
+  if (place == max_sample_points)
+    throw InvalidInput("the unknowns are read at more than the limit of " +
+                       counted(max_sample_points, "point"));
   if (place == points_.size()) points_.push_back(point);
   return intern({Op::sample, Dependence::affine, narrow(index), narrow(derivative), narrow(place), value});
 }
