@@ -332,3 +332,34 @@ TEST_CASE("a law whose slope changes a hundred times at a kink is solved") {
                   exact_y("(1 + d)*(t - t^2/2) + 99*(d*min(t, z) - (1 + d)*min(t, z)^2/2)")));
   }
 }
+
+TEST_CASE("isolation: a family is refused at a loose tolerance too") {
+  // Every solution of Pinney's equation has the period pi: y^2 = A^2 cos^2 t + sin^2 t / A^2 has y'(0) = 0.
+  for (const auto& [interval, conditions, guess] :
+       {std::tuple("0;2*pi", "y'(0) = 0;y'(2*pi) = 0", "1"),
+        std::tuple("0;pi", "y(0) = 1.5;y(pi) = 1.5", "1.5"),
+        std::tuple("0;pi/2", "y'(0) = 0;y'(pi/2) = 0", "sqrt(2.25*cos(t)^2 + sin(t)^2/2.25)")}) {
+    const ProblemFile file =
+        typed(interval, "y", "y'' + y = 1/y^3", conditions, std::string("[guess]\ny = '") + guess + "'");
+    for (const double tolerance : {1e-2, 1e-3})
+      CHECK(!solve_file(file, {.tolerance = tolerance}).converged());
+  }
+}
+
+TEST_CASE("isolation: an unknown that is a root of the rest is measured where it vanishes") {
+  for (const char* power : {"2", "4", "7"}) {
+    check_promise(typed("0;1", "y;x", "x' = 1;y^n = x", "x(0) = 0",
+                        std::string("[constants]\nn = ") + power + "\n[guess]\ny = 1\n" + exact_y("t^(1/n)") +
+                            "x = 't'"),
+                  {.tolerance = 1e-3});
+  }
+  // Inside the interval it may be refused as a singular point.
+  for (const double place : {0.3, 0.41, 0.77}) {
+    const ProblemFile file =
+        typed("0;1", "y;x", "x' = y;y^3 = t - a", "x(0) = 0", "[constants]\na = 0\n[guess]\ny = 't - a'")
+            .with("a", place);
+    const Result result = solve_file(file, {.tolerance = 1e-2});
+    CHECK((result.converged() ? std::abs(result.solution(place)[0]) <= 1e-2
+                              : result.status == Status::singular));
+  }
+}

@@ -175,3 +175,13 @@ TEST_CASE("too many outputs, conditions or points are refused") {
   for (int point = 1; point <= 20'000; ++point) sum += " + y(" + std::to_string(point) + ")";
   CHECK_REFUSES(typed("0;1e5", "y", "y' = y", sum), "limit of 20000 points");
 }
+
+TEST_CASE("letters beyond ASCII reach the TOML parser only where it can take them") {
+  CHECK_REFUSES(ProblemFile::parse("interval = [0, 1]\nunknowns = [é]"),
+                "2: 'é' must stand in double quotes");
+  const ProblemFile continued = ProblemFile::parse(
+      "interval = [0, 1]\nunknowns = ['y']\nequations = [\"\"\"y' = \\\n  ε\"\"\"]\nconditions = ['y(0) = "
+      "0']\n"
+      "[constants]\nε = 3");
+  CHECK(solve_file(continued).solution(1)[0] == doctest::Approx(3));
+}

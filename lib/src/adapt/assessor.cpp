@@ -26,6 +26,10 @@ constexpr double first_e_folds = 40;
 constexpr double lost_error = 0.05;
 /// A verdict on an edge rests on one Newton step, so a nonlinear solution must be this close.
 constexpr double linearised_error = 0.01;
+/// Intervals so many times shorter leave a third of the gap in a cube root.
+constexpr double gap_zoom = 27;
+/// At a fold the solution is a root of the defect, and a linearisation shows half of its error.
+constexpr double fold_safety = 2;
 
 double e_folds_after(const History& history) {
   return std::ldexp(first_e_folds, std::max(0, static_cast<int>(history.refusals(Need::growth)) - 1));
@@ -139,6 +143,7 @@ void Assessor::question(const Piecewise& x, const History& history, MeshAssessme
     for (const auto& [interval, error] : facts.edges.sources) estimator_.add_source(interval, error);
   }
   facts.error = std::max(estimator_.result().total(), facts.edges.error + facts.rounding);
+  if (std::ranges::any_of(edges, &SingularEdge::is_fold)) facts.error *= fold_safety;
 }
 
 void Assessor::question_contraction(MeshAssessment& facts) {
@@ -172,6 +177,11 @@ void Assessor::look_between_samples(const Piecewise& x, MeshAssessment& facts) {
   std::erase_if(facts.missed_features, [&](const RefinementPoint& point) {
     return is_shortest(x.mesh().width(x.mesh().find(point.place)), point.place, model_.form.least_width());
   });
+  for (const size_t i : find_gaps_over_zeros(model_, x, plan_.accuracy, acceptable_error)) {
+    const double width = std::max(x.mesh().width(i - 1), x.mesh().width(i));
+    facts.missed_features.push_back({x.mesh()[i], width / gap_zoom});
+    if (is_shortest(width, x.mesh()[i], model_.form.least_width())) facts.singular_point = x.mesh()[i];
+  }
   if (!kinks.empty() && !facts.has_objection()) verify(facts, kinks);
 }
 

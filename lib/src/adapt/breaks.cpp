@@ -8,7 +8,7 @@ namespace bvpkit::detail {
 namespace {
 
 constexpr size_t zoom_packs = 6;
-constexpr size_t count = zoom_packs * lanes;
+constexpr size_t zoom_points = zoom_packs * lanes;
 constexpr size_t stencil = 4;
 /// The search keeps off the ends of the interval, where a mesh point already allows a break.
 constexpr double inset = 0x1p-31;
@@ -25,7 +25,7 @@ struct Peak {
 
 Peak largest_difference(const double* values) {
   Peak peak;
-  for (size_t q = 0; q + stencil < count; ++q) {
+  for (size_t q = 0; q + stencil < zoom_points; ++q) {
     const double size =
         std::abs(values[q] - 4 * values[q + 1] + 6 * values[q + 2] - 4 * values[q + 3] + values[q + 4]);
     if (size > peak.size) peak = {size, q};
@@ -49,9 +49,9 @@ std::optional<double> locate_break(const Model& model, const Piecewise& x, size_
   double last = 0;
   int zoom = 0;
   for (; zoom < most_zooms && (to - from) * width > 4 * epsilon * std::abs(left + from * width); ++zoom) {
-    const double gap = (to - from) / (count - 1);
+    const double gap = (to - from) / (zoom_points - 1);
     std::array<Pack, zoom_packs> positions;
-    for (size_t q = 0; q < count; ++q) flat(positions.data())[q] = from + gap * static_cast<double>(q);
+    for (size_t q = 0; q < zoom_points; ++q) flat(positions.data())[q] = from + gap * static_cast<double>(q);
     sampler.evaluate_interval(model, x, interval, positions, false);
     const Peak peak = largest_difference(flat(sampler.values(equation)));
     if (!(peak.size * steepest_fall > last && peak.size < unbounded)) break;

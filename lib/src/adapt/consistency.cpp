@@ -118,4 +118,35 @@ Features find_dips(const Model& model, const Piecewise& x) {
   return dips;
 }
 
+std::vector<size_t> find_gaps_over_zeros(const Model& model, const Piecewise& x, const Accuracy& accuracy,
+                                         double limit) {
+  if (model.linear || model.leading.varying.empty()) return {};
+  Numbers determinants = leading_determinants(model.leading, model.equations);
+  std::erase_if(determinants, [](const Number& own) { return Graph::dependence(own) <= Dependence::data; });
+  if (determinants.empty()) return {};
+  Encloser encloser(*model.form.graph, determinants);
+  std::vector<size_t> points;
+  for (size_t i = 1; i < x.mesh().intervals() && encloser.is_readable(); ++i) {
+    const auto jumps = [&](const ToleranceFor& demand) {
+      if (demand.derivative < x.layout().order(demand.unknown)) return false;
+      const double before = x.value(i - 1, 1, demand.unknown, demand.derivative);
+      const double after = x.value(i, 0, demand.unknown, demand.derivative);
+      return std::abs(after - before) >
+             limit * (demand.tolerance.absolute +
+                      demand.tolerance.relative * hull(before, after).least_magnitude());
+    };
+    if (model.is_edge(x.mesh()[i]) || std::ranges::none_of(accuracy.demands, jumps)) continue;
+    encloser.evaluate(1, [&](const Node& leaf) {  // along the straight line across the gap
+      const double before = leaf_value(leaf, x, i - 1, 1);
+      const double after = leaf_value(leaf, x, i, 0);
+      return Enclosure{
+          {before, (before + after) / 2, after}, hull(before, after), {after - before, after - before}, 0};
+    });
+    for (size_t d = 0; d < determinants.size(); ++d) {
+      if (encloser[d].values.has_zero() && (points.empty() || points.back() != i)) points.push_back(i);
+    }
+  }
+  return points;
+}
+
 }  // namespace bvpkit::detail

@@ -28,4 +28,10 @@ bool lies_on_kink(std::span<const SharpArgument> arguments, const Piecewise& x,
 /// Where the determinants of the leading matrix that depend on the solution vanish along `x`, or nearly do.
 Features find_dips(const Model& model, const Piecewise& x);
 
+/// The mesh points across which an algebraic unknown jumps by more than `limit` times its tolerance, and so
+/// over a zero of such a determinant. The true solution takes all values between, as a root does, and no node
+/// shows that.
+std::vector<size_t> find_gaps_over_zeros(const Model& model, const Piecewise& x, const Accuracy& accuracy,
+                                         double limit);
+
 }  // namespace bvpkit::detail

@@ -18,39 +18,65 @@ constexpr double edge_inset = 1e-9;
 constexpr double singular_determinant = 1e-4;
 /// Evaluating an equation takes a few dozen roundings of its terms.
 constexpr double equation_noise = 30 * epsilon;
+/// At a root of multiplicity m a step goes 1 / m of the way. So many leave 4 % of it for m = 10.
+constexpr int most_implied_steps = 30;
 /// The next mesh looks so many times closer. The estimate sees a layer well before it is resolved.
 constexpr double hidden_layer_zoom = 100;
 
-/// The highest derivatives that the lower ones of `x` imply at a point, by one Newton step.
+/// The highest derivatives that the lower ones of `x` imply at a point, by Newton's method.
 struct Implied {
   Implied(const Model& model, const Piecewise& x, double t, Sampler& sampler) {
-    const size_t n = model.leading.size();
     const Layout& layout = *model.layout;
     const size_t interval = x.mesh().find(t);
     const Pack position = broadcast(x.mesh().position(interval, t));
-    sampler.evaluate_interval(model, x, interval, {&position, 1}, true);
+    sampler.evaluate_interval(model, x, interval, {&position, 1}, false);
+    std::vector<double> inputs(model.equations.inputs());
+    for (size_t i = 0; i < inputs.size(); ++i)
+      inputs[i] = model.equations.uses(i) ? sampler.input(i)[0][0] : 0;
+    values.resize(signed_index(model.leading.size()));
+    for (size_t j = 0; j < model.leading.size(); ++j) values(signed_index(j)) = x(t, j, layout.order(j));
+    double last = unbounded;
+    const int most_steps = model.linear || model.leading.varying.empty() ? 1 : most_implied_steps;
+    for (int count = 0; count < most_steps; ++count) {
+      for (size_t j = 0; j < model.leading.size(); ++j)
+        inputs[layout.input(j, layout.order(j))] = values(signed_index(j));
+      const Vector step = step_at(model, inputs, count == 0);
+      if (count > 0 && !(step.norm() < last)) break;
+      last = step.norm();
+      values -= step;
+      if ((step.array().abs() <= noise.array()).all()) break;
+    }
+  }
+
+  /// The first also sets the noise and the determinant.
+  Vector step_at(const Model& model, std::span<const double> inputs, bool is_first) {
+    const size_t n = model.leading.size();
+    const Layout& layout = *model.layout;
+    const PointEvaluation evaluation(model.equations, inputs, true);
     Matrix leading = zero_matrix(n, n);
     Vector terms = Vector::Zero(signed_index(n));
     const std::vector<Entry>& pattern = model.equations.pattern();
     for (size_t e = 0; e < pattern.size() && pattern[e].output < n; ++e) {
       const auto [row, input] = pattern[e];
-      const double partial = sampler.partials(e)[0][0];
-      terms(signed_index(row)) += std::abs(partial * sampler.input(input)[0][0]);
+      terms(signed_index(row)) += std::abs(evaluation.partial(e) * inputs[input]);
       if (input >= layout.first_parameter_input()) continue;
       const auto [unknown, derivative] = layout.slot(input);
-      if (unknown < n && derivative == layout.order(unknown)) at(leading, row, unknown) = partial;
+      if (unknown < n && derivative == layout.order(unknown))
+        at(leading, row, unknown) = evaluation.partial(e);
     }
     const DenseLu factors(std::move(leading));
     const Matrix inverse = factors.solve(Matrix::Identity(terms.size(), terms.size()));
-    log_determinant = factors.log_determinant();
-    noise = equation_noise * inverse.cwiseAbs().lazyProduct(terms);
-    values.resize(terms.size());
-    for (size_t j = 0; j < n; ++j) values(signed_index(j)) = x(t, j, layout.order(j));
-    for (size_t row = 0; row < n; ++row) values -= sampler.values(row)[0][0] * inverse.col(signed_index(row));
+    if (is_first) {
+      log_determinant = factors.log_determinant();
+      noise = equation_noise * inverse.cwiseAbs().lazyProduct(terms);
+    }
+    Vector step = Vector::Zero(terms.size());
+    for (size_t row = 0; row < n; ++row) step += evaluation.value(row) * inverse.col(signed_index(row));
+    return step;
   }
 
   Vector values, noise;
-  double log_determinant;
+  double log_determinant = 0;
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 
 #include "adapt/increments.hpp"
@@ -15,6 +16,9 @@ namespace {
 /// The equations are compared at these shares of an interval from its edge. They degenerate if a determinant
 /// changes, or a partial derivative grows, by the third figure. A logarithm doubles.
 constexpr double outer_share = 1e-4, inner_share = 1e-8, degenerate_growth = 1.5;
+/// A polynomial cannot follow a fold to its end, where it leaves the determinant at less than this share of
+/// that in the middle.
+constexpr double fold_determinant = 1e-4;
 /// The depths in decades that are tried in turn, until nothing changes any more.
 constexpr std::array<size_t, 6> depths{3, 9, 27, 81, 243, 330};
 /// A plateau is believed from the first depth on, or if double precision has no more, and the lack of a limit
@@ -48,22 +52,37 @@ constexpr double least_node = 0.005;
 /// of t^0.1, of which two more stages remove a tenth.
 constexpr double unexamined_factor = 10;
 
-bool degenerates(const Model& model, const Piecewise& x, const SingularEdge& edge, Sampler& sampler) {
+/// Sets what the equations do towards the edge.
+void classify(const Model& model, const Piecewise& x, SingularEdge& edge, Sampler& sampler) {
   const double inner = std::max(inner_share, shortest_width(edge.place, 0) / x.mesh().width(edge.interval));
   const Pack positions = generate([&](size_t l) {
     const double share = l == 0 ? std::min(0.5, inner * outer_share / inner_share) : std::min(0.05, inner);
     return edge.is_left_end ? share : 1 - share;
   });
+  std::vector<double> in_middle;
+  if (!model.linear) {
+    const double middle = std::midpoint(model.form.interval.left, model.form.interval.right);
+    const Pack position = broadcast(x.mesh().position(x.mesh().find(middle), middle));
+    sampler.evaluate_interval(model, x, x.mesh().find(middle), {&position, 1}, true);
+    for (const LeadingMatrix::Block& block : model.leading.varying)
+      in_middle.push_back(determinant_of(block, flat(sampler.partials()), lanes));
+  }
   sampler.evaluate_interval(model, x, edge.interval, {&positions, 1}, true);
   const auto grows = [](double from, double to) { return std::abs(to) > degenerate_growth * std::abs(from); };
-  for (const LeadingMatrix::Block& block : model.leading.varying) {
-    const double outer = determinant_of(block, flat(sampler.partials()), lanes);
-    if (grows(determinant_of(block, flat(sampler.partials()) + 1, lanes), outer)) return true;
+  const auto depends_on_solution = [&](const LeadingMatrix::Cell& cell) {
+    return Graph::dependence(model.equations.partial(cell.entry)) > Dependence::data;
+  };
+  for (size_t b = 0; b < model.leading.varying.size(); ++b) {
+    const LeadingMatrix::Block& block = model.leading.varying[b];
+    const double at_edge = determinant_of(block, flat(sampler.partials()) + 1, lanes);
+    if (grows(at_edge, determinant_of(block, flat(sampler.partials()), lanes))) edge.is_degenerate = true;
+    if (!model.linear && std::abs(at_edge) < fold_determinant * std::abs(in_middle[b]) &&
+        std::ranges::any_of(block.cells, depends_on_solution))
+      edge.is_fold = true;
   }
-  for (size_t e = 0; e < model.equations.pattern().size(); ++e) {
-    if (grows(sampler.partials(e)[0][0], sampler.partials(e)[0][1])) return true;
-  }
-  return false;
+  for (size_t e = 0; e < model.equations.pattern().size(); ++e)
+    edge.is_degenerate = edge.is_degenerate || grows(sampler.partials(e)[0][0], sampler.partials(e)[0][1]);
+  edge.is_probed = !edge.is_degenerate && !model.kernels.empty();
 }
 
 /// The Newton step on the mesh of one depth.
@@ -75,7 +94,8 @@ class DeepStep : public LimitStep {
     std::vector<double> points = base.points();
     std::vector<std::vector<double>> added(edges.size());
     for (size_t e = 0; e < edges.size(); ++e) {
-      const auto [place, interval, is_left_end, is_probed] = edges[e];
+      const double place = edges[e].place;
+      const bool is_left_end = edges[e].is_left_end;
       const size_t own = base.find(place) - (is_left_end || place == base.points().back() ? 0 : 1);
       double distance = base.width(own) / 10;
       for (; added[e].size() < depth && distance >= shortest_width(place, least_width); distance /= 10)
@@ -274,7 +294,7 @@ class EdgeExamination {
     const bool is_growing =
         amplification > 1 && (growth > certain_growth || std::min(growth, growth_) > telling_growth);
     for (size_t e = 0; e < edges_.size() && is_growing; ++e) {
-      if (step.decades(e).size() < depths[0]) continue;
+      if (!edges_[e].is_degenerate || step.decades(e).size() < depths[0]) continue;
       // The response is a second solution only if it meets the conditions in the limit.
       const auto trends = condition_trends(model_, step.solution, response, edges_[e].place, step.decades(e),
                                            accuracy_.tolerance);
@@ -422,12 +442,11 @@ std::vector<SingularEdge> find_singular_edges(const Model& model, const Piecewis
   const Mesh& mesh = x.mesh();
   const std::vector<double>& known = model.form.singularities;
   std::vector<SingularEdge> found;
-  const auto consider = [&](const SingularEdge& edge) {
-    const bool is_degenerate = degenerates(model, x, edge, sampler);
-    if (is_degenerate || std::binary_search(known.begin(), known.end(), edge.place) ||
+  const auto consider = [&](SingularEdge edge) {
+    classify(model, x, edge, sampler);
+    if (edge.is_degenerate || edge.is_fold || std::binary_search(known.begin(), known.end(), edge.place) ||
         (!smoothness.empty() && smoothness[edge.interval] != Smoothness::smooth))
-      found.push_back(
-          {edge.place, edge.interval, edge.is_left_end, !is_degenerate && !model.kernels.empty()});
+      found.push_back(edge);
   };
   for (const double place : model.edges) {
     const size_t interval = mesh.find(place);

@@ -24,6 +24,9 @@ struct SingularEdge {
   /// Whether the equations stay regular there, and have integrals. Their modes may then set out from this
   /// very interval, and nothing but the probe shows them.
   bool is_probed = false;
+  /// Whether a determinant vanishes or a partial derivative grows towards it, and whether that is a
+  /// determinant which depends on the solution.
+  bool is_degenerate = false, is_fold = false;
 };
 
 /// Those at which the formulas are known to be singular, at which the equations degenerate along `x`, or next

@@ -17,7 +17,10 @@ constexpr double mild_amplification = 0.1 / Resolving::phase_error;
 /// always compared.
 constexpr size_t trusted_order = 10;
 /// Inverses agree within this factor. A double root makes it 2 in each Newton step.
-constexpr double agreeing_ratio = 1.5;
+constexpr double agreeing_ratio = 1.5, largest_miss = 1 - 1 / agreeing_ratio;
+/// The inverse changes by about the amplification times the relative error, times the curvature of the
+/// equations. Below this product that would have to be in the thousands.
+constexpr double harmless_change = 1e-4;
 /// D is taken for so many modes at a time. Runs that are further apart hardly interact.
 constexpr size_t most_cut_modes = 64;
 /// An unresolved response is first taken for layers at the ends of its run, which are graded by this factor,
@@ -26,9 +29,9 @@ constexpr double layer_grading = 8;
 constexpr size_t meshes_for_layers = 2;
 /// The sides of a kink are this share of the scales away. One is singular if it amplifies so many times more.
 constexpr double kink_distance = 1e-7, singular_growth = 1e5;
-/// A solution is known no better than to this share. Without a change of that size, inverses that are all
-/// rounding would agree by chance.
-constexpr double least_correction = 1e3 * epsilon;
+/// The corrected solution is moved by this share more. Rounding errors stay far below it, so the Jacobians of
+/// a family cannot agree by their chance.
+constexpr double least_correction = 1e5 * epsilon;
 /// Rounding errors of this share change the fourth digit, as at the limit on the conditioning.
 constexpr double lost_share = 1e-4;
 
@@ -88,10 +91,23 @@ StabilityFindings StabilityCheck::examine(const Piecewise& x, ErrorEstimator& es
   const auto needs_comparison = [&] {
     return order < trusted_order || !(probe.amplification(response) < mild_amplification);
   };
-  if (!needs_comparison()) return findings;
+  // At a loose tolerance the error alone can keep the amplification of a family mild, or the probe may miss
+  // its mode.
+  const auto may_lose_inverse = [&] {
+    const Estimate& estimate = estimator.result();
+    return !model_.linear && model_.kernels.empty() &&
+           std::max(probe.amplification(response), estimate.verified->conditioning) *
+                   estimate.difference.worst * accuracy_.tightest() >
+               harmless_change;
+  };
+  if (!needs_comparison() && !may_lose_inverse()) return findings;
   if (cut_system_)
     cut_system_->cut_off(response);  // modes that pass undamped can be all of the amplification
-  if (needs_comparison()) findings.inverse = compare_inverses(x, estimator, probe, response);
+  if (needs_comparison()) {
+    findings.inverse = compare_inverses(x, estimator, probe, response);
+  } else if (may_lose_inverse() && !inverts_nearby(reference, probe, response)) {
+    findings.inverse = Inverse::depends_on_solution;
+  }
   return findings;
 }
 
@@ -200,12 +216,20 @@ bool StabilityCheck::inverts_nearby(const Piecewise& reference, const Probe& pro
                                     const Piecewise& response) {
   Piecewise nearby;
   nearby.set_sum(reference, least_correction, reference);
-  Piecewise miss;
-  system_.multiply(nearby, response, miss);
-  system_.solve(miss);
-  miss.set_sum(miss, -1, response);
-  if (cut_system_) cut_system_->cut_off(miss);
-  return probe.amplification(miss) <= (1 - 1 / agreeing_ratio) * probe.amplification(response);
+  const auto miss_of = [&](const Piecewise& vector) {
+    Piecewise miss;
+    system_.multiply(nearby, vector, miss);
+    system_.solve(miss);
+    miss.set_sum(miss, -1, vector);
+    if (cut_system_) cut_system_->cut_off(miss);
+    return miss;
+  };
+  const Piecewise first = miss_of(response);
+  const double share = probe.amplification(first) / probe.amplification(response);
+  if (!(share <= largest_miss)) return false;
+  // Like a step of the power method, the miss has more of a mode that the response hardly holds.
+  return share < harmless_change ||
+         probe.amplification(miss_of(first)) <= largest_miss * probe.amplification(first);
 }
 
 /// It overwrites the response.

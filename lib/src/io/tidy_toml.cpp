@@ -4,6 +4,7 @@
 
 #include "base/text.hpp"
 #include "bvpkit/error.hpp"
+#include "bvpkit/text.hpp"
 #include "io/tokens.hpp"
 #include "io/unicode.hpp"
 
@@ -14,6 +15,10 @@ using Text = std::u32string_view;
 constexpr std::size_t most_key_parts = 16;
 
 bool is_among(char32_t character, Text characters) { return characters.find(character) != Text::npos; }
+
+/// toml++ 3.3 runs into undefined behaviour when it asks whether any other character is a space. So it gets
+/// those only where it does not ask, inside strings and comments.
+bool is_ascii(char32_t character) { return character < 0x80; }
 
 std::size_t line_length(Text text) { return std::min(text.find('\n'), text.size()); }
 
@@ -34,7 +39,17 @@ std::string with_plain_backslashes(Text text) {
   std::u32string kept;
   for (std::size_t i = 0; i < text.size(); ++i) {
     kept += text[i];
-    if (text[i] == '\\') kept += is_escape(text.substr(i + 1)) ? text[++i] : U'\\';
+    if (text[i] != '\\') continue;
+    const std::size_t next = std::min(text.find_first_not_of(U" \t\n", i + 1), text.size());
+    if (next > i + 1 && next < text.size() && !is_ascii(text[next])) {  // the parser would ask
+      kept += text.substr(i + 1, next - i - 1);
+      kept += U"\\U";
+      for (unsigned shift = 32; shift > 0;)
+        kept += Text(U"0123456789ABCDEF")[text[next] >> (shift -= 4) & 15U];
+      i = next;
+    } else {
+      kept += is_escape(text.substr(i + 1)) ? text[++i] : U'\\';
+    }
   }
   return to_utf8(kept);
 }
@@ -85,7 +100,7 @@ std::string tidy_toml(std::string_view text, const std::string& name) {
   const std::u32string points = to_code_points(text);
   constexpr Text separators = U" \t\n=,[]{}#\"'";
   std::string tidy;
-  const auto reject = [&](const char* complaint) {
+  const auto reject = [&](const std::string& complaint) {
     throw InvalidInput(name + ":" + std::to_string(1 + std::count(tidy.begin(), tidy.end(), '\n')) + ": " +
                        complaint);
   };
@@ -112,7 +127,10 @@ std::string tidy_toml(std::string_view text, const std::string& name) {
       dots += static_cast<std::size_t>(std::count(word.begin(), word.end(), U'.'));
       if (dots > most_key_parts) reject("a key or number has too many dots; the items of a list take commas");
       const std::size_t next = rest.find_first_not_of(U" \t\u00A0", length);
-      tidy += tidy_word(word, next != Text::npos && rest[next] == '=');
+      const std::string plain = tidy_word(word, next != Text::npos && rest[next] == '=');
+      if (plain[0] != '"' && !std::ranges::all_of(word, is_ascii))
+        reject(in_quotes(plain) + " must stand in double quotes");
+      tidy += plain;
     }
     rest.remove_prefix(length);
   }

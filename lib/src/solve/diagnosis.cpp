@@ -101,12 +101,15 @@ std::string diagnose(const Result& result, const std::optional<Failure>& failure
              ": the equations are singular at " + where(result, shape) +
              ", and their bounded solutions tend to another value there.";
     case Cause::void_condition:
-      return "The solution is not unique: the equations are singular at " + where(result, shape) +
-             ", and a whole family of their solutions meets the conditions there. Put a condition elsewhere.";
+      return "The solution is not unique, or too ill-conditioned: the equations are singular at " +
+             where(result, shape) +
+             ", and a change of the conditions there is amplified without bound, as when a whole family "
+             "meets them. Put a condition elsewhere.";
     case Cause::amplified_steps:
       return "Each time step has a solution, but Newton's method found none near them for the whole "
              "interval. The "
-             "problem may be too ill-conditioned, as chaos is. Shorten the interval.";
+             "problem may be too ill-conditioned, as chaos is, or have an infinite slope along its solution. "
+             "Shorten the interval.";
     case Cause::not_finite:
       return (result.place ? "An equation has no finite real value at " + where(result, shape)
                            : std::string("A condition has no finite real value")) +
