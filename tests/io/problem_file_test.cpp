@@ -176,7 +176,8 @@ TEST_CASE("too many outputs, conditions or points are refused") {
   CHECK_REFUSES(typed("0;1e5", "y", "y' = y", sum), "limit of 20000 points");
 }
 
-TEST_CASE("letters beyond ASCII reach the TOML parser only where it can take them") {
+TEST_CASE("what the TOML parser cannot take is refused or rewritten") {
+  CHECK_REFUSES(ProblemFile::parse("[[[guess]"), "not valid TOML");
   CHECK_REFUSES(ProblemFile::parse("interval = [0, 1]\nunknowns = [é]"),
                 "2: 'é' must stand in double quotes");
   const ProblemFile continued = ProblemFile::parse(

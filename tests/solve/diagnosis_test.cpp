@@ -114,3 +114,19 @@ TEST_CASE("a failure on a cut of an infinite interval says so") {
   const Result result = solve_file(typed("0;inf", "y", "y'' + 2*y'/t + y = 0", "y(0) = 1;y(inf) = 0"));
   check_mentions(result.message, "stood for infinity");
 }
+
+TEST_CASE("a huge solution that passes through zero is told to loosen the absolute tolerance") {
+  const ProblemFile file = typed("0;1", "n", "n'' = n", "n(0) = 1e22;n(1) = 0");
+  const Result result = solve_file(file);
+  CHECK(result.status == Status::limited_by_rounding);
+  check_mentions(result.message, "absolute tolerance");
+  const Result loosened = solve_file(file, {.tolerance = {1e9, 1e-6}});
+  REQUIRE(loosened.converged());
+  CHECK(loosened.solution(0.5)[0] == doctest::Approx(1e22 * std::sinh(0.5) / std::sinh(1)).epsilon(1e-6));
+}
+
+TEST_CASE("a layer that is narrower than the shortest interval is no blow-up") {
+  const ProblemFile file =
+      typed("0;1", "y", "(y^2.4*y')' = -1", "y'(0) = 0;y(1) = 8e-5", "[guess]\ny = '1.0001 - t^2'");
+  CHECK(solve_file(file, {.tolerance = 1e-8}).status == Status::limited_by_rounding);
+}

@@ -24,8 +24,7 @@ Rules rules_of(const Model& model, const Plan& plan) {
           plan.max_meshes,
           plan.accuracy.tightest(),
           plan.abandons_crude,
-          plan.is_provisional,
-          epsilon * std::max(-model.form.interval.left, model.form.interval.right) / model.form.length()};
+          plan.is_provisional};
 }
 
 /// The first iterate on the next mesh. A single linear unknown needs none, not even for its scale.

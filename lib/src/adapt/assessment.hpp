@@ -38,6 +38,8 @@ struct StabilityFindings {
 enum class EdgeVerdict {
   none,
   no_limit,
+  /// The linearisation has none, but at a fold it says nothing of the solution.
+  fold,
   /// The solution has a limit, but more than the tolerance of the way there lies within the shortest
   /// interval.
   too_steep,
@@ -79,6 +81,9 @@ struct MeshAssessment {
   /// Whether the reference was checked in turn. Only then are the next two known.
   bool is_verified = false;
   double rounding = 0, conditioning = not_a_number;
+  /// Whether the error is tiny against the size of each unknown, so that only an absolute tolerance can be
+  /// missed.
+  bool has_digits = false;
 
   /// A mesh that is graded into the layers that this one misses, or null.
   MeshPtr graded{};

@@ -26,6 +26,8 @@ constexpr double first_e_folds = 40;
 constexpr double lost_error = 0.05;
 /// A verdict on an edge rests on one Newton step, so a nonlinear solution must be this close.
 constexpr double linearised_error = 0.01;
+/// A solution with an error below this share of its size has half the digits of a double.
+constexpr double digits_left = 1e-8;
 /// Intervals so many times shorter leave a third of the gap in a cube root.
 constexpr double gap_zoom = 27;
 /// At a fold the solution is a root of the defect, and a linearisation shows half of its error.
@@ -97,18 +99,20 @@ void Assessor::question_large_error(const Piecewise& x, const History& history, 
 }
 
 /// Whether the difference is a large share of an unknown, however small that is.
-bool Assessor::is_lost(const MeshAssessment& facts) {
+bool Assessor::is_lost(const MeshAssessment& facts) const {
   if (facts.difference * rules_.tolerance > lost_error) return true;
-  if (facts.difference <= 1) return false;
+  return facts.difference > 1 && has_error_beyond(lost_error);
+}
+
+/// Whether the error of some unknown exceeds this share of its size, and its absolute tolerance.
+bool Assessor::has_error_beyond(double share) const {
   std::vector<double> errors;
   std::vector<double> sizes;
   measure_sizes(estimator_.error(), errors);
   measure_sizes(estimator_.reference(), sizes);
-  return std::any_of(plan_.accuracy.demands.begin(), plan_.accuracy.demands.end(),
-                     [&](const ToleranceFor& demand) {
-                       return errors[demand.unknown] >
-                              std::max(lost_error * sizes[demand.unknown], demand.tolerance.absolute);
-                     });
+  return std::ranges::any_of(plan_.accuracy.demands, [&](const ToleranceFor& demand) {
+    return errors[demand.unknown] > std::max(share * sizes[demand.unknown], demand.tolerance.absolute);
+  });
 }
 
 std::optional<double> Assessor::singular_point(const Features& dips) {
@@ -255,6 +259,7 @@ void Assessor::verify(MeshAssessment& facts, std::span<const double> kinks) {
   facts.error = estimate.total();
   facts.rounding = estimate.verified->rounding;
   facts.conditioning = estimate.verified->conditioning;
+  facts.has_digits = facts.rounding > 1 && !has_error_beyond(digits_left);
 }
 
 /// Where error is made in an interval that double precision cannot shorten any more.

@@ -30,7 +30,8 @@ class Assessor {
   }
   void question(const Piecewise& x, const History& history, MeshAssessment& facts);
   void question_large_error(const Piecewise& x, const History& history, MeshAssessment& facts);
-  bool is_lost(const MeshAssessment& facts);
+  [[nodiscard]] bool is_lost(const MeshAssessment& facts) const;
+  [[nodiscard]] bool has_error_beyond(double share) const;
   std::optional<double> singular_point(const Features& dips);
   std::optional<double> singular_point() { return singular_point(find_dips(model_, estimator_.reference())); }
   void question_contraction(MeshAssessment& facts);

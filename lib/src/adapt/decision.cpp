@@ -23,11 +23,10 @@ constexpr double progress_ratio = 0.5;
 constexpr double distrusted_ratio = 2;
 
 /// Relative errors. A solution beyond `crude` is a worse start than the guess, and one beyond `hopeless` is
-/// suspected of blowing up. One within `accurate` is bounded. Empirical.
+/// suspected of blowing up. One within `accurate` may be at its rounding errors. Empirical.
 constexpr double crude = 0.01, hopeless = 0.1, accurate = 1e-6;
-/// So is one whose error is what the rounding of the variable makes at a slope of so many sizes in each
-/// length.
-constexpr double steepest_bounded = 1e3;
+/// Across the shortest interval a pole changes the solution by far more than this share.
+constexpr double bounded = 1e-3;
 /// No solution of the differential equations is still crude on so many adapted intervals. Empirical.
 constexpr size_t spurious_intervals = 100;
 
@@ -77,6 +76,7 @@ std::optional<Decision> on_edges(const EdgeFindings& edges) {
   switch (edges.verdict) {
     case EdgeVerdict::none: break;
     case EdgeVerdict::no_limit: return Decision::fail(Cause::unbounded_at_edge, edges.place);
+    case EdgeVerdict::fold: return Decision::fail(Cause::singular_point, edges.place);
     case EdgeVerdict::too_steep: return Decision::fail(Cause::too_steep, edges.place);
     case EdgeVerdict::unmet_condition:
       return Decision{Action::fail, {}, {Cause::unmet_condition, edges.place, edges.condition}};
@@ -135,20 +135,20 @@ Decision on_fixed_mesh(const MeshAssessment& mesh) {
 
 Decision on_large_error(const MeshAssessment& mesh, const History& history, const Rules& rules) {
   if (looks_singular(mesh) || history.stalls < 2) return reduce_error(mesh);
-  const bool is_accurate =
-      history.best_error * rules.tolerance < std::max(accurate, steepest_bounded * rules.variable_rounding);
+  const bool is_accurate = history.best_error * rules.tolerance < accurate;
   // Either the rounding estimate explains the error, or many more intervals left a tiny error as it was.
   const bool is_rounding = mesh.rounding > 0.5 && mesh.error < rounding_spread * mesh.rounding;
   // If rounding leaves no digit, the figures are those of a discretisation that has broken down.
-  if (is_rounding && history.best_error * rules.tolerance > hopeless)
+  if (is_rounding && history.best_error * rules.tolerance > hopeless && !mesh.has_digits)
     return Decision::fail(Cause::ill_conditioned);
   const bool is_flat =
       history.stalls >= 4 && is_accurate && mesh.intervals >= 16 * history.intervals_at_progress;
   if (history.best_error > acceptable_error && (is_rounding || is_flat))
     return Decision::fail(Cause::rounding);
   if (!mesh.place) return reduce_error(mesh);
-  const bool is_bounded = is_accurate || std::count(history.edges_with_limit.begin(),
-                                                    history.edges_with_limit.end(), *mesh.place) > 0;
+  const bool is_bounded =
+      history.best_error * rules.tolerance < bounded ||
+      std::count(history.edges_with_limit.begin(), history.edges_with_limit.end(), *mesh.place) > 0;
   return Decision::fail(is_bounded ? Cause::too_steep : Cause::blow_up, mesh.place);
 }
 

@@ -26,8 +26,6 @@ struct Rules {
   double tolerance = 0;
   /// As in `Plan`.
   bool abandons_crude = false, is_provisional = false;
-  /// The rounding error of the variable, as a share of the interval.
-  double variable_rounding = 0;
 };
 
 /// What the next mesh is for.

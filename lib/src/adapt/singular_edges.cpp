@@ -377,7 +377,9 @@ class EdgeExamination {
         increments = read->first;
         const bool is_users = read->second < model_.form.conditions.size() - model_.form.closing;
         if (is_deep && increments.remainder == unbounded)
-          conclude(is_users ? EdgeVerdict::unmet_condition : EdgeVerdict::no_limit),
+          conclude(is_users       ? EdgeVerdict::unmet_condition
+                   : edge.is_fold ? EdgeVerdict::fold
+                                  : EdgeVerdict::no_limit),
               found.condition = read->second;
       }
       if (is_deep && shows_limit(increments)) found.with_limit.push_back(edge.place);

@@ -1,6 +1,12 @@
 #include "io/document.hpp"
 
+// The parser asserts things that malformed input violates, such as "[[[", and then reports the error all the
+// same. With NDEBUG, Clang would take those assertions for facts.
+#pragma push_macro("NDEBUG")
+#undef NDEBUG
+#define TOML_ASSERT(expression) static_assert(true)  // NOLINT(cppcoreguidelines-macro-usage)
 #include <toml++/toml.h>
+#pragma pop_macro("NDEBUG")
 
 #include <algorithm>
 #include <cmath>

@@ -19,9 +19,13 @@ std::string rounding_advice(const Result& result, const Options& options) {
   const double asked =
       options.tolerance.relative > 0 ? options.tolerance.relative : options.tolerance.absolute;
   const double offered = 10 * result.estimated_error * asked;
-  const std::string advice = offered < 0.5 || options.tolerance.relative == 0
-                                 ? "Try a tolerance of about " + text(offered, 1)
-                                 : "Hardly a digit can be had";
+  // With a mild conditioning, so large an error arises only where a large solution passes through zero.
+  const std::string advice =
+      offered >= 0.5 && result.conditioning * epsilon < asked
+          ? "The solution is large but passes through zero, so try an absolute tolerance of about " +
+                text(10 * result.estimated_error * options.tolerance.absolute, 1)
+      : offered < 0.5 || options.tolerance.relative == 0 ? "Try a tolerance of about " + text(offered, 1)
+                                                         : "Hardly a digit can be had";
   return "The accuracy is limited by rounding errors: the error is about " + times_tolerance(result) + ". " +
          advice + "; more intervals would not help.";
 }
