@@ -307,6 +307,9 @@ TEST_CASE("isolation: a solution that can be turned or shifted is one of a famil
       {.tolerance = 1e-3});
   CHECK(!front.converged());
   check_mentions(front.message, "each shift");
+  check_failure(typed("0;6*pi", "y", "y'' + 3*sin(y) = 0", "y(0) = y(6*pi);y'(0) = y'(6*pi)",
+                      "[guess]\ny = '2*sin(t + 0.3)'"),
+                Status::singular, "each shift", {.max_intervals = 500, .strategies = false});
 }
 
 TEST_CASE("isolation: a formula that rounding has made zero is not solved") {

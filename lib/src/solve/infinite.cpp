@@ -14,7 +14,6 @@
 #include "solve/infinite_reach.hpp"
 #include "solve/infinite_tails.hpp"
 #include "solve/switching.hpp"
-#include "solve/trivial.hpp"
 
 namespace bvpkit::detail {
 namespace {
@@ -39,24 +38,6 @@ Piecewise lengthened(const SolutionData& last, Interval interval, double origin)
                                       : doubled(points.front()));
   }
   return transfer_beyond(last.values, make_mesh(std::move(points)), last.tails);
-}
-
-/// Whether nothing singles out a point of the whole line. The ends of a cut then pin a front, if ever more
-/// weakly.
-bool is_shift_invariant(const Form& form) {
-  if (std::isfinite(form.interval.left) || std::isfinite(form.interval.right)) return false;
-  const Graph& graph = *form.graph;
-  for (const Numbers* expressions : {&form.equations, &form.conditions}) {
-    const auto is_finite_sample = [&](NodeId id) { return std::isfinite(graph.point(graph[id])); };
-    const auto has_finite_limit = [&](NodeId id) {
-      return std::isfinite(graph[graph[id].b].value) || std::isfinite(graph[graph[id].c].value);
-    };
-    if (!nodes_of(Op::variable, *expressions).empty() ||
-        std::ranges::any_of(nodes_of(Op::sample, *expressions), is_finite_sample) ||
-        std::ranges::any_of(nodes_of(Op::integral, *expressions), has_finite_limit))
-      return false;
-  }
-  return true;
 }
 
 class Cutting {
@@ -230,18 +211,7 @@ Result solve_infinite(Engine& engine, const Form& form, const Shape& shape, cons
     throw InvalidInput("an infinite interval needs an adaptive mesh that the solver chooses");
   if (const std::optional<Front> front = Front::of(form, shape, options))
     return front->finish(Cutting(engine, front->form(), front->shape(), front->options()).run());
-  Result result = Cutting(engine, form, shape, options).run();
-  if (!is_shift_invariant(form)) return result;
-  if (result.converged() && triviality_of(result.solution, shape, options) == Triviality::none) {
-    result.status = Status::singular;
-    result.estimated_error = unbounded;
-    result.message = "The solution is not unique.";
-  }
-  if (result.status == Status::singular || result.status == Status::newton_failed)
-    result.message +=
-        " Nothing in the problem singles out a point, so each shift of a solution is one too. Pin it with a "
-        "further condition, such as its value at 0.";
-  return result;
+  return Cutting(engine, form, shape, options).run();
 }
 
 }  // namespace bvpkit::detail

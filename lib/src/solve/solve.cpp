@@ -20,6 +20,7 @@
 #include "solve/infinite_reach.hpp"
 #include "solve/preparation.hpp"
 #include "solve/restatement.hpp"
+#include "solve/shifts.hpp"
 #include "solve/sparse_calls.hpp"
 #include "solve/spline.hpp"
 #include "solve/stated.hpp"
@@ -54,8 +55,10 @@ Result solve_ordinary(Engine& engine, Form recorded, const Shape& shape, const O
     return solve_with_sparse_calls(std::move(form), std::cref(solve_sparse));
   };
   const bool is_linear = recorded.is_linear();
+  const bool has_shifts = !is_linear && is_shift_invariant(recorded);
   Result result = solve_checking_callables(std::move(recorded), shape, options, std::cref(solve_recorded));
   check_bounds(shape, options, result);
+  if (has_shifts) refuse_shifts(shape, options, result);
   if (!is_linear) note_trivial(shape, options, result);
   if (is_out_of_time()) note_time_limit(shape, result);
   if (!suspicion.empty()) result.message += " Note that " + suspicion + ".";
