@@ -327,6 +327,19 @@ TEST_CASE("fidelity: an integral that diverges has no value, however small its f
       Status::unsettled, "no limit");
 }
 
+TEST_CASE("an infinite energy is refused however small its field is") {
+  const std::string energy = "[outputs]\nE = \"integral(y'(s)^2, s, 0, 1)\"";
+  for (const std::string size : {"1e-3", "1e-4", "1e-6"}) {
+    // The first two have y = size sqrt(t), and the last has y = size / t.
+    for (const ProblemFile& file :
+         {typed("0;1", "y", "t*y' = y/2", "y(1) = " + size, energy),
+          typed("0;1", "y", "y'' + y'/t = y/(4*t^2)", "y(0) = 0;y(1) = " + size, energy),
+          typed("1;inf", "y", "y'' + 2*y'/t = 0", "y(inf) = 0;y(1) = " + size,
+                "[outputs]\nE = 'integral((s*y(s))^2, s, 1, inf)'")})
+      CHECK(!solve_file(file).converged());
+  }
+}
+
 TEST_CASE("a law whose slope changes a hundred times at a kink is solved") {
   for (const char* excess : {"0.01", "0.5"}) {
     check_loosely_and_tightly(
@@ -364,5 +377,18 @@ TEST_CASE("isolation: an unknown that is a root of the rest is measured where it
     const Result result = solve_file(file, {.tolerance = 1e-2});
     CHECK((result.converged() ? std::abs(result.solution(place)[0]) <= 1e-2
                               : result.status == Status::singular));
+  }
+}
+
+TEST_CASE("isolation: a pole is found in a callable that cannot be read") {
+  for (const auto& [rate, half] : {std::pair(3.0, 0.03), std::pair(5.0, 0.1), std::pair(10.0, 0.01)}) {
+    const auto uptake = [rate = rate, half = half](double, const State<double>& x, Residuals<double>& f) {
+      f[0] = x(0, 2) - rate * x(0) / (half + x(0));
+    };
+    const Problem problem({.interval = {0, 1}, .orders = {2}}, uptake,
+                          [](const auto& x, auto& g) { g[0] = x.at(0)(0, 1), g[1] = x.at(1)(0) - 1; });
+    const Result result = solve(problem, {.tolerance = 1e-3});
+    REQUIRE(result.converged());
+    CHECK(result.solution(0)[0] > -1e-3);  // by the maximum principle
   }
 }

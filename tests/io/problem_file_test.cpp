@@ -180,6 +180,7 @@ TEST_CASE("what the TOML parser cannot take is refused or rewritten") {
   CHECK_REFUSES(ProblemFile::parse("[[[guess]"), "not valid TOML");
   CHECK_REFUSES(ProblemFile::parse("interval = [0, 1]\nunknowns = [é]"),
                 "2: 'é' must stand in double quotes");
+  CHECK_REFUSES(ProblemFile::parse("interval = [0'é', 1]"), "must stand in double quotes");
   const ProblemFile continued = ProblemFile::parse(
       "interval = [0, 1]\nunknowns = ['y']\nequations = [\"\"\"y' = \\\n  ε\"\"\"]\nconditions = ['y(0) = "
       "0']\n"

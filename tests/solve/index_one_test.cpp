@@ -46,6 +46,12 @@ TEST_CASE("f and D are taken as they stand") {
             1e-6) <= 1);
 }
 
+TEST_CASE("a constraint with a kernel does not close the continuous space") {
+  CHECK_REFUSES(solve_file(typed("0;1", "y", "y = 1 - integral(y(s)/sqrt(t - s), s, 0, t)", ""),
+                           {.algebraic = Algebraic::continuous}),
+                "with a kernel");
+}
+
 TEST_CASE("the continuous space keeps the promise, closed at either end or by the user") {
   for (const Closing closing : {Closing::automatic, Closing::left, Closing::right}) {
     const Solution solution =

@@ -76,6 +76,11 @@ TEST_CASE("an argument that jumps across zero, or has a kink elsewhere, makes no
                         "[exact]\ny = 'if(t < -0.5, 0, if(t < 0.5, 1, 2))'"));
 }
 
+TEST_CASE("the root of a square has the impulse of a kink") {
+  check_interface(
+      typed("0;1", "y", "y' = (sqrt((t - 0.3)^2))''", "y(0) = 0", "[exact]\ny = 'if(t < 0.3, 0, 2)'"));
+}
+
 TEST_CASE("the derivative of a delta is a point moment") {
   // y'' = H(t - 1/2) - t, which vanishes at both ends.
   check_interface(typed("0;1", "y", "y'''' = delta(t - 0.5)'", "y(0) = 0;y(1) = 0;y''(0) = 0;y''(1) = 0",

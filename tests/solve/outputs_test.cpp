@@ -127,6 +127,13 @@ TEST_CASE("sensitivities of a free end, of an integral, and through a derived co
                 [](double) { return Row{-1}; });
 }
 
+TEST_CASE("the square of a faint tail counts in an integral") {
+  // y = 1e-5 exp(-k (t - 1)) / t with k = 1e-7
+  check_outputs(typed("1;inf", "y", "y'' + 2*y'/t = 1e-14*y", "y(1) = 1e-5;y(inf) = 0",
+                      "[outputs]\nnorm = 'integral((s*y(s))^2, s, 1, inf)'"),
+                [](double) { return Row{5e-4}; }, {1e-6});
+}
+
 TEST_CASE("a sensitivity follows the point of a switch") {
   // y reaches 1 at t = 1 / k, and rises by 3 from there.
   check_outputs(typed("0;1", "y", "y' = if(y < 1, k, 3)", "y(0) = 0",
@@ -148,6 +155,11 @@ TEST_CASE("a sensitivity follows a jump that no comparison shows, and a second o
   check_last("y' = (t - a)/abs(t - a)", first, -2);
   check_last("y' = atan(1/(t - a))", first, std::atan(-1 / 0.4) - std::atan(1 / 0.6));
   check_last("y' = arg(exp(10i*a*t))", first, 5 - 2 * pi * pi / 1.6);
+  check_last("y' = (t - a)/sqrt((t - a)^2)", first, -2);
+  check_last("y' = (t - a)/hypot(t - a, 0)", first, -2);
+  check_last("y' = atan2(0, t - a)", first, pi);
+  CHECK_REFUSES(check_last("y' = (t - a)/sqrt(2*(t - a)^2)", first, -std::numbers::sqrt2),
+                "root in a divisor");
   const std::string second = "sensitivity(" + first + ", a)";
   check_last("y' = abs(t - a)", second, 2);
   // y = a t reaches 0.1 at t = 0.1 / a, and y(1) = 0.1 exp(10 a - 1).

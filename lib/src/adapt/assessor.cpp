@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "adapt/branches.hpp"
+#include "adapt/breaks.hpp"
 #include "adapt/contraction.hpp"
 #include "adapt/crossed_poles.hpp"
 #include "adapt/hidden_layers.hpp"
@@ -28,6 +29,8 @@ constexpr double lost_error = 0.05;
 constexpr double linearised_error = 0.01;
 /// A solution with an error below this share of its size has half the digits of a double.
 constexpr double digits_left = 1e-8;
+/// So many meshes shorten an interval 65,000 times. If the error is still too large, a pole may be the cause.
+constexpr size_t meshes_before_poles = 8;
 /// Intervals so many times shorter leave a third of the gap in a cube root.
 constexpr double gap_zoom = 27;
 /// At a fold the solution is a root of the defect, and a linearisation shows half of its error.
@@ -95,7 +98,11 @@ void Assessor::question_large_error(const Piecewise& x, const History& history, 
   } else if (history.stalls > 0 && facts.is_verified) {
     examine(StabilityCheck::Extent::waves);  // a faint wave that is not resolved would pass for rounding
   }
-  if (history.refusals(Need::singular_point) > 0) facts.singular_point = singular_point();
+  if (history.refusals(Need::singular_point) > 0) {
+    facts.singular_point = singular_point();
+  } else if (history.stalls >= 2 || history.refusals(Need::smaller_error) >= meshes_before_poles) {
+    facts.singular_point = crossed_pole();
+  }
 }
 
 /// Whether the difference is a large share of an unknown, however small that is.
@@ -116,12 +123,30 @@ bool Assessor::has_error_beyond(double share) const {
 }
 
 std::optional<double> Assessor::singular_point(const Features& dips) {
+  const auto place = find_singular_point(model_, estimator_.reference(), plan_.mesh.fixed, dips.breakpoints,
+                                         system_.sampler);
+  return place ? place : crossed_pole();
+}
+
+/// In a formula that cannot be read, a pole shows only as a rough defect.
+std::optional<double> Assessor::crossed_pole() {
   const Piecewise& reference = estimator_.reference();
-  const auto place =
-      find_singular_point(model_, reference, plan_.mesh.fixed, dips.breakpoints, system_.sampler);
-  return place ? place
-               : find_crossed_pole(model_.form.equations, sharp_, reference, estimator_.error(),
-                                   plan_.mesh.fixed);
+  if (const auto place =
+          find_crossed_pole(model_.form.equations, sharp_, reference, estimator_.error(), plan_.mesh.fixed))
+    return place;
+  const std::optional<Verification>& verified = estimator_.result().verified;
+  if (!verified || model_.linear || !has_unread_formulas()) return std::nullopt;
+  const size_t parts = reference.mesh().intervals() / verified->smoothness.size();
+  for (size_t i = 0; i < reference.mesh().intervals(); ++i) {
+    if (verified->smoothness[i / parts] == Smoothness::smooth) continue;
+    const auto place = locate_pole(model_, reference, i, verified->worst_equations[i], system_.sampler);
+    if (place && !is_at_fixed_point(*place, reference.mesh(), plan_.mesh.fixed)) return place;
+  }
+  return std::nullopt;
+}
+
+bool Assessor::has_unread_formulas() const {
+  return model_.equations.has_calls() && has_unread_calls(model_.form.equations);
 }
 
 /// The questions beyond the estimate. Only the edges can add to a large error what the loop needs to know.
@@ -196,10 +221,10 @@ bool Assessor::is_closing_in_on_edge(const Piecewise& x, const History& history)
 
 std::vector<SingularEdge> Assessor::singular_edges(const Piecewise& x) {
   // Only the defect shows a singularity that the search for features has not seen.
-  const bool may_hide_one = (model_.equations.has_calls() && has_unread_calls(model_.form.equations)) ||
-                            std::any_of(sharp_.begin(), sharp_.end(), [&](const SharpArgument& sharp) {
-                              return sharp.is_singular() && (!sharp.is_datum() || !plan_.adapt);
-                            });
+  const bool may_hide_one =
+      has_unread_formulas() || std::any_of(sharp_.begin(), sharp_.end(), [&](const SharpArgument& sharp) {
+        return sharp.is_singular() && (!sharp.is_datum() || !plan_.adapt);
+      });
   if (!may_hide_one && model_.leading.varying.empty() && model_.form.singularities.empty()) return {};
   const std::optional<Verification>& verified = estimator_.result().verified;
   return find_singular_edges(model_, x,

@@ -34,6 +34,8 @@ class Assessor {
   [[nodiscard]] bool has_error_beyond(double share) const;
   std::optional<double> singular_point(const Features& dips);
   std::optional<double> singular_point() { return singular_point(find_dips(model_, estimator_.reference())); }
+  std::optional<double> crossed_pole();
+  [[nodiscard]] bool has_unread_formulas() const;
   void question_contraction(MeshAssessment& facts);
   void question_intermediate(const Piecewise& x, const History& history, MeshAssessment& facts);
   void look_between_samples(const Piecewise& x, MeshAssessment& facts);

@@ -11,4 +11,8 @@ namespace bvpkit::detail {
 std::optional<double> locate_break(const Model& model, const Piecewise& x, size_t interval, size_t equation,
                                    Sampler& sampler);
 
+/// The same for a pole. It needs no formula, so it finds those in a callable.
+std::optional<double> locate_pole(const Model& model, const Piecewise& x, size_t interval, size_t equation,
+                                  Sampler& sampler);
+
 }  // namespace bvpkit::detail

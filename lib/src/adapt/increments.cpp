@@ -17,6 +17,62 @@ constexpr double lasting_ratio = 0.995;
 /// as its linearisation.
 constexpr double series_safety = 3;
 
+/// A piece of a correction is resolved if its last terms are below this share of its mean.
+constexpr double resolved_correction = 0.01;
+
+/// The equations that only accumulate or report: each has an unknown that no other reads, and is linear in
+/// it. `is_passive` marks those unknowns.
+std::vector<size_t> passive_equations(const Model& model, std::vector<bool>& is_passive) {
+  const Layout& layout = *model.layout;
+  const std::vector<Entry>& pattern = model.equations.pattern();
+  constexpr size_t unread = ~size_t{0}, shared = unread - 1;
+  std::vector<size_t> readers(layout.unknowns(), unread);
+  for (size_t e = 0; e < pattern.size(); ++e) {
+    if (pattern[e].input >= layout.first_parameter_input()) continue;
+    size_t& reader = readers[layout.slot(pattern[e].input).unknown];
+    const bool is_linear = Graph::dependence(model.equations.partial(e)) <= Dependence::data;
+    reader = is_linear && (reader == unread || reader == pattern[e].output) ? pattern[e].output : shared;
+  }
+  for (const size_t reader : readers) is_passive.push_back(reader < shared);
+  std::erase_if(readers, [](size_t reader) { return reader >= shared; });
+  return readers;
+}
+
+/// Adds what the passive equations gain from the square of the correction. The integral of y^2 has no slope
+/// where y is still 0, as it is beyond a cut. Parts of the correction that are noise or undamped modes are
+/// left out, since their squares do not cancel.
+void add_second_order(DiscreteSystem& system, std::span<const size_t> added, LimitStep& step) {
+  std::vector<bool> is_passive;
+  const std::vector<size_t> equations = passive_equations(system.model(), is_passive);
+  if (equations.empty()) return;
+  const Space& space = step.solution.space();
+  Piecewise x = step.solution;
+  for (const size_t i : added) {
+    for (size_t j = 0; j < is_passive.size(); ++j) {
+      const double doubt = step.correction.last_terms(i, j) / resolved_correction +
+                           over_noise * (std::abs(mean_of(step.rounding_errors, i, j, 0)) +
+                                         epsilon * std::abs(mean_of(x, i, j, 0)));
+      if (is_passive[j] || std::abs(mean_of(step.correction, i, j, 0)) > doubt) continue;
+      for (size_t row = space.first_row(j); row < space.first_stage_row(j) + space.stages; ++row)
+        x.at(i, row) += step.correction.at(i, row);
+    }
+  }
+  x.fill_padding();
+  Piecewise residual;
+  system.evaluate(x, residual);
+  Piecewise gain(x.shared_mesh(), space);
+  for (const size_t i : added) {
+    for (const size_t equation : equations) {
+      for (size_t row = space.first_stage_row(equation), q = 0; q < space.stages; ++q, ++row)
+        gain.at(i, row) = std::isfinite(residual.at(i, row)) ? residual.at(i, row) : 0;
+    }
+  }
+  gain.fill_padding();
+  system.solve(gain);
+  step.correction.set_sum(step.correction, 1, gain);
+  step.solution.set_sum(step.solution, -1, gain);
+}
+
 }  // namespace
 
 double mean_of(const Piecewise& x, size_t interval, size_t unknown, size_t derivative) {
@@ -50,6 +106,7 @@ bool LimitStep::take(DiscreteSystem& system, const Accuracy& accuracy, std::span
   add_formula_rounding(system.model(), solution, added, rounding_errors);
   system.solve(rounding_errors);
   rounding_errors.set_sum(rounding_errors, 1, solver_errors);
+  if (!system.model().linear && system.model().kernels.empty()) add_second_order(system, added, *this);
   noise.measure(accuracy, rounding_errors, solution);
   return correction.is_finite();
 }

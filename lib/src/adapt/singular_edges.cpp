@@ -24,6 +24,9 @@ constexpr std::array<size_t, 6> depths{3, 9, 27, 81, 243, 330};
 /// A plateau is believed from the first depth on, or if double precision has no more, and the lack of a limit
 /// from the second, which is all that an edge away from 0 has.
 constexpr size_t plateau_depth = 27, least_verdict_depth = 8;
+/// Changes that have lasted for this many decades are final. Deeper ones can drown in rounding errors and
+/// seem to end.
+constexpr size_t lasting_depth = 81;
 /// A depth is of no use if rounding errors there exceed this share of the tolerance, and this multiple of
 /// their share on the mesh itself.
 constexpr double most_noise = 0.1, most_noise_growth = 10;
@@ -391,8 +394,9 @@ class EdgeExamination {
       const bool has_blown_up = increments.remainder == unbounded && profile.worst > 1;
       const bool is_foreseen = !model_.kernels.empty() && decades.size() >= plateau_depth &&
                                (increments.remainder < aimed_error || has_blown_up);
-      is_final =
-          is_final && (is_at_floor || ((increments.has_settled || is_foreseen) && (!miss || is_unmet)));
+      const bool has_lasted = increments.remainder == unbounded && decades.size() >= lasting_depth;
+      is_final = is_final && (is_at_floor || has_lasted ||
+                              ((increments.has_settled || is_foreseen) && (!miss || is_unmet)));
 
       source.error = 0;
       for (const size_t i : decades) source.error = std::max(source.error, profile.whole[i]);

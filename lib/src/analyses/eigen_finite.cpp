@@ -17,7 +17,9 @@ FiniteEigenproblem::FiniteEigenproblem(const Form& form, const EigenShape& shape
   if (request.rightmost) pencil.negate();
   const Preparation preparation(pencil.at(generic_eigenvalue), shape, options, {});
   if (preparation.is_reduced)
-    throw InvalidInput("the equations of an eigenvalue problem must determine the highest derivatives");
+    throw InvalidInput(
+        "the equations of an eigenvalue problem must determine the highest derivatives, which a constraint "
+        "does not; write out a primed bracket such as (t*y)' if y'' occurs too");
   if (preparation.given() != preparation.needed()) {
     const size_t copies = shape.is_complexified ? 2 : 1;
     const size_t needed =

@@ -13,6 +13,7 @@ namespace {
 
 using Text = std::u32string_view;
 constexpr std::size_t most_key_parts = 16;
+constexpr Text separators = U" \t\n=,[]{}#\"'";
 
 bool is_among(char32_t character, Text characters) { return characters.find(character) != Text::npos; }
 
@@ -94,13 +95,30 @@ std::string tidy_word(Text word, bool is_key) {
   return plain == "∞" || plain == "-∞" || plain == "+∞" ? "\"" + plain + "\"" : plain;
 }
 
+/// A quote that is glued to a word opens no string, since the parser reads such a value on to its end.
+void require_ascii_outside_quotes(Text text, const std::string& name) {
+  for (Text rest = text; !rest.empty();) {
+    std::size_t length = verbatim_length(rest);
+    if (length == 0 && !is_among(rest[0], separators)) {
+      const Text word = rest.substr(0, rest.find_first_of(U" \t\n=,]}#"));
+      const Text bare = word.substr(0, word.find_first_of(separators));
+      // In a dotted key a quote does open a string.
+      if (!std::ranges::all_of(bare.ends_with('.') && bare[0] > '9' ? bare : word, is_ascii)) {
+        throw InvalidInput(name + ":" + std::to_string(1 + std::count(text.data(), rest.data(), '\n')) +
+                           ": " + in_quotes(to_utf8(word)) + " must stand in double quotes");
+      }
+      length = bare.size();
+    }
+    rest.remove_prefix(std::max<std::size_t>(length, 1));
+  }
+}
+
 }  // namespace
 
 std::string tidy_toml(std::string_view text, const std::string& name) {
   const std::u32string points = to_code_points(text);
-  constexpr Text separators = U" \t\n=,[]{}#\"'";
   std::string tidy;
-  const auto reject = [&](const std::string& complaint) {
+  const auto reject = [&](const char* complaint) {
     throw InvalidInput(name + ":" + std::to_string(1 + std::count(tidy.begin(), tidy.end(), '\n')) + ": " +
                        complaint);
   };
@@ -127,13 +145,11 @@ std::string tidy_toml(std::string_view text, const std::string& name) {
       dots += static_cast<std::size_t>(std::count(word.begin(), word.end(), U'.'));
       if (dots > most_key_parts) reject("a key or number has too many dots; the items of a list take commas");
       const std::size_t next = rest.find_first_not_of(U" \t\u00A0", length);
-      const std::string plain = tidy_word(word, next != Text::npos && rest[next] == '=');
-      if (plain[0] != '"' && !std::ranges::all_of(word, is_ascii))
-        reject(in_quotes(plain) + " must stand in double quotes");
-      tidy += plain;
+      tidy += tidy_word(word, next != Text::npos && rest[next] == '=');
     }
     rest.remove_prefix(length);
   }
+  require_ascii_outside_quotes(to_code_points(tidy), name);
   return tidy;
 }
 

@@ -195,7 +195,8 @@ Numbers total_derivative(std::span<const Number> roots) {
 
 Number impulses_of(const Number& subject) {
   const bool may_jump = contains(Op::less, subject) || contains(Op::abs, subject) ||
-                        contains(Op::atan2, subject) || contains(Op::atan, subject);
+                        contains(Op::atan2, subject) || contains(Op::atan, subject) ||
+                        (contains(Op::divide, subject) && contains(Op::sqrt, subject));
   return may_jump && !contains(Op::unknown, subject) ? Graph::apply(Op::less, subject, subject) : 0;
 }
 

@@ -90,7 +90,13 @@ Number min(const Number& a, const Number& b) { return select(b < a, b, a); }
 Number max(const Number& a, const Number& b) { return select(a < b, b, a); }
 Number abs(const Number& a) { return Graph::apply(Op::abs, a); }
 Number sign(const Number& a) { return Graph::apply(Op::less, 0, a) - Graph::apply(Op::less, a, 0); }
-Number sqrt(const Number& a) { return Graph::apply(Op::sqrt, a); }
+Number sqrt(const Number& a) {
+  if (Graph* const graph = Graph::owner(a)) {  // the root of a square has a kink, which is known by its name
+    const detail::Node node = (*graph)[graph->id(a)];
+    if (node.op == Op::multiply && node.a == node.b) return abs(graph->number(node.a));
+  }
+  return Graph::apply(Op::sqrt, a);
+}
 Number exp(const Number& a) { return Graph::apply(Op::exp, a); }
 Number expm1(const Number& a) { return Graph::apply(Op::expm1, a); }
 Number log(const Number& a) { return Graph::apply(Op::log, a); }
@@ -123,6 +129,7 @@ Number copysign(const Number& size, const Number& signed_like) {
 }
 
 Number hypot(const Number& a, const Number& b) {
+  if (Graph::equals(a, 0) || Graph::equals(b, 0)) return abs(a + b);
   return are_constant(a, b) ? std::hypot(a.value(), b.value()) : sqrt(a * a + b * b + least_square);
 }
 

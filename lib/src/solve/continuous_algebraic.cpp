@@ -13,10 +13,7 @@ namespace {
 
 /// Whether conditions at one point can be solved for the algebraic unknowns there.
 bool determines_algebraic(const Form& form, const Numbers& closing, const Piecewise& guess) {
-  const Numbers local = rewrite(
-      closing, [](const Node&) { return std::nullopt; },
-      [](const Number&, const Number&, const Number&) { return 0; });
-  const Conditions conditions(form, local);
+  const Conditions conditions(form, closing);
   std::vector<double> inputs = conditions.inputs_from(guess);
   for (double& input : inputs) input += 0.01;  // a guess of zero is special
   const PointEvaluation evaluation(conditions.program, inputs, true);
@@ -42,6 +39,10 @@ Closing add_closing_conditions(Form& form, Closing closing, const Piecewise& gue
     if (closing != Closing::automatic && closing != end) continue;
     const Numbers conditions =
         at_point(constraints, end == Closing::left ? form.interval.left : form.interval.right);
+    if (!nodes_of(Op::integral, conditions).empty())
+      throw InvalidInput(
+          "a constraint with a kernel cannot close continuous algebraic unknowns; use the discontinuous "
+          "space, or give the closing conditions");
     if (!determines_algebraic(form, conditions, guess)) continue;
     for (const Number& condition : conditions) form.add_closing(condition);
     return end;

@@ -42,10 +42,13 @@ bool is_shift_invariant(const Form& form) {
 }
 
 void refuse_shifts(const Shape& shape, const Options& options, Result& result) {
-  if (result.converged() && triviality_of(result.solution, shape, options) == Triviality::none) {
+  // No finer mesh isolates a solution that varies, so a limit of the mesh is not the cause either.
+  const bool has_iterate =
+      result.converged() || (result.status == Status::limit_reached && !result.solution.empty());
+  if (has_iterate && triviality_of(result.solution, shape, options) == Triviality::none) {
+    result.message = result.converged() ? "The solution is not unique." : "No isolated solution was found.";
     result.status = Status::singular;
     result.estimated_error = unbounded;
-    result.message = "The solution is not unique.";
   }
   if (result.status != Status::singular && result.status != Status::newton_failed) return;
   result.message +=

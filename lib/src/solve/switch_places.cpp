@@ -114,14 +114,18 @@ NodeIds unnamed_switches(const Numbers& all, bool with_kinks) {
   return found;
 }
 
-/// The arguments at whose zeros a formula can jump without a comparison, as atan(1 / g) and atan2(g, -1) do.
+/// The arguments at whose zeros a formula can jump without a comparison, as atan(1 / g), atan2(g, -1) and
+/// atan2(0, g) do.
 Numbers hidden_switches(const Numbers& all) {
   Graph& graph = *graph_of(all);
   Numbers arguments;
   for (const SharpArgument& sharp : every_sharp_argument(all)) {
     if (sharp.kind == SharpArgument::Kind::divides) arguments.push_back(sharp.argument);
   }
-  for (const NodeId id : nodes_of(Op::atan2, all)) arguments.push_back(graph.number(graph[id].a));
+  for (const NodeId id : nodes_of(Op::atan2, all)) {
+    const Number height = graph.number(graph[id].a);
+    arguments.push_back(varies(height) ? height : graph.number(graph[id].b));
+  }
   std::erase_if(arguments, [](const Number& argument) {
     return !varies(argument) || has_sensitivity({&argument, 1}) || !is_local(argument);
   });
@@ -178,6 +182,29 @@ Switch follow_switch(const Number& stated, const Piecewise& x) {
   return result;
 }
 
+/// A root that touches 0 has a kink, so a quotient by it can jump, and no sign changes to mark the place.
+void refuse_touching_roots(const Numbers& all, const Piecewise& x) {
+  Numbers divisors;
+  for (const SharpArgument& sharp : every_sharp_argument(all)) {
+    if (sharp.kind == SharpArgument::Kind::divides) divisors.push_back(sharp.argument);
+  }
+  for (const SharpArgument& sharp : sharp_arguments(divisors)) {
+    if (sharp.kind != SharpArgument::Kind::branches || !is_function(sharp.argument) ||
+        !is_local(sharp.argument) || has_sensitivity({&sharp.argument, 1}) ||
+        contains(Op::less, sharp.argument))
+      continue;
+    const Number plain = unperturbed({&sharp.argument, 1})[0];
+    if (Graph::same(plain, sharp.argument) && sharp.is_datum()) continue;  // its place does not move
+    for (const double zero : find_features_along({sharp.kind, plain}, x).breakpoints) {
+      const double reach = same_zero_share * (x.mesh().points().back() - x.mesh()[0]);
+      if (zero > x.mesh()[0] + reach && zero < x.mesh().points().back() - reach)
+        throw InvalidInput(
+            "a sensitivity cannot be taken across a zero of a root in a divisor; write that with abs, sign "
+            "or if");
+    }
+  }
+}
+
 }  // namespace
 
 void name_switching_points(Form& form, Statement& statement, const Piecewise& x) {
@@ -189,6 +216,7 @@ void name_switching_points(Form& form, Statement& statement, const Piecewise& x)
                       [&](const Numbers& expressions) { return with_plain_kinks(expressions, has_second); });
   const Numbers all = statement.expressions(form);
   require_differentiable(all, has_second, form.parameters);
+  refuse_touching_roots(all, x);
   for (const NodeId id : unnamed_switches(all, has_second)) {
     const Switch& own = switches.emplace(id, follow_switch(argument_of(graph, id), x)).first->second;
     crossings.insert(crossings.end(), own.crossings.begin(), own.crossings.end());
