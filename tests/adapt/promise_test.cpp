@@ -392,3 +392,38 @@ TEST_CASE("isolation: a pole is found in a callable that cannot be read") {
     CHECK(result.solution(0)[0] > -1e-3);  // by the maximum principle
   }
 }
+
+TEST_CASE("isolation: a pole is not stepped over however weak it is") {
+  for (const std::string half : {"1e-10", "1e-12", "1e-13"}) {
+    for (const ProblemFile& file :
+         {typed("0;2.3", "y", "y' = -y/(" + half + " + y)", "y(0) = 1"),
+          typed("0;1", "y", "y'' = 50*y/(" + half + " + y)", "y'(0) = 0;y(1) = 1"),
+          typed("0;2", "y", "y - " + half + "/y = 0.11 - t/10", "", "[guess]\ny = 0.1")}) {
+      const Result result = solve_file(file, {.tolerance = 1e-4});
+      INFO(half, ": ", result.summary());
+      const Interval interval = file.problem().shape().interval;
+      CHECK((!result.converged() ||
+             std::min(result.solution(0)[0], result.solution(interval.right)[0]) > -1e-4));
+    }
+  }
+}
+
+TEST_CASE("stability: a short window of growth counts while the solution is below the tolerance") {
+  // y' = g' y + 1e-9 has y(t) = 1e-9 times the integral of exp(g(t) - g(s)), which a sum gives to all digits.
+  for (const double centre : {700.0, 1111.0, 2900.0}) {
+    const auto g = [=](double t) { return 30 * std::sqrt(pi) * std::erf((t - centre) / 30) - t; };
+    const double t = centre + 20;
+    double exact = 0;
+    for (int k = 0; k < 200'000; ++k) exact += 1e-12 * std::exp(g(t) - g(t - (k + 0.5) * 1e-3));
+    const std::string place = "[constants]\nc = " + std::to_string(centre);
+    for (const ProblemFile& file :
+         {typed("0;inf", "y", "y' = (2*exp(-((t - c)/30)^2) - 1)*y + 1e-9", "y(0) = 0", place),
+          typed("0;1e4", "y;x", "y' = (2*exp(-((x - c)/30)^2) - 1)*y + 1e-9;x' = 1", "y(0) = 0;x(0) = 0",
+                place)}) {
+      const Result result = solve_file(file, {.tolerance = 1e-4});
+      INFO(centre, ": ", result.summary());
+      REQUIRE(result.converged());
+      CHECK(is_near(result.solution(t)[0], exact, 1e-4 * (1 + exact)));
+    }
+  }
+}

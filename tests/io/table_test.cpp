@@ -51,6 +51,13 @@ TEST_CASE("points come from the variable's column, or else from the first") {
     INFO(std::string(text));
     CHECK(listed_points(text) == std::vector{0.5, 1.25});
   }
+  for (const char* text :
+       {"label,t\ninlet,0.5\noutlet,1.25", "label;t\ninlet;0,5\n2;1,25",
+        "label\tt\nfirst probe\t0.5\nlast\t1.25", "Probes\nlabel t\ninlet 0.5\noutlet 1.25"}) {
+    INFO(std::string(text));
+    CHECK(listed_points(text) == std::vector{0.5, 1.25});
+  }
+  CHECK_REFUSES(listed_points("label,t\ninlet,x\noutlet,1"), "f:2: 'x' is not a number");
   CHECK(listed_points("t,label\n0,first\n1,second") == std::vector{0.0, 1.0});
   CHECK(listed_points("# t,y\n0,5\n1,25") == std::vector{0.0, 1.0});
   CHECK_REFUSES(listed_points("t\n1\n-2"), "f:3: the point at -2 is outside");

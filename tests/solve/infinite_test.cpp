@@ -94,3 +94,28 @@ TEST_CASE("a tail that never ends, and a mode that infinity does not fix, are no
     }
   }
 }
+
+TEST_CASE("a far feature is found if a parameter or an unknown sets its place") {
+  const auto check_at = [](const ProblemFile& file, double t, double exact) {
+    const Result result = solve_file(file, {.tolerance = 1e-6});
+    INFO(result.summary());
+    REQUIRE(result.converged());
+    CHECK(is_near(result.solution(t)[0], exact, 1e-6 * (1 + std::abs(exact))));
+  };
+  // Of y'' = y - exp(-(t - d)^2) at t = d, by Green's function.
+  const double peak = std::sqrt(pi) / 2 * std::exp(0.25) * std::erfc(0.5);
+  for (const double d : {70.0, 333.0, 4e4}) {
+    INFO(d);
+    const std::string place = "[constants]\nd = " + std::to_string(d) + "\n";
+    check_at(typed("0;inf", "y", "y'' = y - exp(-(t - d)^2)", "y(0) = 1;y(inf) = 0;y(R) = 0.7",
+                   place + "[parameters]\nR = 0.5"),
+             d, peak);
+    check_at(typed("0;inf", "y;z", "y'' = y - exp(-z^2);z = t - d", "y(0) = 1;y(inf) = 0", place), d, peak);
+    check_at(typed("0;inf", "y;x", "y' = if(d < x < d + 3, 1, 0);x' = 1", "y(0) = 0;x(0) = 0", place), 2 * d,
+             3);
+    check_at(typed("0;inf", "y;x", "y' = (1 + (x - d)^2)^-1.5;x' = 1", "y(0) = 0;x(0) = 0", place), d,
+             d / std::hypot(1, d));
+  }
+  // A particle with half the energy of a barrier comes back.
+  check_at(typed("0;inf", "v;x", "v' = 2*(x - 200)*exp(-(x - 200)^2);x' = v", "v(0) = 1;x(0) = 0"), 1000, -1);
+}

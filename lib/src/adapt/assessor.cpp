@@ -59,7 +59,7 @@ Assessor::Assessor(Newton& newton, ErrorEstimator& estimator, DiscreteSystem& sy
       model_(model),
       plan_(plan),
       rules_(rules),
-      stability_(system, model, *plan.scheme, plan.accuracy, plan.mesh.fixed),
+      stability_(system, model, *plan.scheme, plan.accuracy, plan.mesh.fixed, spacing()),
       sharp_(sharp_arguments(model.form.equations)) {}
 
 MeshAssessment Assessor::solve_and_assess(Piecewise& x, const History& history) {

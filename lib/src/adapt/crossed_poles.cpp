@@ -69,7 +69,15 @@ class PoleSearch {
   bool is_pole(std::span<const Number> equations, double zero) {
     Graph& graph = *Graph::owner(factor_);
     const NodeIds nodes = graph.reachable({&factor_, 1});
-    const double time_scale = size_ / std::abs(at(zero).slopes.low);
+    const Enclosure& factor = at(zero);
+    const double time_scale = size_ / std::abs(factor.slopes.low);
+    // An algebraic unknown can skip the zero in a gap between two intervals.
+    const double skipped = -factor.at[0] / factor.slopes.low;
+    // Rounding can part the zeros of a numerator and its divisor only if they come from different leaves.
+    const bool has_one_leaf =
+        std::ranges::count_if(nodes, [&](NodeId id) {
+          return graph[id].op == Op::unknown || graph[id].op == Op::variable || graph[id].op == Op::parameter;
+        }) == 1;
     Encloser residuals(graph, equations);
     const auto beside = [&](double share) {
       residuals.evaluate(0, [&](const Node& leaf) {
@@ -77,8 +85,9 @@ class PoleSearch {
           return graph[id].op == leaf.op && graph[id].a == leaf.a && graph[id].b == leaf.b;
         });
         const double slope = slope_at(leaf, zero);
-        Enclosure own =
-            Enclosure::of_constant(leaf_at(leaf, zero) + (moves ? share * time_scale * slope : 0));
+        Enclosure own = Enclosure::of_constant(leaf_at(leaf, zero) +
+                                               (moves ? (skipped + share * time_scale) * slope : 0));
+        if (moves && has_one_leaf) return own;
         own.rounding = holds_to_rounding *
                        (std::abs(own.at[0]) + (leaf.op == Op::unknown && leaf.b == 0 ? sizes_[leaf.a] : 0));
         return own;

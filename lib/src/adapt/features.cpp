@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 
+#include "base/deadline.hpp"
 #include "model/enclosure.hpp"
 #include "model/knots.hpp"
 #include "model/rewrite.hpp"
@@ -19,6 +20,7 @@ using Kind = SharpArgument::Kind;
 /// scale of its own, by at most the second as a factor. A polynomial of degree 5 then has about three digits
 /// of it.
 constexpr double flat_change = 2, flat_ratio = 4;
+constexpr size_t cells_per_look_at_clock = 1024;
 constexpr double underflow = 1e-300;
 /// A peak of exp that is so many e-folds below another one of the same function is lost in its rounding.
 constexpr double lost_e_folds = 40;
@@ -228,7 +230,7 @@ class Search {
     if (cells_left_ == 0 || knot_count_ > static_cast<double>(most_knots) ||
         zeros_.size() + peaks_.size() >= most_features_)
       return;
-    --cells_left_;
+    if (--cells_left_ % cells_per_look_at_clock == 0) check_deadline();
     if (!encloser_.is_sampled() || right - left <= sampled_share * length()) {
       if (knots_ ? is_settled_among_knots(left, right) : is_settled(left, right, widest)) return;
     }
@@ -294,6 +296,7 @@ class Search {
       std::vector<double> levels = knots.all_in(passed);
       if (own.slopes.high < 0) std::reverse(levels.begin(), levels.end());
       for (const double level : levels) {
+        check_deadline();
         const auto root = zero_of([&](double t) { return enclose(t, t).at[0] - level; }, left, right);
         if (root) add_zero(*root, *root);
       }

@@ -126,6 +126,28 @@ std::vector<ModeSurvey::Run> ModeSurvey::runs(std::span<const double> fixed) con
   return found;
 }
 
+std::vector<Stretch> ModeSurvey::for_hidden_growth(const Model& model, const Piecewise& x, double spacing,
+                                                   Sampler& sampler) {
+  std::vector<Stretch> stretches;
+  for (size_t i = 0; i < modes_.size(); ++i) {
+    const double width = mesh_.width(i);
+    if (modes_[i].of(Trend::decaying).count == 0 || width < 3 * spacing) continue;
+    std::vector<Pack> positions(static_cast<size_t>(std::ceil(width / spacing / lanes)));
+    const size_t samples = positions.size() * lanes;
+    const double gap = width / static_cast<double>(samples);
+    for (size_t q = 0; q < samples; ++q)
+      flat(positions.data())[q] = (static_cast<double>(q) + 0.5) * gap / width;
+    sampler.evaluate_interval(model, x, i, positions, true);
+    for (size_t q = 0; q < samples; ++q) {
+      UnresolvedModes modes;
+      if (frozen_.freeze(sampler, q)) include(frozen_.rates(), width, modes);
+      const double from = mesh_[i] + static_cast<double>(q) * gap;
+      if (modes.of(Trend::growing).count > 0 || modes.wave > 0) stretches.push_back({from, from + gap, gap});
+    }
+  }
+  return stretches;
+}
+
 std::vector<Stretch> ModeSurvey::for_waves(bool with_free_waves) const {
   const auto rate_in = [&](size_t i) {
     return std::max(modes_[i].wave, with_free_waves ? modes_[i].free_wave : 0);

@@ -80,6 +80,10 @@ class ModeSurvey {
   }
   [[nodiscard]] std::vector<Run> runs(std::span<const double> fixed) const;
 
+  /// Where a mode grows unresolved between the thirds of a stiff interval, by samples `spacing` apart. A
+  /// solution below the tolerance shows no defect there.
+  [[nodiscard]] std::vector<Stretch> for_hidden_growth(const Model& model, const Piecewise& x, double spacing,
+                                                       Sampler& sampler);
   /// The widths that resolve the waves, the free ones too if asked. Empty if they are resolved.
   [[nodiscard]] std::vector<Stretch> for_waves(bool with_free_waves) const;
   /// Adds the widths that resolve so many more e-folds of a run's modes, from its left or its right end.

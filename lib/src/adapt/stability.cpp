@@ -71,6 +71,13 @@ StabilityFindings StabilityCheck::examine(const Piecewise& x, ErrorEstimator& es
   response.reshape_like(reference);
   if (!is_rightly_pinned(survey, x, resolving, e_folds, response, findings) || extent != Extent::all)
     return findings;
+  if (model_.is_initial_value_problem())
+    findings.stretches = survey.for_hidden_growth(model_, x, spacing_, system_.sampler);
+  if (!findings.stretches.empty()) {
+    findings.unresolved = Unresolved::growth;
+    findings.place = findings.stretches.front().from;
+    return findings;
+  }
 
   for (size_t i = 0; i < mesh.intervals(); ++i) {
     if (survey[i].ringing == 1) continue;

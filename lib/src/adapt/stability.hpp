@@ -16,8 +16,13 @@ namespace bvpkit::detail {
 class StabilityCheck {
  public:
   StabilityCheck(DiscreteSystem& system, const Model& model, const Scheme& scheme, const Accuracy& accuracy,
-                 std::span<const double> fixed)
-      : system_(system), model_(model), scheme_(scheme), accuracy_(accuracy), fixed_(fixed) {}
+                 std::span<const double> fixed, double spacing)
+      : system_(system),
+        model_(model),
+        scheme_(scheme),
+        accuracy_(accuracy),
+        fixed_(fixed),
+        spacing_(spacing) {}
 
   /// How much is asked.
   enum class Extent {
@@ -52,6 +57,8 @@ class StabilityCheck {
   const Scheme& scheme_;
   const Accuracy& accuracy_;
   std::span<const double> fixed_;
+  /// The width of the narrowest feature that samples must find.
+  double spacing_;
   /// The cuts through the last runs that were examined.
   std::vector<ModeCut> cuts_;
   std::optional<CutSystem> cut_system_;

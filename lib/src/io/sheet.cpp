@@ -77,6 +77,26 @@ std::size_t count_expected(Headings headings, Headings expected) {
       }));
 }
 
+/// The first row of numbers. It starts with one, or has one under a known heading after a column of labels.
+std::vector<Line>::iterator first_row(std::vector<Line>& lines, Headings expected) {
+  const auto first = std::find_if(lines.begin(), lines.end(), is_data);
+  for (auto header = lines.begin(); header != first; ++header) {
+    for (const char separator : {';', '\t', ',', ' '}) {
+      const std::vector<std::string> headings = headings_of(header->text, separator);
+      const auto known =
+          std::find_first_of(headings.begin(), headings.end(), expected.begin(), expected.end());
+      if (known == headings.begin() || known == headings.end() || header + 1 == first) continue;
+      const auto has_number_there = [&](const Line& line) {
+        const std::vector<std::string_view> cells = split_cells(line.text, separator);
+        return cells.size() == headings.size() &&
+               cell_value(cells[static_cast<std::size_t>(known - headings.begin())]);
+      };
+      return std::any_of(header + 1, first, has_number_there) ? header + 1 : first;
+    }
+  }
+  return first;
+}
+
 /// For rows such as `0,5`, the nearest line above them that tells one column from two.
 char separator_by_header(Lines preamble, Headings expected) {
   for (auto line = preamble.rbegin(); line != preamble.rend(); ++line) {
@@ -157,7 +177,7 @@ bool is_damaged_row(std::string_view line, char separator, bool follows_text) {
 Sheet::Sheet(std::string_view bytes, std::string name, Headings expected, Columns columns)
     : name_(std::move(name)), text_(plain_text(decode_text(bytes, name_))) {
   std::vector<Line> data = lines_of(text_);
-  const auto first = std::find_if(data.begin(), data.end(), is_data);
+  const auto first = first_row(data, expected);
   if (first == data.end()) throw InvalidInput(name_ + " has no line that starts with a number");
   std::vector<Line> preamble(data.begin(), first);
   data.erase(data.begin(), first);

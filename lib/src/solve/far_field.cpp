@@ -9,6 +9,7 @@
 #include "adapt/probe.hpp"
 #include "collocation/transfer.hpp"
 #include "model/move_ends.hpp"
+#include "model/switches.hpp"
 #include "solve/preparation.hpp"
 
 namespace bvpkit::detail {
@@ -73,8 +74,10 @@ class FarStep {
         mesh->intervals() > model().most_intervals(near.space().stages, Estimator::defect_correction))
       return;
     const Piecewise continued = transfer_beyond(near, mesh, tails);
-    // Radau nodes damp stiff modes towards the right, which is where all go in an initial value problem.
-    const bool damps = preparation_.is_reduced || (starts_on_the_left(model()) && tails[0].empty());
+    // Radau nodes damp stiff modes towards the right, which is where all go in an initial value problem. But
+    // they lie on the points of switches, where a formula may be read on the wrong side.
+    const bool damps = preparation_.is_reduced || (starts_on_the_left(model()) && tails[0].empty() &&
+                                                   switches_in(form.equations, true).empty());
     Plan plan = preparation_.plan;
     plan.scheme = scheme_ = Scheme::of(damps ? Nodes::radau : Nodes::gauss, near.space().stages);
     plan.adapt = false;

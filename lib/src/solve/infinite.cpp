@@ -80,6 +80,8 @@ class Cutting {
           fit.difference * (ratio > 0.5 && fit.difference > 0.03 ? ratio / std::max(1 - ratio, 0.0) : 1);
       last_difference = fit.difference;
       if (rest > largest_cut_error || distance < reach_.least_final) continue;
+      look_along_tails(distance);
+      if (distance < reach_.least_final) continue;
       const FarField far = far_field_of(with_tails());
       // Along a solution that has not settled, a mode may only look free.
       if (far.has_free_mode && std::exchange(had_free_mode, true)) return with_free_mode();
@@ -103,6 +105,28 @@ class Cutting {
     add_work(result_, next);
     if (next.solution.empty() && is_out_of_time()) next.solution = result_.solution;
     result_ = std::move(next);
+  }
+
+  /// Parameters and growing unknowns can carry a feature far out, where no formula of the variable shows it.
+  void look_along_tails(double distance) {
+    std::vector<SharpArgument> arguments = sharp_arguments(form_.equations);
+    std::erase_if(arguments, [](const SharpArgument& sharp) {
+      return sharp.is_datum() || contains(Op::integral, sharp.argument) ||
+             contains(Op::sample, sharp.argument);
+    });
+    if (arguments.empty()) return;
+    const Piecewise continued =
+        lengthened(with_tails(), reach_.at(Reach::feature_reach * distance), reach_.origin);
+    const auto is_within_cut = [cut = reach_.at(distance)](double place) {
+      return place >= cut.left && place <= cut.right;
+    };
+    for (const SharpArgument& sharp : arguments) {
+      Features features = find_features_along(sharp, continued);
+      std::erase_if(features.breakpoints, is_within_cut);
+      std::erase_if(features.refinements,
+                    [&](const RefinementPoint& peak) { return is_within_cut(peak.place); });
+      reach_.include(features);
+    }
   }
 
   FarField far_field_of(const SolutionData& solution) {

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <optional>
 
-#include "adapt/features.hpp"
 #include "adapt/modes.hpp"
 #include "collocation/sampler.hpp"
 #include "collocation/solution_data.hpp"
@@ -92,8 +91,11 @@ Reach::Reach(const Form& form, const Guess& guess) : interval_(form.interval) {
   for (const double point : fixed_points(widest)) {
     if (std::abs(point - origin) < farthest / 2) first = std::max(first, 2 * std::abs(point - origin));
   }
+  include(find_features(move_ends(form, at(feature_reach * first))));
+}
+
+void Reach::include(const Features& features) {
   constexpr size_t most_places = 40;  // more are the endless zeros of a periodic function
-  const Features features = find_features(move_ends(form, at(1e12 * first)));
   std::vector<double> places = features.breakpoints;
   for (const RefinementPoint& feature : features.refinements) places.push_back(feature.place);
   for (size_t p = 0; p < places.size() && places.size() <= most_places; ++p) {

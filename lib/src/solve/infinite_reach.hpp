@@ -1,5 +1,6 @@
 #pragma once
 
+#include "adapt/features.hpp"
 #include "bvpkit/guess.hpp"
 #include "model/form.hpp"
 
@@ -16,10 +17,15 @@ class Reach {
   /// The interval with each infinite end at `distance` from the origin.
   [[nodiscard]] Interval at(double distance) const;
 
+  /// Moves `least_final` beyond them.
+  void include(const Features& features);
+
+  /// Features are looked for up to this multiple of a cut's distance.
+  static constexpr double feature_reach = 1e12;
   /// The finite end, or 0.
   double origin = 0;
   double first = 1;
-  /// No feature of the data lies beyond this distance.
+  /// No known feature lies beyond this distance.
   double least_final = 0;
 
  private:

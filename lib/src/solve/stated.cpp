@@ -243,8 +243,9 @@ class StatedSolve {
       result.status = Status::limited_by_rounding;
       result.estimated_error = unbounded;
       cause =
-          "An output has no limit at its point, or magnifies rounding errors beyond the tolerance. Loosen "
-          "that, or scale the output down.";
+          "An output may have no limit at its point or magnify rounding errors beyond the tolerance, or a "
+          "sharp kink may stall Newton's method on the finer mesh. Loosen the tolerance, or scale the output "
+          "down.";
     }
     result.message = "The unknowns alone converge, but not together with the outputs. " + cause;
   }
