@@ -427,3 +427,19 @@ TEST_CASE("stability: a short window of growth counts while the solution is belo
     }
   }
 }
+
+TEST_CASE("fidelity: a formula that cancels or overflows inside is named") {
+  if (std::numeric_limits<long double>::digits == std::numeric_limits<double>::digits) return;
+  for (const char* equation :
+       {"y' = exp(t^2)*(1 - erf(t))", "y' = exp(144)*(1 - erf(t + 12))", "y' = 1e20*(cosh(1e-10*t) - 1)",
+        "y' = 1e9*(sqrt(1e18 + t) - 1e9)", "y' = 1/(1 + log(1 + exp(500*t))/500)",
+        "y' = (1 + t^500)^(-1/500)", "y' = 166*(gamma(165 + t)/gamma(166 + t))"}) {
+    const Result result = solve_file(typed("0;6.5", "y", equation, "y(0) = 0"));
+    INFO(std::string(equation), ": ", result.summary());
+    CHECK(result.status == Status::limited_by_rounding);
+    check_mentions(result.message, "loses its digits");
+  }
+  // An overflow that changes nothing is no reason to fail.
+  check_promise(typed("-1;1", "y", "y' = 1/(1 + exp(2000*t))", "y(1) = 0",
+                      exact_y("min(t, 0) - log1p(exp(-2000*abs(t)))/2000")));
+}

@@ -84,6 +84,8 @@ struct MeshAssessment {
   /// Whether the error is tiny against the size of each unknown, so that only an absolute tolerance can be
   /// missed.
   bool has_digits = false;
+  /// Whether most of the rounding error is made inside a formula.
+  bool has_lost_digits = false;
 
   /// A mesh that is graded into the layers that this one misses, or null.
   MeshPtr graded{};

@@ -27,6 +27,8 @@ struct Verification {
   /// For each interval of the reference, the equation with the strongest moments.
   std::vector<std::uint32_t> worst_equations;
   double rounding = 0;
+  /// Whether most of that is made inside a formula.
+  bool has_lost_digits = false;
   double conditioning = 0;
   /// The estimate with all of these.
   double total = 0;

@@ -32,6 +32,7 @@ Meaning meaning_of(Cause cause) {
     case Cause::fixed_mesh_unproven:
       return {Status::tolerance_not_met, "the estimate on the fixed mesh cannot be trusted"};
     case Cause::too_many_waves: return {Status::limit_reached, "the waves need too many intervals"};
+    case Cause::lost_digits: return {Status::limited_by_rounding, "a formula loses its digits"};
     case Cause::rounding: return {Status::limited_by_rounding, "rounding errors exceed the tolerance"};
     case Cause::fixed_mesh_too_coarse: return {Status::tolerance_not_met, "the fixed mesh is too coarse"};
     case Cause::mesh_limit: return {Status::limit_reached, "the limit on meshes is reached"};

@@ -28,6 +28,7 @@ enum class Cause {
   impulse,
   too_steep,
   rounding,
+  lost_digits,
   fixed_mesh_too_coarse,
   fixed_mesh_unproven,
   too_many_waves,

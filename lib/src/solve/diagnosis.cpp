@@ -144,6 +144,10 @@ std::string diagnose(const Result& result, const std::optional<Failure>& failure
     case Cause::too_many_waves:
       return "The equations have a wave that the limit of " + counted(failure->number, "interval") +
              " cannot resolve, and which could be in resonance. Raise the limit, or use more stages.";
+    case Cause::lost_digits:
+      return "A formula loses its digits, since terms cancel or a value inside it overflows. The error may "
+             "be " +
+             times_tolerance(result) + ". Rewrite it, for example with erfc, expm1 or log1p.";
     case Cause::rounding: return rounding_advice(result, options);
     case Cause::fixed_mesh_too_coarse:
       return "On the given mesh the error is about " + times_tolerance(result) +
