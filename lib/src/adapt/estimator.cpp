@@ -37,8 +37,6 @@ constexpr double unseen_ratio = 4;
 constexpr double unresolved_share = 0.02;
 /// A bound on the rounding errors stands for them if it changes the estimate by less than this share.
 constexpr double negligible_rounding = 0.01;
-/// Beyond this multiple of the simulated rounding errors, which are one sample, a formula is to blame.
-constexpr double lost_over_simulated = 100;
 constexpr Fineness reference_fineness{.extra_panels = 1};
 
 /// Turns figures for the halved mesh into figures for the mesh.
@@ -315,7 +313,7 @@ void ErrorEstimator::measure_rounding(const Accuracy& accuracy, Verification& ve
     largest_response = std::max(largest_response, response_sizes_[j] / norm_.scales()[j]);
   }
   verified.conditioning = std::max(1.0, largest_response / largest_size / epsilon);
-  if (!measure_lost_digits(system_, reference_, response_)) return;
+  if (!measure_lost_digits(system_, reference_, terms_, response_)) return;
   system_.solve(response_);
   profile_.measure(accuracy, response_, reference_);
   verified.has_lost_digits = profile_.worst > lost_over_simulated * verified.rounding;

@@ -14,13 +14,22 @@ namespace {
 /// Below this exponent, the power of a number that overflows or underflows is within 16 decades of 1.
 constexpr double faint_exponent = 0.05;
 
-bool is_function_value(const Graph& graph, const Node& node) {
-  return node.op >= Op::sqrt || node.op == Op::power ||
-         (node.op == Op::divide && graph[node.a].op == Op::constant && graph[node.b].op >= Op::sqrt);
+/// A first look takes one node in about so many intervals.
+constexpr size_t glimpses = 16;
+
+/// Whether the sum or difference of a function and another term is of a form that cancels over a whole
+/// stretch.
+bool may_cancel(const Graph& graph, Op op, const Node& function, const Node& other) {
+  const Op own =
+      function.op == Op::divide && graph[function.a].op == Op::constant ? graph[function.b].op : function.op;
+  if (own < Op::sqrt && own != Op::power) return false;
+  if (other.op != Op::constant) return own == Op::sqrt || (op == Op::subtract && other.op == function.op);
+  if (own == Op::sin || own == Op::cos || own == Op::tanh || own == Op::erf)
+    return std::abs(other.value) == 1;
+  return (op == Op::subtract) == (other.value > 0);
 }
 
-/// Whether a root meets a sum, or a function a constant or another function; or whether a logarithm, a faint
-/// power or a quotient by a special function can bring an overflow back into range.
+/// Whether an operation may cancel, or bring an overflow back into range.
 bool may_lose_digits(Graph& graph, const Node& node) {
   if (node.op == Op::log || node.op == Op::log1p) {
     const Number argument = graph.number(node.a);
@@ -31,11 +40,8 @@ bool may_lose_digits(Graph& graph, const Node& node) {
   if (node.op == Op::power)
     return graph[node.b].op == Op::constant && std::abs(graph[node.b].value) < faint_exponent;
   if (node.op != Op::add && node.op != Op::subtract) return false;
-  const auto cancels = [&](const Node& one, const Node& other) {
-    return one.op == Op::sqrt ||
-           (is_function_value(graph, one) && (other.op == Op::constant || is_function_value(graph, other)));
-  };
-  return cancels(graph[node.a], graph[node.b]) || cancels(graph[node.b], graph[node.a]);
+  return may_cancel(graph, node.op, graph[node.a], graph[node.b]) ||
+         may_cancel(graph, node.op, graph[node.b], graph[node.a]);
 }
 
 struct TwoPrecisions {
@@ -64,7 +70,8 @@ TwoPrecisions in_two_precisions(const Graph& graph, const Node& node, std::span<
 
 }  // namespace
 
-bool measure_lost_digits(const DiscreteSystem& system, const Piecewise& x, Piecewise& residual) {
+bool measure_lost_digits(const DiscreteSystem& system, const Piecewise& x, std::span<const Pack> terms,
+                         Piecewise& residual) {
   const Form& form = system.model().form;
   Graph& graph = *form.graph;
   const NodeIds nodes = graph.reachable(form.equations);
@@ -77,23 +84,44 @@ bool measure_lost_digits(const DiscreteSystem& system, const Piecewise& x, Piece
     return false;
   const std::vector<double>& positions = system.scheme().grid().points();
   std::vector<TwoPrecisions> values(graph.size());
+  const size_t equations = form.equations.size();
+  std::vector<double> lost(equations);
+  const auto measure = [&](size_t interval, size_t stage) {
+    for (const NodeId id : nodes) {
+      const Node& node = graph[id];
+      if (node.op > Op::integral) {
+        values[id] = in_two_precisions(graph, node, values);
+      } else {
+        const double value =
+            node.op == Op::constant ? node.value : leaf_value(node, x, interval, positions[stage]);
+        values[id] = {value, value};
+      }
+    }
+    for (size_t j = 0; j < equations; ++j) {
+      const auto [plain, extended] = values[graph.id(form.equations[j])];
+      lost[j] = static_cast<double>(plain - extended);
+      if (!std::isfinite(lost[j])) lost[j] = 0;
+    }
+  };
+  const auto loses_digits = [&](size_t interval, size_t stage) {
+    measure(interval, stage);
+    for (size_t j = 0; j < equations; ++j) {
+      if (std::abs(lost[j]) >
+          lost_over_simulated * epsilon * terms[interval / lanes * equations + j][interval % lanes])
+        return true;
+    }
+    return false;
+  };
+  const size_t intervals = x.mesh().intervals();
+  bool is_suspect = loses_digits(intervals - 1, x.space().stages - 1);
+  for (size_t i = 0; i < intervals && !is_suspect; i += 1 + intervals / glimpses)
+    is_suspect = loses_digits(i, 0);
+  if (!is_suspect) return false;
   residual.set_zero();
-  for (size_t i = 0; i < x.mesh().intervals(); ++i) {
+  for (size_t i = 0; i < intervals; ++i) {
     for (size_t q = 0; q < x.space().stages; ++q) {
-      for (const NodeId id : nodes) {
-        const Node& node = graph[id];
-        if (node.op > Op::integral) {
-          values[id] = in_two_precisions(graph, node, values);
-        } else {
-          const double value = node.op == Op::constant ? node.value : leaf_value(node, x, i, positions[q]);
-          values[id] = {value, value};
-        }
-      }
-      for (size_t j = 0; j < form.equations.size(); ++j) {
-        const auto [plain, extended] = values[graph.id(form.equations[j])];
-        const auto lost = static_cast<double>(plain - extended);
-        if (std::isfinite(lost)) residual.at(i, x.space().first_stage_row(j) + q) = lost;
-      }
+      measure(i, q);
+      for (size_t j = 0; j < equations; ++j) residual.at(i, x.space().first_stage_row(j) + q) = lost[j];
     }
   }
   residual.fill_padding();

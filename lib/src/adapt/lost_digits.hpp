@@ -10,8 +10,13 @@
 
 namespace bvpkit::detail {
 
+/// Beyond this multiple of the simulated rounding errors, which are one sample, a formula is to blame.
+inline constexpr double lost_over_simulated = 100;
+
 /// Sets `residual` to the equations along `x` in double less those in extended precision. Returns false, and
-/// leaves it alone, if no formula is of a form that loses digits, or one cannot be read.
-bool measure_lost_digits(const DiscreteSystem& system, const Piecewise& x, Piecewise& residual);
+/// leaves it alone, if a first look finds no loss or a formula cannot be read. `terms` has the size of each
+/// equation's terms, block by block.
+bool measure_lost_digits(const DiscreteSystem& system, const Piecewise& x, std::span<const Pack> terms,
+                         Piecewise& residual);
 
 }  // namespace bvpkit::detail
