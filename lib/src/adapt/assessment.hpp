@@ -83,7 +83,7 @@ struct MeshAssessment {
   double rounding = 0, conditioning = not_a_number;
   /// Whether the error is tiny against the size of each unknown, so that only an absolute tolerance can be
   /// missed.
-  bool has_digits = false;
+  bool is_relatively_exact = false;
   /// Whether most of the rounding error is made inside a formula.
   bool has_lost_digits = false;
 

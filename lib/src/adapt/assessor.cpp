@@ -285,7 +285,7 @@ void Assessor::verify(MeshAssessment& facts, std::span<const double> kinks) {
   facts.rounding = estimate.verified->rounding;
   facts.conditioning = estimate.verified->conditioning;
   facts.has_lost_digits = estimate.verified->has_lost_digits;
-  facts.has_digits = facts.rounding > 1 && !has_error_beyond(digits_left);
+  facts.is_relatively_exact = facts.rounding > 1 && !has_error_beyond(digits_left);
 }
 
 /// Where error is made in an interval that double precision cannot shorten any more.

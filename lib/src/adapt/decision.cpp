@@ -140,7 +140,7 @@ Decision on_large_error(const MeshAssessment& mesh, const History& history, cons
   const bool is_rounding = mesh.rounding > 0.5 && mesh.error < rounding_spread * mesh.rounding;
   if (is_rounding && mesh.has_lost_digits) return Decision::fail(Cause::lost_digits);
   // If rounding leaves no digit, the figures are those of a discretisation that has broken down.
-  if (is_rounding && history.best_error * rules.tolerance > hopeless && !mesh.has_digits)
+  if (is_rounding && history.best_error * rules.tolerance > hopeless && !mesh.is_relatively_exact)
     return Decision::fail(Cause::ill_conditioned);
   const bool is_flat =
       history.stalls >= 4 && is_accurate && mesh.intervals >= 16 * history.intervals_at_progress;

@@ -51,12 +51,10 @@ FoundPairs FiniteEigenproblem::failure_of(const Survey& survey) const {
             "real axis to be reached. Ask for those near a shift."};
   }
   if (survey.outcome == Survey::Outcome::no_bound) {
-    return {
-        Status::limit_reached,
-        "The problem gives no bound on its spectrum, and no mesh resolves the outermost eigenfunctions. It "
-        "may "
-        "have no end on that side, or infinitely many eigenvalues of nearly the same real part, as with a "
-        "damper. Use a shift: 0 gives the smallest."};
+    return {Status::limit_reached,
+            "The problem gives no bound on its spectrum, and no mesh resolves the outermost eigenfunctions. "
+            "It may have no end on that side, or infinitely many eigenvalues of nearly the same real part, "
+            "as with a damper. Use a shift: 0 gives the smallest."};
   }
   return {
       Status::limit_reached,

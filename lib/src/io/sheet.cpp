@@ -85,7 +85,7 @@ std::vector<Line>::iterator first_row(std::vector<Line>& lines, Headings expecte
       const std::vector<std::string> headings = headings_of(header->text, separator);
       const auto known =
           std::find_first_of(headings.begin(), headings.end(), expected.begin(), expected.end());
-      if (known == headings.begin() || known == headings.end() || header + 1 == first) continue;
+      if (known == headings.begin() || known == headings.end()) continue;
       const auto has_number_there = [&](const Line& line) {
         const std::vector<std::string_view> cells = split_cells(line.text, separator);
         return cells.size() == headings.size() &&
